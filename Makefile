@@ -1,0 +1,36 @@
+# Each target sets up what it needs in .venv.
+SUPPORTED := import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))
+PYTHON ?= $(shell for p in python3 python3.12 python3.11; do $$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
+BIN := .venv/bin
+DECLARATIONS := $(shell find sigaut_core connectors flows -name '*.pxd')
+
+.PHONY: build demo test lint kafka bench clean
+
+build: .venv/compiled
+
+demo: build
+	$(BIN)/sigaut demo
+
+test: build
+	$(BIN)/pytest
+
+lint: build
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf .venv build *.egg-info
+	find sigaut_core connectors flows -name '*.so' -delete
+
+.venv/installed: pyproject.toml
+	@test -n "$(PYTHON)" || { echo "sigaut needs Python 3.11 or 3.12, as Bytewax has no later wheels. Try: make PYTHON=/path/to/python3.12"; exit 2; }
+	test -d .venv || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1,<4'
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.[dev]'
+	touch $@
+
+.venv/compiled: .venv/installed setup.py $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py))
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@

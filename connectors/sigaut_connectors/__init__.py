@@ -1,0 +1,1 @@
+"""Sources, sinks and wire formats. Internal: nothing here is a promised interface."""

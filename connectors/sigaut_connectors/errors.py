@@ -1,0 +1,9 @@
+"""Errors that a person can act on. The command line prints them without a traceback."""
+
+
+class UsageError(ValueError):
+    """Bad usage or unusable input: exit status 2."""
+
+
+class RunError(RuntimeError):
+    """A failure while running: exit status 1."""

@@ -1,0 +1,1 @@
+"""The Bytewax operator, the built-in dataflow and the command line."""
