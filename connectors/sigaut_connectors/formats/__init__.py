@@ -1,0 +1,1 @@
+"""Wire formats: each turns a message's bytes into readings. `decoder` is the way in."""
