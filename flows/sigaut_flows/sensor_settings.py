@@ -3,9 +3,9 @@
 from typing import Literal, get_args
 
 import msgspec
+from sigaut_core.settings import ModelSettings
 
 from sigaut_connectors.errors import UsageError
-from sigaut_core.settings import ModelSettings
 from sigaut_flows.clock_settings import ClockSettings
 
 Corrections = Literal["material", "all", "off"]

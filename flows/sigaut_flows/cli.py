@@ -1,0 +1,55 @@
+"""The `sigaut` command. Commands import their work lazily, so that `--help` answers at once."""
+
+import os
+import sys
+
+import typer
+
+from sigaut_flows.failures import exit_status, expected_failure
+
+EXAMPLES = """Examples:
+
+\b
+  sigaut demo
+  sigaut run --input readings.csv --output forecasts.jsonl
+  sigaut run --input kafka://localhost:9092/readings \\
+             --output kafka://localhost:9092/forecasts --state state/
+"""
+
+# Plain help: it loads faster than rich's, and square brackets in it stay text.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    epilog=EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+
+@app.callback()
+def sigaut() -> None:
+    """Forecast live sensor feeds."""
+
+
+# One line for each command, in the order of the help.
+
+
+def main() -> None:
+    """Run a command, and turn the failures that a person can act on into one line and an exit status."""
+    try:
+        app(prog_name="sigaut")
+    except BaseException as error:
+        failure = expected_failure(error)
+        if failure is None:
+            raise
+        if isinstance(failure, BrokenPipeError):
+            _abandon_stdout()
+        else:
+            print(f"sigaut: {failure}", file=sys.stderr)
+        sys.exit(exit_status(failure))
+
+
+def _abandon_stdout() -> None:
+    """Python flushes standard output as it exits, and would complain of the closed pipe again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

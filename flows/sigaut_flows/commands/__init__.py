@@ -1,0 +1,1 @@
+"""One module for each command. Nothing heavy is imported until a command runs."""
