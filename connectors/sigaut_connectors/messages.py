@@ -29,6 +29,7 @@ class Reading(msgspec.Struct, gc=False):
     raw: bytes = b""
     origin: str = ""
     position: int = 0
+    fold: int = 0  # where clocks went back and this local time came twice, the distance to its second occurrence
 
 
 class DeadLetter(msgspec.Struct, gc=False):
