@@ -1,0 +1,13 @@
+from sigaut_core.signal cimport Signal
+from sigaut_core.stored cimport Stored
+
+cdef class Member(Stored):
+    cdef readonly str name
+    cdef readonly Py_ssize_t horizon, outputs
+    cdef readonly bint is_automaton
+    cdef public bint is_new
+    cdef public double estimated
+    cdef public tuple replaced
+
+    cdef int observe(self, Signal signal) except -1
+    cdef int predict(self, Signal signal, float* moves) except -1

@@ -1,0 +1,11 @@
+"""Errors of the core."""
+
+
+class SnapshotError(ValueError):
+    """A snapshot is truncated, damaged, from a newer release, or needs a plugin that was not given."""
+
+
+def require(condition: object, fault: str) -> None:
+    """Refuse a snapshot whose contents break `condition`."""
+    if not condition:
+        raise SnapshotError(f"the snapshot is damaged ({fault}); restore it from a backup or start this sensor afresh")

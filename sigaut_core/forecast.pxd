@@ -1,0 +1,24 @@
+cimport cython
+
+@cython.final
+@cython.no_gc
+cdef class Forecast:
+    cdef readonly bytes packed
+    cdef readonly tuple shape
+    cdef readonly object probabilities, distribution, correction, reason, surprise, skill, coverage
+    cdef readonly double novelty
+
+@cython.final
+@cython.no_gc
+cdef class Correction:
+    cdef readonly object estimated, observed, before, after
+    cdef readonly bint material
+    cdef readonly tuple replaced
+
+@cython.locals(correction=Correction)
+cpdef Correction make_correction(
+    object estimated, object observed, bint material, tuple replaced, object before, object after
+)
+
+@cython.locals(made=Forecast)
+cpdef Forecast _rebuild_forecast(tuple told, tuple trust)
