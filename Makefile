@@ -19,6 +19,9 @@ lint: build
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+kafka: .venv/installed
+	$(BIN)/python -m tests.broker $(if $(PORT),--port $(PORT))
+
 clean:
 	rm -rf .venv build *.egg-info
 	find sigaut_core connectors flows -name '*.so' -delete

@@ -1,0 +1,1 @@
+"""Real Apache Kafka for the tests, and for a person through `make kafka`."""

@@ -1,0 +1,73 @@
+"""What tests do to a broker. Messages go through kafka-python, which shares no code with the product's client."""
+
+import time
+
+from confluent_kafka import TopicPartition
+from confluent_kafka.admin import NewPartitions, NewTopic, OffsetSpec
+from kafka import KafkaConsumer, KafkaProducer
+from kafka import TopicPartition as Partition
+
+LIMIT = 120
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + LIMIT
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return result
+
+
+def create_topic(admin, topic, partitions=1, config=None):
+    admin.create_topics([NewTopic(topic, partitions, config=config or {})])[topic].result()
+    _await_leaders(admin, topic, partitions)
+
+
+def add_partitions(admin, topic, total):
+    admin.create_partitions([NewPartitions(topic, total)])[topic].result()
+    _await_leaders(admin, topic, total)
+
+
+def _await_leaders(admin, topic, partitions):
+    def all_answer():
+        asked = admin.list_offsets({TopicPartition(topic, number): OffsetSpec.latest() for number in range(partitions)})
+        return all(answer.exception() is None and answer.result().offset >= 0 for answer in asked.values())
+
+    wait_for(lambda: len(_partitions(admin, topic)) == partitions and all_answer(), f"the leaders of {topic}")
+
+
+def _partitions(admin, topic):
+    # Asking for all topics, as asking for one may create it.
+    found = admin.list_topics(timeout=LIMIT).topics.get(topic)
+    return found.partitions if found else {}
+
+
+def send(brokers, topic, messages, partition=None):
+    """Writes (key, value) pairs of bytes, and waits until the broker has them all."""
+    producer = KafkaProducer(bootstrap_servers=brokers, linger_ms=20)
+    try:
+        sent = [producer.send(topic, key=key, value=value, partition=partition) for key, value in messages]
+        producer.flush(LIMIT)
+        return [future.get(LIMIT) for future in sent]
+    finally:
+        producer.close()
+
+
+def receive(brokers, topic, at_least=0):
+    """All that a topic holds, once that is `at_least` so many messages."""
+    consumer = KafkaConsumer(bootstrap_servers=brokers, auto_offset_reset="earliest", fetch_max_wait_ms=50)
+    messages = []
+
+    def has_all():
+        while batches := consumer.poll(timeout_ms=50, max_records=10_000):
+            messages.extend(message for batch in batches.values() for message in batch)
+        ends = consumer.end_offsets(partitions) if len(messages) >= at_least else None
+        return ends and all(consumer.position(partition) >= end for partition, end in ends.items())
+
+    try:
+        partitions = [Partition(topic, number) for number in consumer.partitions_for_topic(topic)]
+        consumer.assign(partitions)
+        wait_for(has_all, f"{at_least} messages in {topic}")
+        return messages
+    finally:
+        consumer.close()
