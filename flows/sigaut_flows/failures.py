@@ -6,7 +6,8 @@ from sigaut_connectors.errors import RunError, UsageError
 def expected_failure(error: BaseException) -> BaseException | None:
     """The failure to report without a traceback, if any. Bytewax wraps what a step raises, so look at causes too."""
     if isinstance(error, SystemExit):
-        return None
+        # Typer answers a closed pipe with status 1.
+        return error.__context__ if isinstance(error.__context__, BrokenPipeError) else None
     cause: BaseException | None = error
     while cause is not None:
         if isinstance(cause, UsageError | RunError | OSError):

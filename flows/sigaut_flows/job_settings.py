@@ -1,0 +1,68 @@
+"""Where a job reads and writes, and how it is run and watched."""
+
+from typing import Literal
+
+import msgspec
+
+from sigaut_connectors.errors import UsageError
+
+MOST_PROCESSES = 256
+LOOPBACK = "127.0.0.1"
+
+
+class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    """Times are in seconds."""
+
+    input: str | None = None
+    output: str = "-"
+    dead_letter: str | None = None
+    until_end: bool = False
+    state: str | None = None
+    snapshot_interval: float = 10.0
+    keep_models: bool = False  # resume although the model's settings have changed
+    max_sensors: int = 100_000  # in each partition of the input
+    expire_after: float | None = None  # by the readings' own timestamps
+    processes: int = 1
+    addresses: tuple[str, ...] = ()  # host:port of every process of a cluster across hosts
+    process_id: int | None = None
+    listen: str | None = None  # [host:]port of the metrics and health routes
+    stall_after: float = 60.0
+    log_format: Literal["text", "json"] = "text"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    def __post_init__(self) -> None:
+        for name in ("input", "output", "dead_letter", "state"):
+            if getattr(self, name) == "":
+                raise UsageError(f"{name} is empty; give it a value or leave it out")
+        for name in ("snapshot_interval", "expire_after", "stall_after"):
+            seconds = getattr(self, name)
+            if seconds is not None and not 0.001 <= seconds <= 1e9:
+                raise UsageError(f"{name} is {seconds}; give seconds, from 0.001 to 1e9")
+        if self.max_sensors < 1:
+            raise UsageError(f"max_sensors is {self.max_sensors}; give 1 or more")
+        if not 1 <= self.processes <= MOST_PROCESSES:
+            raise UsageError(f"processes is {self.processes}; give a number from 1 to {MOST_PROCESSES}")
+        if self.listen is not None:
+            host_and_port(self.listen)
+        if self.addresses or self.process_id is not None:
+            self._check_cluster()
+
+    def _check_cluster(self) -> None:
+        count = len(self.addresses)
+        if self.process_id is None or not 0 <= self.process_id < count <= MOST_PROCESSES:
+            raise UsageError(
+                f"process_id is {self.process_id} with {count} addresses; give every process the same list of "
+                f"addresses (at most {MOST_PROCESSES}) and its own place in that list, from 0"
+            )
+        if self.processes > 1:
+            raise UsageError("processes starts a cluster on this host and addresses joins one; give one of the two")
+        if len({host_and_port(address) for address in self.addresses}) < count:
+            raise UsageError(f"addresses are {', '.join(self.addresses)}; give each process an address of its own")
+
+
+def host_and_port(address: str) -> tuple[str, int]:
+    """Split [host:]port. A port alone is on loopback."""
+    host, _, port = address.rpartition(":")
+    if not (port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 65536):
+        raise UsageError(f"{address!r} is not an address; write port or host:port, with a port from 1 to 65535")
+    return host.strip("[]") or LOOPBACK, int(port)
