@@ -10,7 +10,10 @@ from sigaut_connectors.errors import UsageError
 SCHEME = "kafka://"
 
 OPTION_PREFIX = "SIGAUT_KAFKA_OPTIONS_"
-"""SIGAUT_KAFKA_OPTIONS_SASL_PASSWORD sets librdkafka's sasl.password, over what the file says."""
+"""SIGAUT_KAFKA_OPTIONS_SASL_PASSWORD sets librdkafka's sasl.password, over what the file says.
+
+SIGAUT_KAFKA_OPTIONS_CONSUMER_* and SIGAUT_KAFKA_OPTIONS_PRODUCER_* reach one side only.
+"""
 
 _BROKER = re.compile(r"(\[[0-9A-Fa-f:.]+\]|[\w.-]+)(?::(\d{1,5}))?", re.ASCII)
 _TOPIC = re.compile(r"(?!\.\.?$)[\w.-]{1,249}", re.ASCII)
