@@ -1,0 +1,201 @@
+"""A sparse matrix of statistics, which is all that a stream keeps of the instants matrix."""
+
+from typing import Any
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from sigaut_core.arrays import Doubles, Ints, Longs
+    from sigaut_core.clib import Pointer, memmove, memset
+    from sigaut_core.statistic import Statistic
+    from sigaut_core.stored import Stored
+
+
+class Tally(Stored):
+    """Each row has up to `cell_limit` cells, and a cell has a column and the statistic's summary.
+
+    Up to `proposals` additions may be proposed. They show in what is read until they are withdrawn, and never touch
+    the cells. That is how estimates are kept out of the settled automaton.
+    """
+
+    def __init__(
+        self, statistic: Statistic, row_limit: int, column_limit: int, cell_limit: int, proposals: int = 0
+    ) -> None:
+        self.statistic = statistic
+        self.width = statistic.width
+        self.row_limit, self.column_limit, self.cell_limit = row_limit, column_limit, min(cell_limit, column_limit)
+        self.rows = self.room = self.stride = self.proposed = 0
+        self.lengths, self.columns, self.summaries = Ints(), Ints(), Doubles()
+        self.proposed_rows, self.proposed_columns = Ints(proposals), Ints(proposals)
+        self.proposed_instants = Longs(proposals)
+        self.proposed_readings: list[Any] = [None] * proposals
+        self.found, self.copies, self.weights = Ints(), Doubles(), Doubles()
+        self.total = 0.0
+        self.reserve(0, 1)
+
+    def add(self, row: int, column: int, instant: int, reading: Any) -> int:
+        if not (0 <= row < self.row_limit and 0 <= column < self.column_limit):
+            raise IndexError("no such cell")
+        if row >= self.rows:
+            self.reserve(row + 1, 1)
+        cell = position(self.columns.at + row * self.stride, self.lengths.at[row], column)
+        if cell == self.lengths.at[row]:
+            cell = self.open_cell(row, instant)
+            self.columns.at[row * self.stride + cell] = column
+        return self.statistic.add(self.summaries.at + (row * self.stride + cell) * self.width, instant, reading)
+
+    def open_cell(self, row: int, now: int) -> int:
+        """An empty cell at the row's end or, when the row is full, in place of its lightest."""
+        cell = self.lengths.at[row]
+        if cell < self.cell_limit:
+            self.reserve(self.rows, cell + 1)
+            self.lengths.at[row] += 1
+        else:
+            self.statistic.weigh(self.summaries.at + row * self.stride * self.width, cell, now, self.weights.at)
+            cell = 0
+            for other in range(self.cell_limit):
+                if self.weights.at[other] < self.weights.at[cell]:
+                    cell = other
+        memset(self.summaries.at + (row * self.stride + cell) * self.width, 0, 8 * self.width)
+        return cell
+
+    def reserve(self, rows: int, cells: int) -> int:
+        """Make room for so many rows of so many cells. Rows lie `stride` cells apart."""
+        if rows > self.room or cells > self.stride:
+            before = self.stride
+            if rows > self.room:
+                self.room = min(rows + rows // 2, self.row_limit)
+            if cells > self.stride:
+                self.stride = min(cells + cells // 2, self.cell_limit)
+            self.lengths.resize(self.room)
+            self.columns.resize(self.room * self.stride)
+            self.summaries.resize(self.room * self.stride * self.width)
+            self.found.resize(self.stride + self.proposed_rows.size)
+            self.weights.resize(self.found.size)
+            self.copies.resize(self.found.size * self.width)
+            for row in range(self.rows - 1, 0, -1):
+                old, new, length = row * before, row * self.stride, self.lengths.at[row]
+                memmove(self.columns.at + new, self.columns.at + old, 4 * length)
+                summaries = self.summaries.at
+                memmove(summaries + new * self.width, summaries + old * self.width, 8 * length * self.width)
+        self.rows = rows
+        return 0
+
+    def clear_row(self, row: int) -> None:
+        if row < self.rows:
+            self.lengths.at[row] = 0
+
+    def clear_column(self, column: int) -> None:
+        for row in range(self.rows):
+            start = row * self.stride
+            cell = start + position(self.columns.at + start, self.lengths.at[row], column)
+            last = start + self.lengths.at[row] - 1
+            if cell <= last:
+                self.columns.at[cell] = self.columns.at[last]
+                memmove(self.summaries.at + cell * self.width, self.summaries.at + last * self.width, 8 * self.width)
+                self.lengths.at[row] -= 1
+
+    def propose(self, row: int, column: int, instant: int, reading: Any) -> int:
+        self.proposed_readings[self.proposed] = reading  # first, as the list checks the index
+        self.proposed_rows.at[self.proposed] = row
+        self.proposed_columns.at[self.proposed] = column
+        self.proposed_instants.at[self.proposed] = instant
+        self.proposed += 1
+        return 0
+
+    def withdraw(self) -> None:
+        self.proposed = 0
+
+    def read(self, row: int, now: int) -> int:
+        """Put a row's columns in `found`, with their `weights` and `total`. Returns how many; 0 if it has no weight."""
+        found, copies, width = self.found.at, self.copies.at, self.width
+        count = self.lengths.at[row] if row < self.rows else 0
+        for cell in range(count):
+            found[cell] = self.columns.at[row * self.stride + cell]
+        for i in range(count * width):
+            copies[i] = self.summaries.at[row * self.stride * width + i]
+        for proposal in range(self.proposed):
+            if self.proposed_rows.at[proposal] == row:
+                cell = position(found, count, self.proposed_columns.at[proposal])
+                if cell == count:
+                    found[cell] = self.proposed_columns.at[proposal]
+                    memset(copies + cell * width, 0, 8 * width)
+                    count += 1
+                instant = self.proposed_instants.at[proposal]
+                self.statistic.add(copies + cell * width, instant, self.proposed_readings[proposal])
+        self.statistic.weigh(copies, count, now, self.weights.at)
+        total = 0.0
+        for cell in range(count):
+            total += self.weights.at[cell]
+        self.total = total
+        return count if total > 0 else 0
+
+    def sample(self, row: int, now: int, chance: float) -> int:
+        """The column at `chance`, from 0 to 1, along a row's distribution; or -1 if the row has no weight."""
+        count = self.read(row, now)
+        if count == 0:
+            return -1
+        target, passed, cell = chance * self.total, 0.0, 0
+        for other in range(count - 1):
+            passed += self.weights.at[other]
+            cell += passed <= target
+        return self.found.at[cell]
+
+    def save(self) -> list[Any]:
+        """Lengths, columns and summaries, with no padding. Whole numbers go as integers, which pack smaller."""
+        columns, numbers = [], []  # type: list[int], list[float]
+        for row in range(self.rows):
+            for cell in range(row * self.stride, row * self.stride + self.lengths.at[row]):
+                columns.append(self.columns.at[cell])
+                for i in range(self.width):
+                    number = self.summaries.at[cell * self.width + i]
+                    if 0 < number < 1e15 and number == cython.cast(cython.longlong, number):
+                        numbers.append(cython.cast(cython.longlong, number))
+                    else:
+                        numbers.append(number)
+        return [self.lengths.tolist()[: self.rows], columns, numbers, self.statistic.save()]
+
+    def load(self, saved: Any) -> None:
+        require(isinstance(saved, list) and len(saved) == 4, "a tally has other fields")
+        lengths, columns, numbers, statistic = saved
+        require(are_within(lengths, 0, self.cell_limit + 1) and len(lengths) <= self.row_limit, "a row is too long")
+        require(are_within(columns, 0, self.column_limit) and len(columns) == sum(lengths), "a column is out of range")
+        require(isinstance(numbers, list) and set(map(type, numbers)) <= {int, float}, "a weight is not a number")
+        self.statistic.load(statistic)
+        require(len(numbers) == len(columns) * self.width and self.statistic.is_summary(numbers), "impossible weights")
+        self.rows = self.proposed = 0
+        taken = 0
+        self.lengths.clear()
+        self.reserve(len(lengths), max(lengths, default=0))
+        for row in range(self.rows):
+            self.lengths.at[row] = lengths[row]
+            for cell in range(row * self.stride, row * self.stride + self.lengths.at[row]):
+                self.columns.at[cell] = columns[taken]
+                for i in range(self.width):
+                    self.summaries.at[cell * self.width + i] = numbers[taken * self.width + i]
+                taken += 1
+
+    def span(self) -> int:
+        """One more than the greatest column in use, for owners to check after `load`."""
+        span = 0
+        for row in range(self.rows):
+            for cell in range(row * self.stride, row * self.stride + self.lengths.at[row]):
+                span = max(span, self.columns.at[cell] + 1)
+        return span
+
+
+def position(columns: "Pointer[int]", length: int, column: int) -> int:
+    """Where a column is among the first `length`, or else `length`."""
+    for cell in range(length):
+        if columns[cell] == column:
+            return cell
+    return length
+
+
+def are_within(saved: Any, low: int, high: int) -> bool:
+    """Whether it is a list of integers from `low` up to, but without, `high`."""
+    if not isinstance(saved, list) or not set(map(type, saved)) <= {int}:
+        return False
+    return not saved or (low <= min(saved) and max(saved) < high)
