@@ -3,7 +3,7 @@
 The dummy state and event are implicit: they have whatever a row lacks of 1.
 """
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
 import cython
@@ -37,8 +37,8 @@ class Stochastic:
         self.starts.at[row] = self.size
         for cell in range(count):
             self.rows.at[self.size] = row
-            self.columns.at[self.size] = self.tally.found.at[cell]
-            self.shares.at[self.size] = self.tally.weights.at[cell] / self.tally.total
+            self.columns.at[self.size] = self.tally.found[cell]
+            self.shares.at[self.size] = self.tally.weights[cell] / self.tally.total
             self.size += 1
         self.ends.at[row] = self.size
         return 0
@@ -149,10 +149,10 @@ class Hmm(Stored):
             matrix.multiply(vectors.at + step * count, products.at + step * classes)
         return PyBytes_FromStringAndSize(products.memory, 8 * steps * classes)
 
-    def describe(self, name: str, label: Callable[[int], str]) -> dict[str, Any]:
+    def describe(self, name: str, names: Mapping[int, str]) -> dict[str, Any]:
         """An entry of `automata` in `Model.describe`. Provisional moves are part of it."""
         states = self.automaton.states
-        labels = [label(states.keys.at[slot]) for slot in range(states.count)]
+        labels = [names[states.keys.at[slot]] for slot in range(states.count)]
         entries = Stochastic(self.automaton.transitions, states.count, self.now).complete().entries()
         return {
             "name": name,

@@ -21,4 +21,4 @@ cdef class Lookahead(Stored):
     cdef int shift(self) except -1
     cdef int extend(self, bint sampling) except -1
     cdef long long state_at(self, Py_ssize_t place) noexcept
-    cpdef tuple replaced(self, object label)
+    cpdef tuple replaced(self, object labels)

@@ -1,6 +1,6 @@
 """Lookahead: a state also depends on the next `depth` readings, so the newest states rest on sampled estimates."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
 import cython
@@ -90,12 +90,12 @@ class Lookahead(Stored):
             state = append_digit(state, self.letters.at[later], self.alphabet)
         return state
 
-    def replaced(self, label: Callable[[int], str]) -> tuple[tuple[int, str, str], ...]:
+    def replaced(self, labels: Mapping[int, str]) -> tuple[tuple[int, str, str], ...]:
         """What the newest reading overturned, as (readings back, was, now). A state left undefined is "?"."""
         changes = []
         for place in range(self.overturned):
-            now = label(self.states.at[place]) if place <= self.estimated else "?"
-            changes.append((self.depth - place, label(self.former.at[place]), now))
+            now = labels[self.states.at[place]] if place <= self.estimated else "?"
+            changes.append((self.depth - place, labels[self.former.at[place]], now))
         return tuple(changes)
 
     def check(self) -> None:

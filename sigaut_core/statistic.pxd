@@ -4,6 +4,7 @@ from sigaut_core.stored cimport Stored
 
 cdef class Statistic(Stored):
     cdef readonly Py_ssize_t width
+    cdef public bint is_own_weight
 
     cdef int add(self, double* summary, long long instant, object reading) except -1
     cdef int weigh(self, double* summaries, Py_ssize_t count, long long now, double* weights) except -1

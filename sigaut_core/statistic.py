@@ -15,8 +15,10 @@ if not cython.compiled:
 class Statistic(Stored):
     """A statistic with a precursor: `width` numbers, at first zero, sum up a set of instants and their readings."""
 
-    def __init__(self, width: int = 1) -> None:
-        self.width = width
+    def __init__(self, width: int = 0) -> None:
+        """With no `width`, the summary is one number: the weight itself."""
+        self.width = max(width, 1)
+        self.is_own_weight = width == 0
 
     def add(self, summary: "Pointer[float]", instant: int, reading: Any) -> int:
         """Fold in one more instant, later than all before it."""

@@ -8,7 +8,7 @@ from sigaut_core.errors import require
 
 if not cython.compiled:
     from sigaut_core.arrays import Doubles, Ints, Longs
-    from sigaut_core.clib import Pointer, memmove, memset
+    from sigaut_core.clib import Pointer, memcpy, memmove, memset
     from sigaut_core.statistic import Statistic
     from sigaut_core.stored import Stored
 
@@ -19,6 +19,9 @@ class Tally(Stored):
     Up to `proposals` additions may be proposed. They show in what is read until they are withdrawn, and never touch
     the cells. That is how estimates are kept out of the settled automaton.
     """
+
+    found: "Pointer[int]"
+    weights: "Pointer[float]"
 
     def __init__(
         self, statistic: Statistic, row_limit: int, column_limit: int, cell_limit: int, proposals: int = 0
@@ -31,7 +34,7 @@ class Tally(Stored):
         self.proposed_rows, self.proposed_columns = Ints(proposals), Ints(proposals)
         self.proposed_instants = Longs(proposals)
         self.proposed_readings: list[Any] = [None] * proposals
-        self.found, self.copies, self.weights = Ints(), Doubles(), Doubles()
+        self.copied_columns, self.copied_summaries, self.weighed = Ints(), Doubles(), Doubles()
         self.total = 0.0
         self.reserve(0, 1)
 
@@ -53,10 +56,10 @@ class Tally(Stored):
             self.reserve(self.rows, cell + 1)
             self.lengths.at[row] += 1
         else:
-            self.statistic.weigh(self.summaries.at + row * self.stride * self.width, cell, now, self.weights.at)
+            self.statistic.weigh(self.summaries.at + row * self.stride * self.width, cell, now, self.weighed.at)
             cell = 0
             for other in range(self.cell_limit):
-                if self.weights.at[other] < self.weights.at[cell]:
+                if self.weighed.at[other] < self.weighed.at[cell]:
                     cell = other
         memset(self.summaries.at + (row * self.stride + cell) * self.width, 0, 8 * self.width)
         return cell
@@ -72,9 +75,9 @@ class Tally(Stored):
             self.lengths.resize(self.room)
             self.columns.resize(self.room * self.stride)
             self.summaries.resize(self.room * self.stride * self.width)
-            self.found.resize(self.stride + self.proposed_rows.size)
-            self.weights.resize(self.found.size)
-            self.copies.resize(self.found.size * self.width)
+            self.weighed.resize(self.stride + self.proposed_rows.size)
+            self.copied_columns.resize(self.weighed.size)
+            self.copied_summaries.resize(self.weighed.size * self.width)
             for row in range(self.rows - 1, 0, -1):
                 old, new, length = row * before, row * self.stride, self.lengths.at[row]
                 memmove(self.columns.at + new, self.columns.at + old, 4 * length)
@@ -109,28 +112,37 @@ class Tally(Stored):
         self.proposed = 0
 
     def read(self, row: int, now: int) -> int:
-        """Put a row's columns in `found`, with their `weights` and `total`. Returns how many; 0 if it has no weight."""
-        found, copies, width = self.found.at, self.copies.at, self.width
+        """Point `found` and `weights` at a row's, and set their `total`. Returns how many; 0 if it has no weight."""
         count = self.lengths.at[row] if row < self.rows else 0
-        for cell in range(count):
-            found[cell] = self.columns.at[row * self.stride + cell]
-        for i in range(count * width):
-            copies[i] = self.summaries.at[row * self.stride * width + i]
-        for proposal in range(self.proposed):
-            if self.proposed_rows.at[proposal] == row:
-                cell = position(found, count, self.proposed_columns.at[proposal])
-                if cell == count:
-                    found[cell] = self.proposed_columns.at[proposal]
-                    memset(copies + cell * width, 0, 8 * width)
-                    count += 1
-                instant = self.proposed_instants.at[proposal]
-                self.statistic.add(copies + cell * width, instant, self.proposed_readings[proposal])
-        self.statistic.weigh(copies, count, now, self.weights.at)
+        start = row * self.stride if count else 0
+        self.found, self.weights = self.columns.at + start, self.summaries.at + start * self.width
+        if position(self.proposed_rows.at, self.proposed, row) < self.proposed:
+            count = self.amend(row, count)
+        if not self.statistic.is_own_weight:
+            self.statistic.weigh(self.weights, count, now, self.weighed.at)
+            self.weights = self.weighed.at
         total = 0.0
         for cell in range(count):
-            total += self.weights.at[cell]
+            total += self.weights[cell]
         self.total = total
         return count if total > 0 else 0
+
+    def amend(self, row: int, count: int) -> int:
+        """Swap the row being read for a copy with its proposals added, and return its new length."""
+        width = self.width
+        memcpy(self.copied_columns.at, self.found, 4 * count)
+        memcpy(self.copied_summaries.at, self.weights, 8 * count * width)
+        self.found, self.weights = self.copied_columns.at, self.copied_summaries.at
+        for proposal in range(self.proposed):
+            if self.proposed_rows.at[proposal] == row:
+                cell = position(self.found, count, self.proposed_columns.at[proposal])
+                if cell == count:
+                    self.found[cell] = self.proposed_columns.at[proposal]
+                    memset(self.weights + cell * width, 0, 8 * width)
+                    count += 1
+                instant = self.proposed_instants.at[proposal]
+                self.statistic.add(self.weights + cell * width, instant, self.proposed_readings[proposal])
+        return count
 
     def sample(self, row: int, now: int, chance: float) -> int:
         """The column at `chance`, from 0 to 1, along a row's distribution; or -1 if the row has no weight."""
@@ -139,9 +151,9 @@ class Tally(Stored):
             return -1
         target, passed, cell = chance * self.total, 0.0, 0
         for other in range(count - 1):
-            passed += self.weights.at[other]
+            passed += self.weights[other]
             cell += passed <= target
-        return self.found.at[cell]
+        return self.found[cell]
 
     def save(self) -> list[Any]:
         """Lengths, columns and summaries, with no padding. Whole numbers go as integers, which pack smaller."""

@@ -16,7 +16,9 @@ cdef class LookaheadMember(Member):
     cdef readonly Floats means, paths
     cdef public double upcoming
     cdef Floats edges
-    cdef object label
+    cdef dict labels
 
+    @cython.locals(letter=Py_ssize_t)
+    cdef Py_ssize_t letter_of(self, double move) noexcept
     @cython.locals(transitions=Tally)
     cdef int refresh(self) except -1

@@ -46,7 +46,7 @@ class LookaheadMember(Member):
         states = len(words(letters))
         hmm = Hmm(Automaton(Count(), states, letters, DEPTH), DiscreteEmission(Count(), states, letters, DEPTH))
         self.lookahead = Lookahead(hmm, DEPTH, letters, seed)
-        self.label = words(letters).__getitem__
+        self.labels = words(letters)
         self.edges, self.means, self.paths = Floats(letters - 1), Floats(letters), Floats(outputs * states * horizon)
         edges, means = ALPHABETS[letters]
         for letter in range(self.edges.size):
@@ -57,17 +57,21 @@ class LookaheadMember(Member):
 
     def observe(self, signal: Signal) -> int:
         lookahead = self.lookahead
-        letter = 0
-        for edge in range(self.edges.size):
-            letter += signal.scaled_move > self.edges.at[edge]
+        letter = self.letter_of(signal.scaled_move)
         self.means.at[letter] += 0.02 * (signal.scaled_move - self.means.at[letter])
         lookahead.advance(0, signal.instant, None, letter)
         self.is_new = lookahead.is_new
-        self.replaced = lookahead.replaced(self.label) if lookahead.overturned else ()
+        self.replaced = lookahead.replaced(self.labels) if lookahead.overturned else ()
         self.estimated = self.upcoming
         expected_move = self.means.at[lookahead.letters.at[lookahead.depth + 1]]
         self.upcoming = limit(signal.value + expected_move * signal.scale, 1e300)
         return self.refresh() if self.outputs and lookahead.filled > lookahead.depth else 0
+
+    def letter_of(self, move: float) -> int:
+        letter = 0
+        for edge in range(self.edges.size):
+            letter += move > self.edges.at[edge]
+        return letter
 
     def refresh(self) -> int:
         """Bring the settled state's path up to date from its successors': T^j, a row at a time."""
@@ -76,18 +80,17 @@ class LookaheadMember(Member):
         proposed, transitions.proposed = transitions.proposed, 0  # so that no estimate, and no seed, has a say
         count = transitions.read(automaton.current, automaton.instant)
         transitions.proposed = proposed
-        successors, shares = transitions.found.at, transitions.weights.at
-        first_move = 0.0
+        successors, counts = transitions.found, transitions.weights
+        unit, first_move = 1 / transitions.total if count else 0.0, 0.0
         for cell in range(count):
-            shares[cell] /= transitions.total
-            first_move += shares[cell] * self.means.at[automaton.states.keys.at[successors[cell]] % self.means.size]
+            first_move += counts[cell] * self.means.at[automaton.states.keys.at[successors[cell]] % self.means.size]
         path = self.paths.at + automaton.current * horizon
         for step in range(horizon - 1, 0, -1):  # downwards, as a state may follow itself
             move = first_move
             for cell in range(count):
-                move += shares[cell] * self.paths.at[successors[cell] * horizon + step - 1]
-            path[step] = move
-        path[0] = first_move
+                move += counts[cell] * self.paths.at[successors[cell] * horizon + step - 1]
+            path[step] = move * unit
+        path[0] = first_move * unit
         return 0
 
     def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
@@ -98,7 +101,7 @@ class LookaheadMember(Member):
         return 0
 
     def describe(self) -> dict[str, Any]:
-        return self.lookahead.hmm.describe(self.name, self.label)
+        return self.lookahead.hmm.describe(self.name, self.labels)
 
     def check(self) -> None:
         states = self.lookahead.hmm.automaton.states
