@@ -3,9 +3,9 @@
 from typing import Literal, get_args
 
 import msgspec
-from sigaut_core.settings import ModelSettings
 
 from sigaut_connectors.errors import UsageError
+from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
 from sigaut_flows.clock_settings import ClockSettings
 
 Corrections = Literal["material", "all", "off"]
@@ -15,8 +15,8 @@ LONGEST_HORIZON = 10_000
 
 
 class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    horizon: int = 12
-    quantiles: tuple[float, ...] = (0.1, 0.5, 0.9)
+    horizon: int = HORIZON
+    quantiles: tuple[float, ...] = QUANTILES
     corrections: Corrections = "material"
     output_format: OutputFormat = "json"
     clock: ClockSettings = ClockSettings()

@@ -22,7 +22,7 @@ class InputSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     max_name_bytes: int = 512
     max_dimension: int = 64
     schema_registry: str | None = None
-    schema_registry_options: dict[str, str] = {}  # for confluent-kafka's client; may hold secrets
+    schema_registry_options: dict[str, str | int | float] = {}  # for confluent-kafka's client; may hold secrets
     schema_registry_timeout: float = 60.0
 
     def __post_init__(self) -> None:

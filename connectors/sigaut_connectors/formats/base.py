@@ -1,0 +1,71 @@
+"""What a wire format implements."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import msgspec
+
+from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.messages import Message
+
+# Between a device's name and its field's, where one message holds several sensors.
+SEPARATOR = "."
+
+
+class Refusal(Exception):
+    """Why input becomes a dead letter. Raise it for a whole message, or yield it for one part and go on."""
+
+    def __init__(self, reason: str, detail: str, raw: bytes | None = None) -> None:
+        super().__init__(detail)
+        self.reason, self.detail, self.raw = reason, detail, raw
+
+
+class Sample(msgspec.Struct, gc=False):
+    """A reading as it was found. The decoder checks and converts each part."""
+
+    sensor: Any  # None falls back to the message's key
+    time: Any  # None falls back to the message's timestamp
+    value: Any
+    field: str | None = None  # added to the sensor's name
+    unit: str = "auto"  # of a time given as a number, unless the user says otherwise
+    raw: bytes | None = None  # its own part of the message, where that can be cut out
+
+
+Samples = Iterable[Sample | Refusal]
+
+
+class Format:
+    """A way to write readings as bytes. It remembers nothing that changes a result: any worker may get any message."""
+
+    def __init__(self, settings: InputSettings) -> None:
+        self.settings = settings
+
+    def recognises(self, payload: bytes, message: Message) -> bool:
+        """Whether a message can only be meant as this format. The payload is never empty."""
+        return False
+
+    def read(self, payload: bytes, message: Message) -> Samples:
+        raise NotImplementedError
+
+
+class Layout:
+    """A way to arrange readings in a document, whether that came as JSON, msgpack or Avro."""
+
+    def __init__(self, settings: InputSettings) -> None:
+        self.settings = settings
+
+    def fits(self, document: Any) -> bool:
+        raise NotImplementedError
+
+    def read(self, document: Any, message: Message) -> Samples:
+        raise NotImplementedError
+
+
+def shown(value: Any) -> str:
+    """A short quotation for a dead letter."""
+    text = repr(value[:80] if isinstance(value, str | bytes) else value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def listed(names: Iterable[Any]) -> str:
+    return shown(list(names)[:20])

@@ -1,0 +1,24 @@
+cimport cython
+from libc.math cimport isinf
+from libc.stdint cimport int64_t
+from sigaut_connectors.formats.values cimport checked_name, name_text, nests_deeper, to_value
+from sigaut_connectors.timestamps cimport TimeParser
+
+@cython.final
+cdef class Decoder:
+    cdef object settings, chosen
+    cdef list candidates
+    cdef dict parsers
+    cdef TimeParser times
+    cdef set good_names
+    cdef bint expects_plain
+    cdef Py_ssize_t max_bytes, max_name_bytes, max_dimension
+    cdef int max_depth
+
+    cpdef list decode(self, object items)
+    @cython.locals(payload=bytes, fields=dict)
+    cdef object plain_reading(self, object message)
+    cdef object checked(self, object reading)
+    cdef str name(self, str name)
+    @cython.locals(times=TimeParser, fold=int64_t)
+    cdef object reading(self, object sample, object message, bytes raw)

@@ -1,0 +1,82 @@
+"""InfluxDB's line protocol: `measurement,tag=a field=1.5,other=2i 1772359200000000000`, any number of lines."""
+
+import re
+from collections.abc import Iterator
+
+from sigaut_connectors.formats.base import Format, Refusal, Samples, shown
+from sigaut_connectors.formats.metrics import MetricReader
+from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.messages import Message
+
+# Every repeat is possessive, so a match takes time in proportion to the line, whatever the line holds.
+MEASUREMENT = rb"(?:[^\\, \n]++|\\.)++"
+KEY = rb"(?:[^\\,= \n]++|\\.)++"
+TAG_VALUE = MEASUREMENT
+VALUE = rb'"(?:[^"\\]++|\\[\s\S])*+"|[^, "\r\n]++'
+TAG = re.compile(rb",(%b)=(%b)" % (KEY, TAG_VALUE))
+FIELD = re.compile(rb"(%b)=(%b),?" % (KEY, VALUE))
+LINE = re.compile(
+    rb"(%b)((?:,%b=%b)*+) ++(%b=(?:%b)(?:,%b=(?:%b))*+)(?: ++(-?\d{1,19}))?[ \r]*+(?=\n|\Z)"
+    % (MEASUREMENT, KEY, TAG_VALUE, KEY, VALUE, KEY, VALUE)
+)
+BLANK = re.compile(rb"(?:\s++|#[^\n]*+)*+")
+START = re.compile(rb"%b(?:,%b=%b)*+ ++%b=" % (MEASUREMENT, KEY, TAG_VALUE, KEY))
+NUMBER = re.compile(rb"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?)|(-?\d++)i|(\d++)u")
+NAME_ESCAPE = re.compile(rb"\\([, =\\])")
+STRING_ESCAPE = re.compile(rb'\\(["\\])')
+BOOLEANS = dict.fromkeys(b"t T true True TRUE".split(), True) | dict.fromkeys(b"f F false False FALSE".split(), False)
+
+
+def unescaped(name: bytes) -> str:
+    return (NAME_ESCAPE.sub(rb"\1", name) if b"\\" in name else name).decode()
+
+
+def field_value(text: bytes) -> float | bool | str:
+    if number := NUMBER.fullmatch(text):
+        return float(number[1] or number[2] or number[3])
+    if text.startswith(b'"'):
+        return STRING_ESCAPE.sub(rb"\1", text[1:-1]).decode()
+    if text in BOOLEANS:
+        return BOOLEANS[text]
+    raise ValueError(f"the field value {shown(text)} is not a number, a boolean or a quoted string")
+
+
+def skip_blank(payload: bytes, at: int) -> int:
+    blank = BLANK.match(payload, at)
+    return blank.end() if blank else at
+
+
+def lines(payload: bytes) -> Iterator[re.Match[bytes] | bytes]:
+    """Each line's match, or its bytes where there is none. A quoted string may run over several lines."""
+    at = skip_blank(payload, 0)
+    while at < len(payload):
+        line = LINE.match(payload, at)
+        end = line.end() if line else payload.find(b"\n", at) % (len(payload) + 1)
+        yield line or payload[at:end]
+        at = skip_blank(payload, end)
+
+
+class LineProtocol(Format):
+    def __init__(self, settings: InputSettings) -> None:
+        super().__init__(settings)
+        self.reader = MetricReader(settings, "ns")
+
+    def recognises(self, payload: bytes, message: Message) -> bool:
+        return bool(START.match(payload, skip_blank(payload, 0))) or any(map(LINE.match, payload.split(b"\n")))
+
+    def read(self, payload: bytes, message: Message) -> Samples:
+        for line in lines(payload):
+            if isinstance(line, bytes):
+                detail = "the line is not InfluxDB line protocol, such as: pump,site=a flow=1.5 1772359200000000000"
+                yield Refusal("malformed", detail, line)
+            else:
+                yield from self.read_line(line)
+
+    def read_line(self, line: re.Match[bytes]) -> Samples:
+        try:
+            name = unescaped(line[1])
+            tags = {unescaped(tag): unescaped(value) for tag, value in TAG.findall(line[2])}
+            fields = {unescaped(field): field_value(value) for field, value in FIELD.findall(line[3])}
+        except ValueError as error:
+            return [Refusal("malformed", f"{error}; fix the producer", line[0])]
+        return self.reader.read(name, tags, fields, line[4], line[0])

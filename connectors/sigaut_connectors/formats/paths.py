@@ -1,0 +1,33 @@
+"""Paths into a document: `data.temp`, `$.data.temp`, `readings[0].value` or `readings.0.value`."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, Final
+
+ABSENT: Final = object()
+
+
+class Path:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.steps = tuple(re.sub(r"\[(\d+|\*)\]", r".\1", text.removeprefix("$.")).lstrip(".").split("."))
+
+    def find(self, document: Any) -> Any:
+        """What the path leads to, or ABSENT. A last step of `*` stays at the object that it spreads."""
+        if isinstance(document, dict) and self.text in document:
+            return document[self.text]
+        return follow(document, self.steps[:-1] if self.steps[-1] == "*" else self.steps)
+
+
+def follow(node: Any, steps: Sequence[str]) -> Any:
+    if not steps:
+        return node
+    if isinstance(node, list) and steps[0].isdecimal() and int(steps[0]) < len(node):
+        return follow(node[int(steps[0])], steps[1:])
+    if isinstance(node, dict):
+        # A key may hold dots of its own, as in {"data": {"pm2.5": 7}}.
+        for length in range(1, len(steps) + 1):
+            key = ".".join(steps[:length])
+            if key in node and (found := follow(node[key], steps[length:])) is not ABSENT:
+                return found
+    return ABSENT

@@ -1,0 +1,114 @@
+"""Checks and converts what a format found: values and sensors' names."""
+
+import re
+from decimal import Decimal
+from math import nan
+from typing import Any
+from uuid import UUID
+
+import cython
+import msgspec
+
+from sigaut_connectors.formats.base import Refusal, shown
+from sigaut_connectors.messages import Value
+
+if not cython.compiled:
+    from math import isinf
+
+NUMBER = re.compile(r"\s*+[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?\s*+", re.ASCII)
+ALMOST_NUMBER = re.compile(r"[+-]?(?:inf|infinity|[\d.]++,[\d.,]++)")
+MISSING = frozenset(["", "nan", "-nan", "null", "na", "n/a"])
+
+
+def nests_deeper(node: Any, depth: int) -> bool:
+    if isinstance(node, dict):
+        node = list(node.values())
+    elif not isinstance(node, list):
+        return False
+    if depth == 0:
+        return True
+    for child in node:  # noqa: SIM110 (a generator would not compile to a plain loop)
+        if nests_deeper(child, depth - 1):
+            return True
+    return False
+
+
+def is_number(value: Any) -> bool:
+    """A number, as such or as text. A boolean counts."""
+    if isinstance(value, str):
+        return NUMBER.fullmatch(value) is not None
+    return isinstance(value, (float, int, Decimal))
+
+
+def is_envelope(document: Any) -> bool:
+    return isinstance(document, dict) and len(document) == 2 and "schema" in document and "payload" in document
+
+
+def to_number(value: Any) -> float:
+    """A finite float, or NaN for a missing one."""
+    if value is None or (isinstance(value, str) and value.strip().lower() in MISSING):
+        return nan
+    if is_number(value):
+        try:
+            number = float(value)
+            if not isinf(number):
+                return number
+        except OverflowError:
+            pass
+    raise Refusal("bad_value", f"the value {shown(value)} is not a finite number; send 21.5, or null if it is missing")
+
+
+def to_value(value: Any, max_text: int, max_dimension: int) -> Value:
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, list):
+        if not 1 <= len(value) <= max_dimension:
+            raise Refusal(
+                "bad_value", f"the value is a list of {len(value)}; max_dimension allows 1 to {max_dimension}"
+            )
+        return tuple([to_number(part) for part in value])
+    if isinstance(value, str) and not is_number(value):
+        word = value.strip().lower()
+        # "21,5" as a class of its own would be a silent misread.
+        if word not in MISSING and not ALMOST_NUMBER.fullmatch(word):
+            if fault := text_fault(value, max_text):
+                raise Refusal("bad_value", f"the value {shown(value)} {fault}")
+            return value
+    return to_number(value)
+
+
+def text_fault(text: str, max_bytes: int) -> str | None:
+    try:
+        size = len(text.encode())
+    except UnicodeEncodeError:
+        return "is not UTF-8 text; fix the producer"
+    if size > max_bytes:
+        return f"has {size} bytes; max_name_bytes allows {max_bytes}"
+    if "\0" in text or not text.strip():
+        return "is blank or holds a zero byte; send plain text"
+    return None
+
+
+def name_text(name: Any) -> str:
+    if isinstance(name, str):
+        return name
+    if isinstance(name, (int, UUID)) and not isinstance(name, bool):
+        return str(name)
+    raise Refusal("bad_sensor", f"the sensor {shown(name)} is neither text nor a whole number; check --sensor")
+
+
+def checked_name(name: str, max_bytes: int) -> str:
+    if fault := text_fault(name, max_bytes):
+        raise Refusal("bad_sensor", f"the sensor's name {shown(name)} {fault}")
+    return name
+
+
+def key_name(key: bytes) -> str:
+    """Kafka Connect writes keys as JSON: quoted, and maybe in an envelope."""
+    if key.startswith((b'"', b"{")):
+        try:
+            document = msgspec.json.decode(key)
+            return name_text(document["payload"] if is_envelope(document) else document)
+        except (ValueError, RecursionError, Refusal):
+            pass
+    return key.decode(errors="surrogateescape")

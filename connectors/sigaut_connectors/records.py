@@ -1,0 +1,170 @@
+"""The records that go out. record.schema.json describes them."""
+
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import Any
+
+import cython
+import msgspec
+
+from sigaut_connectors.messages import DeadLetter, Record, Value
+
+if not cython.compiled:
+    from sigaut_connectors.json_writer import JsonWriter
+    from sigaut_core.clib import PyBytes_AS_STRING
+
+LONGEST_TEXT = 2000
+
+
+def json_schema() -> str:
+    return files("sigaut_connectors").joinpath("record.schema.json").read_text()
+
+
+class Subject:
+    """The reading that a record is about. An `interval` of 0 is not yet known."""
+
+    def __init__(self, sensor: str, seq: int = 0, ts: int = 0, interval: float = 0.0) -> None:
+        self.name = msgspec.json.encode(sensor)[:-1]  # open-ended, as an id goes on after it
+        self.seq, self.ts, self.interval = seq, ts, interval
+
+
+class RecordEncoder:
+    """Encodes forecasts and corrections. It has no memory, so any number of sensors may share one."""
+
+    def __init__(self, horizon: int, levels: Sequence[float], output_format: str) -> None:
+        self.horizon = horizon
+        self.levels = tuple([f'"{float(level)!r}":'.encode() for level in levels])
+        self.msgpack = output_format == "msgpack"
+
+    def forecast(self, about: Subject, value: Value, forecast: Any) -> bytes:
+        out = JsonWriter.__new__(JsonWriter)
+        out.raw(b'{"type":"forecast","id":')
+        write_heading(out, about, b':f","sensor":')
+        write_field(out, b',"value":', value)
+        write_field(out, b',"interval":', about.interval if about.interval else None)
+        reason = forecast.reason
+        if reason is None:
+            out.raw(b',"status":"ok"')
+        else:
+            write_field(out, b',"status":"abstained","reason":', reason)
+        write_field(out, b',"novelty":', forecast.novelty)
+        write_field(out, b',"surprise":', forecast.surprise)
+        write_field(out, b',"skill":', forecast.skill)
+        write_field(out, b',"coverage":', forecast.coverage)
+        packed, probabilities = forecast.packed, forecast.probabilities
+        if packed is not None:
+            self.quantiles(out, packed, len(forecast.shape) > 2)
+        if probabilities is not None:
+            write_probabilities(out, probabilities)
+        return self.finish(out)
+
+    def correction(self, about: Subject, correction: Any) -> bytes:
+        out = JsonWriter.__new__(JsonWriter)
+        out.raw(b'{"type":"correction","id":')
+        write_heading(out, about, b':c","sensor":')
+        out.raw(b',"corrects":')
+        write_id(out, about, about.seq - 1, b':f"')
+        write_field(out, b',"estimated":', correction.estimated)
+        write_field(out, b',"observed":', correction.observed)
+        out.raw(b',"replaced":[')
+        for back, was, now in correction.replaced:
+            out.raw(b'{"seq":')
+            out.integer(max(about.seq - back, 0))
+            write_field(out, b',"was":', was)
+            write_field(out, b',"now":', now)
+            out.raw(b"},")
+        out.end(ord("]"))
+        out.raw(b',"revisions":[')
+        for step, was, now in correction.revisions:
+            out.raw(b'{"ts":')
+            out.time(about.ts, step * about.interval)
+            write_field(out, b',"was":', was)
+            write_field(out, b',"now":', now)
+            out.raw(b"},")
+        out.end(ord("]"))
+        return self.finish(out)
+
+    def quantiles(self, out: JsonWriter, packed: bytes, vector: bool) -> int:
+        """`packed` is ordered by step, then level, then component; the wire by level first."""
+        levels = len(self.levels)
+        dimension = len(packed) // (8 * self.horizon * levels)
+        if dimension < 1:
+            raise ValueError(f"a forecast of {len(packed) // 8} numbers lacks {self.horizon} steps of {levels} levels")
+        numbers = cython.cast(cython.p_double, PyBytes_AS_STRING(packed))  # type: Any
+        out.raw(b',"quantiles":{')
+        for level in range(levels):
+            out.raw(self.levels[level])
+            if vector:
+                out.raw(b"[")
+                for step in range(self.horizon):
+                    out.numbers(numbers + (step * levels + level) * dimension, dimension, 1)
+                    out.raw(b",")
+                out.end(ord("]"))
+            else:
+                out.numbers(numbers + level, self.horizon, levels)
+            out.raw(b",")
+        return out.end(ord("}"))
+
+    def finish(self, out: JsonWriter) -> bytes:
+        out.raw(b"}")
+        # Going by way of JSON costs a little, and the two formats can never drift apart.
+        return msgspec.msgpack.encode(msgspec.json.decode(out.finish())) if self.msgpack else out.finish()
+
+
+def write_id(out: JsonWriter, about: Subject, seq: int, ending: bytes) -> int:
+    out.raw(about.name)
+    out.raw(b":")
+    out.integer(seq)
+    return out.raw(ending)
+
+
+def write_heading(out: JsonWriter, about: Subject, ending: bytes) -> int:
+    write_id(out, about, about.seq, ending)
+    out.raw(about.name)
+    out.raw(b'","seq":')
+    out.integer(about.seq)
+    out.raw(b',"ts":')
+    return out.time(about.ts, 0.0)
+
+
+def write_field(out: JsonWriter, key: bytes, value: Any) -> int:
+    out.raw(key)
+    return out.value(value)
+
+
+def write_probabilities(out: JsonWriter, probabilities: Mapping[str, Sequence[float]]) -> int:
+    out.raw(b',"probabilities":{')
+    for label, steps in probabilities.items():
+        out.value(label)
+        write_field(out, b":", steps)
+        out.raw(b",")
+    return out.end(ord("}"))
+
+
+def encode_dead_letter(letter: DeadLetter, max_bytes: int | None = None) -> Record:
+    """A dead letter as JSON. Where a sink refuses large records, `max_bytes` cuts the original short to fit."""
+    sensor = None if letter.sensor is None else encodable(letter.sensor)
+    fields = {
+        "type": "dead_letter",
+        "reason": letter.reason,
+        "detail": encodable(letter.detail),
+        "sensor": sensor,
+        "origin": encodable(letter.origin),
+        "position": letter.position,
+        "size": len(letter.raw),
+    }
+    try:
+        encoded = msgspec.json.encode(fields | {"raw": letter.raw.decode()})
+    except UnicodeDecodeError:
+        encoded = msgspec.json.encode(fields | {"raw_base64": b64encode(letter.raw).decode()})
+    if max_bytes is not None and len(encoded) > max_bytes:
+        room = max(0, max_bytes - len(msgspec.json.encode(fields)) - 64) // 4 * 3
+        start = {"raw_base64": b64encode(letter.raw[:room]).decode(), "truncated": room < len(letter.raw)}
+        encoded = msgspec.json.encode(fields | start)
+    return sensor or encodable(letter.origin), encoded
+
+
+def encodable(text: str) -> str:
+    """Paths and quoted input can hold lone surrogates, which UTF-8 cannot."""
+    return text[:LONGEST_TEXT].encode(errors="backslashreplace").decode()

@@ -1,0 +1,20 @@
+cimport cython
+from libc.math cimport fabs, sqrt
+
+cdef int WINDOW, LONGEST_TALLY
+
+@cython.final
+cdef class Interval:
+    cdef readonly double length
+    cdef readonly int seen
+    cdef list recent
+    cdef int on_beat, hurried
+    cdef double drift, drift_squares
+
+    cpdef bint observe(self, double spacing) except -1
+    cdef int learn(self, double spacing) except -1
+    @cython.locals(slower=bint)
+    cdef bint follow_run(self, double spacing) except -1
+    @cython.locals(mean=double, error=double)
+    cdef int refine(self, double spacing) except -1
+    cdef void adopt(self, double length) noexcept

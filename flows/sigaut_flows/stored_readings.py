@@ -1,0 +1,22 @@
+"""Readings that a clock is holding, as they are kept in a snapshot."""
+
+from typing import Annotated, Any
+
+import msgspec
+
+from sigaut_connectors.messages import Reading
+
+Time = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]
+Stored = list[tuple[Time, float | bool | str | tuple[float, ...], bytes, bytes, int]]
+
+
+def save_readings(readings: list[Reading]) -> list[Any]:
+    # A path need not be UTF-8.
+    return [(one.ts, one.value, one.raw, one.origin.encode(errors="surrogatepass"), one.position) for one in readings]
+
+
+def load_readings(saved: Any, sensor: str) -> list[Reading]:
+    return [
+        Reading(sensor, ts, value, raw, origin.decode(errors="surrogatepass"), position)
+        for ts, value, raw, origin, position in msgspec.convert(saved, Stored)
+    ]
