@@ -28,6 +28,10 @@ cdef class Bytes(Array):
     cdef signed char* at
 
 @cython.final
+cdef class Shorts(Array):
+    cdef short* at
+
+@cython.final
 cdef class Ints(Array):
     cdef int* at
 

@@ -96,6 +96,19 @@ class Bytes(Array):
         return [self.at[i] for i in range(self.size)]
 
 
+class Shorts(Array):
+    at: "Pointer[int]"
+
+    def __init__(self, size: int = 0) -> None:
+        Array.__init__(self, 2, size)
+
+    def point(self) -> None:
+        self.at = cython.cast(cython.p_short, self.memory)
+
+    def tolist(self) -> list[int]:
+        return [self.at[i] for i in range(self.size)]
+
+
 class Ints(Array):
     at: "Pointer[int]"
 

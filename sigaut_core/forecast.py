@@ -98,13 +98,13 @@ class Forecast:
 
     def __reduce__(self) -> tuple[Any, ...]:
         told = (self.packed, self.shape, self.probabilities, self.distribution, self.reason, self.correction)
-        return _rebuild_forecast, (told, (self.novelty, self.surprise, self.skill, self.coverage))
+        return make_forecast, (told, (self.novelty, self.surprise, self.skill, self.coverage))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Forecast) and self.__reduce__() == other.__reduce__()
 
 
-def _rebuild_forecast(told: tuple[Any, ...], trust: tuple[Any, ...]) -> Forecast:
+def make_forecast(told: tuple[Any, ...], trust: tuple[Any, ...]) -> Forecast:
     made = Forecast.__new__(Forecast)
     made.packed, made.shape, made.probabilities, made.distribution, made.reason, made.correction = told
     made.novelty, made.surprise, made.skill, made.coverage = trust

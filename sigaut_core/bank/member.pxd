@@ -1,3 +1,4 @@
+from sigaut_core.bank.journal cimport Lesson
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
 
@@ -11,3 +12,6 @@ cdef class Member(Stored):
 
     cdef int observe(self, Signal signal) except -1
     cdef int predict(self, Signal signal, float* moves) except -1
+    cdef void adjust(self, float* log_widths, float* offsets) noexcept
+    cdef void note(self, Py_ssize_t page) noexcept
+    cdef void learn(self, Lesson lesson) noexcept

@@ -5,6 +5,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from sigaut_core.bank.journal import Lesson
     from sigaut_core.clib import Pointer
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
@@ -34,6 +35,18 @@ class Member(Stored):
         """Write the expected move from now to each step, in units of `signal.scale`, output after output."""
         raise NotImplementedError
 
+    def adjust(self, log_widths: "Pointer[float]", offsets: "Pointer[float]") -> None:
+        """Add what the present state says of the spread: to its log2 width by step, and to each quantile level."""
+
+    def note(self, page: int) -> None:
+        """Keep what `learn` will need of the present forecast."""
+
+    def learn(self, lesson: Lesson) -> None:
+        """Learn from what followed the forecast noted on `lesson.page`."""
+
     def describe(self) -> dict[str, Any]:
         """An entry of `automata` in `Model.describe`."""
         return {"name": self.name}
+
+    def output_names(self) -> list[str]:
+        return [self.name] if self.outputs == 1 else [f"{self.name} {index + 1}" for index in range(self.outputs)]

@@ -1,0 +1,26 @@
+cimport cython
+from libc.math cimport fabs, sqrt
+from libc.string cimport memmove
+from sigaut_core.arrays cimport Doubles, Floats, Ints
+from sigaut_core.bank.journal cimport Lesson
+from sigaut_core.bank.member cimport Member
+from sigaut_core.numeric cimport add_scaled, copy, decay, fill, limit
+from sigaut_core.signal cimport Signal
+
+cdef double AR_MEMORY, AR_RIDGE, AR_FLOOR, AR_SLOPE, AR_LEVER
+
+cdef class Autoregression(Member):
+    cdef Py_ssize_t width
+    cdef Ints lags
+    cdef public long long instant, lessons
+    cdef public double usual_energy
+    cdef readonly Doubles values
+    cdef readonly Floats gram, moments, weights
+    cdef Floats inputs
+
+    cdef int observe(self, Signal signal) except -1
+    cdef double gather(self, Py_ssize_t back, double scale) noexcept
+    cdef int predict(self, Signal signal, float* moves) except -1
+    cdef void learn(self, Lesson lesson) noexcept
+    @cython.locals(factor=Doubles, solution=Doubles)
+    cdef int solve(self) except -1

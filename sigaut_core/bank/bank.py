@@ -1,0 +1,132 @@
+"""The bank: its members forecast, a regression combines them, and the spread puts quantiles around the result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import cython
+
+from sigaut_core.bank.publisher import tracked_levels
+
+if not cython.compiled:
+    from sigaut_core.bank.journal import Journal, Lesson
+    from sigaut_core.bank.member import Member
+    from sigaut_core.bank.publisher import Publisher
+    from sigaut_core.bank.regression import Regression
+    from sigaut_core.bank.spread import Spread
+    from sigaut_core.forecast import Forecast, make_correction
+    from sigaut_core.model import Model
+    from sigaut_core.numeric import limit
+    from sigaut_core.scorecard import thousandths
+    from sigaut_core.signal import Signal
+
+C_MEMORY = 2000.0
+C_RIDGE = 1.0
+WARM_UP = 8
+
+
+class Bank(Model):
+    """The model of a sensor of single numbers. Its corrections come from `lookahead`, one of the `members`."""
+
+    STORED = ("signal", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
+
+    def __init__(
+        self, horizon: int, quantiles: tuple[float, ...], members: Sequence[Member], lookahead: Member | None, pages: int
+    ) -> None:
+        levels = tracked_levels(quantiles)
+        self.horizon, self.members, self.lookahead = horizon, tuple(members), lookahead
+        self.automata = len([member for member in members if member.is_automaton])
+        self.signal = Signal()
+        self.journal = Journal(horizon, pages)
+        self.lesson = Lesson(horizon, len(levels))
+        self.combiner = Regression(horizon, sum([member.outputs for member in members]), pages, C_MEMORY, C_RIDGE)
+        self.spread = Spread(horizon, levels, pages)
+        self.publisher = Publisher(horizon, quantiles)
+        self.readings = 0
+        self.expected = self.novelty = 0.0
+
+    def update(self, value: Any) -> Forecast:
+        reading, publisher, lookahead = value, self.publisher, self.lookahead
+        if reading != reading:
+            self.signal.skip(1)
+            publisher.wait(1, False)
+            return self.publish()
+        reading = limit(reading, 1e300)
+        surprise = publisher.judge(reading, self.signal)
+        self.observe(reading)
+        before = publisher.medians() if lookahead is not None and lookahead.replaced and publisher.ready else None
+        self.learn()
+        self.predict()
+        publisher.take(self.spread.quantiles, self.signal)
+        forecast = self.publish()
+        forecast.surprise = surprise
+        if lookahead is not None and before is not None:
+            forecast.correction = make_correction(
+                lookahead.estimated, value, publisher.outside, lookahead.replaced, before, publisher.medians()
+            )
+        return forecast
+
+    def observe(self, value: float) -> int:
+        signal, new = self.signal, 0.0
+        unbroken = not signal.broken
+        signal.advance(value)
+        self.readings += 1
+        self.journal.record(signal)
+        if unbroken:
+            self.spread.observe(signal, value - self.expected)
+        for member in self.members:
+            member.observe(signal)
+            new += member.is_new
+        self.novelty = thousandths(new / self.automata) if new else 0.0
+        return 0
+
+    def learn(self) -> int:
+        lesson = self.lesson
+        while self.journal.close_page(self.signal, lesson):
+            self.spread.learn(lesson)
+            self.combiner.learn(lesson.page, lesson.moves.at, lesson.weights.at)
+            for member in self.members:
+                member.learn(lesson)
+        return 0
+
+    def predict(self) -> int:
+        signal, spread, inputs = self.signal, self.spread, self.combiner.inputs.at
+        spread.log_widths.clear()
+        spread.offsets.clear()
+        for member in self.members:
+            member.predict(signal, inputs)
+            inputs += member.outputs * self.horizon
+            member.adjust(spread.log_widths.at, spread.offsets.at)
+        self.combiner.predict(spread.moves)
+        spread.predict(signal)
+        self.expected = limit(signal.value + spread.moves[0] * signal.scale, 1e300)
+        # Until the signal has moved, it has no unit to learn in.
+        page = self.journal.open_page(signal) if signal.moves > 2 else -1
+        if page >= 0:
+            self.combiner.note(page)
+            spread.note(page)
+            for member in self.members:
+                member.note(page)
+        return 0
+
+    def publish(self) -> Forecast:
+        reason = "warming_up" if self.readings < WARM_UP else "new_state" if self.novelty > 0.5 else None
+        forecast = self.publisher.publish(reason)
+        forecast.novelty = self.novelty
+        return forecast
+
+    def skip(self, steps: int) -> None:
+        self.signal.skip(steps)
+        self.publisher.wait(steps, True)
+
+    def describe(self) -> dict[str, Any]:
+        """`weights` has the combiner's, for each output of each member, averaged over the steps."""
+        flat, steps = self.combiner.weights.tolist(), self.horizon
+        means = iter([round(sum(flat[start : start + steps]) / steps, 3) for start in range(0, len(flat), steps)])
+        parts = [member.describe() for member in self.members]
+        return {
+            "skill": self.publisher.scorecard.skill(),
+            "coverage": self.publisher.scorecard.coverage(),
+            "periods": [period for part in parts for period in part.get("periods", ())],
+            "weights": {name: next(means) for member in self.members for name in member.output_names()},
+            "automata": [part for part in parts if "states" in part],
+        }

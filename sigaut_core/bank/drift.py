@@ -1,0 +1,28 @@
+"""Distances from exponential averages, from which the combiner learns momentum or a pull back."""
+
+import cython
+
+if not cython.compiled:
+    from sigaut_core.bank.member import Member
+    from sigaut_core.classifiers.averages import Average
+    from sigaut_core.clib import Pointer
+    from sigaut_core.numeric import fill, limit
+    from sigaut_core.signal import Signal
+
+
+class Drift(Member):
+    STORED = ("averages",)
+
+    def __init__(self, horizon: int, rates: tuple[float, ...]) -> None:
+        Member.__init__(self, "averages", horizon, len(rates) + 1, False)
+        self.averages = tuple([Average(rate) for rate in rates])
+
+    def observe(self, signal: Signal) -> int:
+        return 0
+
+    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
+        fill(moves, limit(signal.move / signal.scale, 1e4), self.horizon)
+        for average in self.averages:
+            moves += self.horizon
+            fill(moves, limit(average.distance(signal) / signal.scale, 1e4), self.horizon)
+        return 0

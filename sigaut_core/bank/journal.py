@@ -1,0 +1,84 @@
+"""Forecasts that wait for their future, and the lesson that each gives once it is known."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from sigaut_core.arrays import Doubles, Floats, Longs
+    from sigaut_core.numeric import fill, limit
+    from sigaut_core.signal import Signal
+    from sigaut_core.stored import Stored
+
+UNKNOWN = 1e30
+
+
+class Lesson:
+    """What followed the forecast on one `page` of the journal, made at `instant`, in the unit `scale`.
+
+    By step: the `moves` from then, and whether each is `known` (0 in a gap). The spread adds how far to trust each
+    step (`weights`) and the whole (`weight`), by what share its widths were too small (`width_errors`), and by
+    quantile level how far too low it lay (`misses`).
+    """
+
+    def __init__(self, horizon: int, levels: int) -> None:
+        self.page = self.instant = 0
+        self.scale = self.weight = 1.0
+        self.moves = Floats(horizon)
+        self.known = Floats(horizon)
+        self.weights = Floats(horizon)
+        self.width_errors = Floats(horizon)
+        self.misses = Floats(levels)
+
+
+class Journal(Stored):
+    """A ring of pages. Each learner keeps its own notes by page. With fewer pages than steps, some forecasts get none."""
+
+    STORED = ("oldest", "count", "instants", "values", "scales", "moves")
+
+    def __init__(self, horizon: int, pages: int) -> None:
+        self.horizon = horizon
+        self.pages = pages
+        self.stride = (horizon + pages - 1) // pages
+        self.oldest = self.count = 0
+        self.instants = Longs(pages)
+        self.values = Doubles(pages)
+        self.scales = Doubles(pages)
+        self.moves = Floats(pages * horizon)
+
+    def open_page(self, signal: Signal) -> int:
+        """The page for the forecast being made, or -1."""
+        newest = (self.oldest + self.count - 1) % self.pages
+        if self.count == self.pages or (self.count and signal.instant - self.instants.at[newest] < self.stride):
+            return -1
+        page = (self.oldest + self.count) % self.pages
+        self.count += 1
+        self.instants.at[page] = signal.instant
+        self.values.at[page] = signal.value
+        self.scales.at[page] = signal.scale
+        fill(self.moves.at + page * self.horizon, UNKNOWN, self.horizon)
+        return page
+
+    def record(self, signal: Signal) -> None:
+        for page in range(self.pages):
+            step = signal.instant - self.instants.at[page] - 1
+            if 0 <= step < self.horizon:
+                move = (signal.value - self.values.at[page]) / self.scales.at[page]
+                self.moves.at[page * self.horizon + step] = limit(move, 1e6)
+
+    def close_page(self, signal: Signal, lesson: Lesson) -> bool:
+        """Fill in the lesson of the oldest page, if its last step has passed."""
+        page = self.oldest
+        if self.count == 0 or signal.instant - self.instants.at[page] < self.horizon:
+            return False
+        self.oldest = (page + 1) % self.pages
+        self.count -= 1
+        lesson.page, lesson.instant, lesson.scale = page, self.instants.at[page], self.scales.at[page]
+        moves = self.moves.at + page * self.horizon
+        for step in range(self.horizon):
+            lesson.known.at[step] = moves[step] != UNKNOWN
+            lesson.moves.at[step] = moves[step] * lesson.known.at[step]
+        return True
+
+    def check(self) -> None:
+        require(0 <= self.oldest < self.pages and 0 <= self.count <= self.pages, "the journal has no such page")

@@ -1,0 +1,39 @@
+"""Which members make up a bank."""
+
+from collections.abc import Sequence
+
+from sigaut_core.bank.autoregression import Autoregression
+from sigaut_core.bank.bank import Bank
+from sigaut_core.bank.drift import Drift
+from sigaut_core.bank.member import Member
+from sigaut_core.bank.phase import Phase
+from sigaut_core.bank.publisher import tracked_levels
+from sigaut_core.bank.readout import Readout
+from sigaut_core.classifiers.averages import Level, Trend
+from sigaut_core.classifiers.shape import Shape
+from sigaut_core.classifiers.word import Word
+from sigaut_core.settings import ModelSettings
+
+LAGS = (*range(1, 33), 34, 36, 38, 40, 42, 44, 46, 48, 50, 53, 56, 60, 64, 72, 84, 96)
+RATES = (0.3, 0.05, 0.003)
+PAGES = 12
+SHAPES = 32
+
+
+def build_bank(
+    horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int, extra: Sequence[Member] = ()
+) -> Bank:
+    """The preset's bank, with `extra` members after its own."""
+    pages = min(horizon, PAGES)
+    sizes = (horizon, len(tracked_levels(quantiles)), pages)
+    members: list[Member] = [
+        Readout("word", Word(2), 25, *sizes),
+        Readout("trend", Trend(), 35, *sizes),
+        Readout("level", Level(), 39, *sizes),
+        Readout("shape", Shape(SHAPES), SHAPES, *sizes),
+        Phase(horizon, settings.periods),
+        Autoregression(horizon, LAGS),
+        Drift(horizon, RATES),
+    ]
+    members = [member for member in members if member.name not in settings.without]
+    return Bank(horizon, quantiles, [*members, *extra], None, pages)

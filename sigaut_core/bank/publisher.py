@@ -1,0 +1,141 @@
+"""Turns the bank's quantiles into forecasts, and judges each reading by what was announced for it."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from math import fabs, log10, sqrt
+
+    from sigaut_core.arrays import Doubles, Ints
+    from sigaut_core.clib import Pointer, PyBytes_AS_STRING, PyBytes_FromStringAndSize, rint
+    from sigaut_core.forecast import Forecast
+    from sigaut_core.numeric import clip, limit, rough_log2
+    from sigaut_core.scorecard import Scorecard, thousandths
+    from sigaut_core.signal import Signal
+    from sigaut_core.stored import Stored
+
+for _exponent in range(23):  # those that a double holds exactly
+    POWERS_OF_TEN[_exponent] = float(f"1e{_exponent}")
+TAIL_SHAPE = 0.25
+LATTICE_SHARE = 0.2
+LATTICE_ZERO = 0.5
+
+
+def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
+    """Surprise and revisions need the median and the 80% band, whatever the user asked for."""
+    return tuple(sorted({*asked, 0.1, 0.5, 0.9}))
+
+
+class Publisher(Stored):
+    """`latest` holds the quantiles made at the last reading, `age` grid steps ago, by step and then by tracked level."""
+
+    STORED = ("scorecard", "ready", "age", "skipped", "tail", "idle_share", "quantum", "latest")
+
+    def __init__(self, horizon: int, asked: tuple[float, ...]) -> None:
+        levels = tracked_levels(asked)
+        self.horizon, self.count, self.shape = horizon, len(levels), (horizon, len(asked))
+        self.low, self.middle, self.high = levels.index(0.1), levels.index(0.5), levels.index(0.9)
+        self.asked = Ints(len(asked))
+        for index, level in enumerate(asked):
+            self.asked.at[index] = levels.index(level)
+        self.latest = Doubles(horizon * self.count)
+        self.scorecard = Scorecard()
+        self.ready = self.outside = False
+        self.age = self.skipped = 0
+        self.tail = 0.2
+        self.idle_share = self.quantum = 0.0
+
+    def wait(self, steps: int, silently: bool) -> None:
+        """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
+        self.age = min(self.age + steps, 10**15)
+        self.skipped = min(self.skipped + steps, 10**15) if silently else 0
+
+    def quantile(self, step: int, level: int) -> float:
+        """Past the horizon of `latest`, its last band widens as a random walk's would."""
+        step += self.age
+        if step < self.horizon:
+            return self.latest.at[step * self.count + level]
+        row = self.latest.at + (self.horizon - 1) * self.count
+        return limit(row[self.middle] + (row[level] - row[self.middle]) * sqrt((step + 1.0) / self.horizon), 1e305)
+
+    def judge(self, value: float, signal: Signal) -> float | None:
+        """Score a reading that the signal has not yet taken. Sets `outside`, and returns the surprise."""
+        self.outside = False
+        if not self.ready or self.skipped >= self.horizon:
+            return None
+        lowest, highest = self.quantile(0, self.asked.at[0]), self.quantile(0, self.asked.at[self.asked.size - 1])
+        self.outside = not lowest <= value <= highest
+        self.scorecard.score(value - self.quantile(0, self.middle), value - signal.value, not self.outside)
+        return thousandths(self.surprise(value, signal))
+
+    def surprise(self, value: float, signal: Signal) -> float:
+        """The distribution is taken as even inside the 80% band, with a Pareto tail of a learnt size on each side."""
+        middle = self.quantile(0, self.middle)
+        edge = self.quantile(0, self.high if value > middle else self.low)
+        distance, reach = fabs(value - middle), fabs(edge - middle)
+        if distance <= reach:
+            return -log10(1 - 0.8 * distance / reach) if distance else 0.0
+        width = max(self.quantile(0, self.high) - self.quantile(0, self.low), 0.01 * signal.typical_size, self.quantum * self.idle_share)
+        excess = clip((distance - reach) / (width + 1e-9 * (distance - reach)), 0, 1e9)
+        surprise = -log10(0.2) + log10(1 + TAIL_SHAPE * excess / self.tail) / TAIL_SHAPE
+        # Clipped, so that one spike does not hide the next.
+        self.tail = max(self.tail + 0.02 * (0.85 * min(excess, 4 * self.tail) - self.tail), 0.02)
+        return surprise
+
+    def take(self, moves: "Pointer[float]", signal: Signal) -> None:
+        """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
+        size = fabs(signal.move)
+        self.idle_share += 0.01 * ((size == 0) - self.idle_share)
+        if size > 0:
+            self.quantum = size if self.quantum == 0 or size < self.quantum else self.quantum * 1.002
+        scale = signal.scale if signal.moves else 0.0
+        width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1)
+        decimals = cython.cast(cython.int, clip(1003.7 - 0.30103 * rough_log2(limit(width * scale, 1e30)), 0, 2000)) - 1000
+        power = POWERS_OF_TEN[abs(decimals)] if -22 <= decimals <= 22 else 0.0
+        if fabs(signal.value) > 1e13 * width * scale / 1e4:
+            power = 0.0
+        lattice = self.idle_share > LATTICE_SHARE
+        row = self.latest.at
+        for step in range(self.horizon):
+            for level in range(self.count):
+                move = limit(scale * moves[level * self.horizon + step], 1e300)
+                if lattice:
+                    move = rint(move / self.quantum) * self.quantum if self.quantum else 0.0
+                    if fabs(move) < LATTICE_ZERO * 0.02 * scale:
+                        move = 0.0
+                quantile = signal.value + move
+                if move and power:
+                    quantile = rint(quantile * power) / power if decimals >= 0 else rint(quantile / power) * power
+                place = level
+                while place and row[place - 1] > quantile:
+                    row[place] = row[place - 1]
+                    place -= 1
+                row[place] = quantile + 0.0
+            row += self.count
+        self.age = self.skipped = 0
+
+    def medians(self) -> bytes:
+        """Those of the last forecast handed out, from the next grid step on."""
+        steps = max(self.horizon - self.skipped, 0) if self.ready else 0
+        packed = PyBytes_FromStringAndSize(cython.NULL, steps * 8)
+        target = cython.cast(cython.p_double, PyBytes_AS_STRING(packed))
+        for step in range(steps):
+            target[step] = self.quantile(step, self.middle)
+        return packed
+
+    def publish(self, reason: str | None) -> Forecast:
+        forecast = Forecast.__new__(Forecast)
+        forecast.reason, forecast.shape = reason, self.shape
+        forecast.skill, forecast.coverage = self.scorecard.skill(), self.scorecard.coverage()
+        self.ready = reason is None
+        if self.ready:
+            packed = forecast.packed = PyBytes_FromStringAndSize(cython.NULL, self.horizon * self.asked.size * 8)
+            target = cython.cast(cython.p_double, PyBytes_AS_STRING(packed))
+            for step in range(self.horizon):
+                for index in range(self.asked.size):
+                    target[step * self.asked.size + index] = self.quantile(step, self.asked.at[index])
+        return forecast
+
+    def check(self) -> None:
+        require(0 <= self.age <= 10**15 and 0 <= self.skipped <= 10**15, "a forecast's age is out of range")

@@ -1,0 +1,25 @@
+cimport cython
+from sigaut_core.arrays cimport Floats, Ints
+from sigaut_core.bank.journal cimport Lesson
+from sigaut_core.bank.member cimport Member
+from sigaut_core.classifier cimport Classifier
+from sigaut_core.numeric cimport add_scaled, copy, fill, limit_float
+from sigaut_core.signal cimport Signal
+from sigaut_core.states cimport StateTable
+
+cdef double MOVE_RATE, MOVE_PRIOR, WIDTH_RATE, OFFSET_RATE, MOVE_CLIP
+
+cdef class Readout(Member):
+    cdef readonly Classifier classifier
+    cdef readonly StateTable states
+    cdef Py_ssize_t levels
+    cdef public Py_ssize_t slot
+    cdef readonly Floats moves, evidence, widths, offsets
+    cdef readonly Ints noted
+
+    cdef int observe(self, Signal signal) except -1
+    cdef void clear_slot(self) noexcept
+    cdef int predict(self, Signal signal, float* moves) except -1
+    cdef void adjust(self, float* log_widths, float* offsets) noexcept
+    cdef void note(self, Py_ssize_t page) noexcept
+    cdef void learn(self, Lesson lesson) noexcept

@@ -1,0 +1,21 @@
+cimport cython
+from libc.math cimport sqrt
+from sigaut_core.arrays cimport Floats
+from sigaut_core.numeric cimport add_product, add_scaled, copy, decay, fill, multiply, subtract_product
+from sigaut_core.stored cimport Stored
+
+@cython.final
+cdef class Regression(Stored):
+    cdef readonly Py_ssize_t horizon, width
+    cdef double memory, ridge
+    cdef public long long lessons
+    cdef readonly Floats gram, moments, weights, notes
+    cdef Floats inputs, weighted
+
+    cdef void predict(self, float* outputs) noexcept
+    cdef void note(self, Py_ssize_t page) noexcept
+    cdef int learn(self, Py_ssize_t page, float* targets, float* weights) except -1
+    cdef void forget(self, Py_ssize_t feature) noexcept
+    @cython.locals(factor=Floats)
+    cdef int solve(self) except -1
+    cdef float* cell(self, Floats triangle, Py_ssize_t row, Py_ssize_t column) noexcept

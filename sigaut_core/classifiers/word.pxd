@@ -1,0 +1,11 @@
+from sigaut_core.classifier cimport Classifier
+from sigaut_core.signal cimport Signal
+
+cpdef int move_class(double scaled) noexcept
+
+cdef class Word(Classifier):
+    cdef readonly int length
+    cdef long long words
+    cdef public long long word
+
+    cpdef long long classify(self, Signal signal) except? -1

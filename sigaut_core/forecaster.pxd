@@ -1,0 +1,21 @@
+cimport cython
+from libc.math cimport isfinite
+from sigaut_core.forecast cimport Forecast, make_forecast
+from sigaut_core.model cimport Model
+
+cdef int _NUMBER
+
+cdef class Forecaster:
+    cdef readonly int horizon
+    cdef readonly tuple quantiles
+    cdef readonly object model
+    cdef long long _seed, _readings
+    cdef int _kind, _strangers
+    cdef Model _engine
+    cdef object __weakref__
+
+    cpdef Forecast update(self, object value)
+    cdef Forecast _update_slowly(self, object value)
+    cdef _change_kind(self, int kind)
+    cpdef skip(self, long long steps)
+    cpdef _restore(self, object state)

@@ -1,0 +1,137 @@
+"""One sensor's forecaster."""
+
+import zlib
+from collections.abc import Iterable
+from typing import Any, Self
+
+import cython
+import msgspec
+
+from sigaut_core import snapshot
+from sigaut_core.errors import SnapshotError, require
+from sigaut_core.models import build_model
+from sigaut_core.readings import CLASS, LONGEST_VECTOR, MISSING, NUMBER, kind_name, plain_reading
+from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings, checked_horizon, checked_quantiles
+
+if not cython.compiled:
+    from math import isfinite
+
+    from sigaut_core.forecast import Forecast, make_forecast
+    from sigaut_core.model import Model
+
+_NUMBER = NUMBER
+_DEFAULT_MODEL = ModelSettings()
+_PATIENCE = 16
+
+
+class Forecaster:
+    """Forecasts one sensor, reading by reading, in constant time and bounded memory.
+
+    >>> forecaster = Forecaster()
+    >>> for reading in [20.0, 21.0, 22.0, 21.0] * 100:
+    ...     forecast = forecaster.update(reading)
+    >>> forecast.quantiles[:4, 1].round().tolist()
+    [20.0, 21.0, 22.0, 21.0]
+
+    `seed` only chooses the lookahead's samples; the dataflow passes the sensor's id.
+    """
+
+    def __init__(
+        self,
+        horizon: int = HORIZON,
+        quantiles: Iterable[float] = QUANTILES,
+        *,
+        model: ModelSettings | None = None,
+        seed: int | str = 0,
+    ) -> None:
+        if model is not None and not isinstance(model, ModelSettings):
+            raise TypeError(f"model is a {type(model).__name__}; pass a sigaut_core.ModelSettings")
+        self.horizon = checked_horizon(horizon)
+        self.quantiles = checked_quantiles(quantiles)
+        self.model = _DEFAULT_MODEL if model is None else model
+        self._seed = zlib.crc32(seed.encode(errors="replace")) if isinstance(seed, str) else seed % (1 << 32)
+        self._kind = MISSING
+        self._readings = self._strangers = 0
+        self._engine: Model | None = None
+
+    def update(self, value: Any) -> Forecast:
+        """Take the next reading on the sensor's grid: a number, a list of numbers, text or a boolean.
+
+        NaN, infinity and None are missing readings. A reading of another kind than the sensor's is refused with a
+        TypeError, but the 16th in a row starts the model afresh on the new kind.
+        """
+        if type(value) is float and self._kind == _NUMBER and self._engine is not None and isfinite(value):
+            self._readings += 1
+            self._strangers = 0
+            return self._engine.update(value)
+        return self._update_slowly(value)
+
+    def _update_slowly(self, value: Any) -> Forecast:
+        kind, value = plain_reading(value)
+        if kind != MISSING:
+            if kind != self._kind:
+                self._change_kind(kind)
+            self._strangers = 0
+            self._readings += 1
+        if self._engine is None:
+            return make_forecast((None, (), None, None, "warming_up", None), (0.0, None, None, None))
+        return self._engine.update(value)
+
+    def _change_kind(self, kind: int) -> None:
+        # Text such as "starting" before a sensor's first number must not make it a sensor of classes.
+        undecided = self._kind == MISSING or (self._kind == CLASS and self._readings < _PATIENCE // 2)
+        if not undecided and self._strangers + 1 < _PATIENCE:
+            self._strangers += 1
+            raise TypeError(f"the reading is {kind_name(kind)}, but this sensor's are {kind_name(self._kind)}")
+        self._engine = build_model(kind, self.horizon, self.quantiles, self.model, self._seed)
+        self._kind, self._readings = kind, 0
+
+    def skip(self, steps: int) -> None:
+        """Let `steps` places on the grid pass with no reading. Any gap costs the same, and teaches no move."""
+        if steps < 0:
+            raise ValueError(f"steps is {steps}; time only goes forward")
+        if steps and self._engine is not None:
+            self._engine.skip(steps)
+
+    def describe(self) -> dict[str, Any]:
+        """What the model has learnt, as plain data for a person to read. Its keys may change between releases."""
+        nothing: dict[str, Any] = {"skill": None, "coverage": None, "periods": [], "weights": {}, "automata": []}
+        return {"readings": self._readings, **(nothing if self._engine is None else self._engine.describe())}
+
+    def to_bytes(self) -> bytes:
+        """A snapshot, from which `from_bytes` makes a forecaster that goes on exactly as this one does."""
+        model = msgspec.to_builtins(self.model)
+        settings = {"horizon": self.horizon, "quantiles": self.quantiles, "seed": self._seed, "model": model}
+        engine = None if self._engine is None else self._engine.save()
+        return snapshot.seal(settings, [self._kind, self._readings, self._strangers, engine])
+
+    @classmethod
+    def from_bytes(cls, data: bytes, *, model: ModelSettings | None = None) -> Self:
+        """Raises SnapshotError. `model` must equal the stored settings, and is needed only where they name plugins."""
+        settings, state = snapshot.unseal(data)
+        try:
+            model = snapshot.model_settings(settings["model"], model)
+            forecaster = cls(settings["horizon"], settings["quantiles"], model=model, seed=settings["seed"])
+            forecaster._restore(state)
+        except SnapshotError:
+            raise
+        except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+            raise SnapshotError(f"the snapshot is damaged ({error!r}); restore it from a backup") from error
+        return forecaster
+
+    def _restore(self, state: Any) -> None:
+        self._kind, self._readings, self._strangers, engine = state
+        require(CLASS <= self._kind <= LONGEST_VECTOR, "no such kind of reading")
+        if self._kind != MISSING:
+            self._engine = build_model(self._kind, self.horizon, self.quantiles, self.model, self._seed)
+            self._engine.load(engine)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (type(self), self.to_bytes(), self.model)
+
+    def __repr__(self) -> str:
+        return f"Forecaster(horizon={self.horizon}, quantiles={self.quantiles})"
+
+
+def _unpickle(kind: type[Forecaster], data: bytes, model: ModelSettings) -> Forecaster:
+    return kind.from_bytes(data, model=model)

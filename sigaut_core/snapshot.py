@@ -1,0 +1,63 @@
+"""The envelope of a snapshot: msgpack, with a format version, the settings and a checksum."""
+
+import zlib
+from typing import Any
+
+import msgpack
+import msgspec
+
+from sigaut_core.errors import SnapshotError, require
+from sigaut_core.settings import ModelSettings
+
+FORMAT = "sigaut forecaster"
+VERSION = 1
+
+
+def seal(settings: dict[str, Any], state: list[Any]) -> bytes:
+    body = msgpack.packb(state)
+    envelope = {"format": FORMAT, "version": VERSION, "settings": settings, "crc32": _sum(settings, body), "state": body}
+    return bytes(msgpack.packb(envelope))
+
+
+def unseal(data: bytes) -> tuple[Any, Any]:
+    """The settings and the state, as plain data."""
+    envelope = _unpack(data)
+    if not isinstance(envelope, dict) or envelope.get("format") != FORMAT:
+        raise SnapshotError("these bytes are not a snapshot of a sigaut forecaster")
+    version, settings, body = envelope.get("version"), envelope.get("settings"), envelope.get("state")
+    require(type(version) is int and version >= 1, "it has no format version")
+    if version != VERSION:
+        raise SnapshotError(f"the snapshot has format version {version}, newer than {VERSION}; upgrade sigaut to read it")
+    require(isinstance(body, bytes) and envelope.get("crc32") == _sum(settings, body), "its checksum is wrong")
+    return settings, _unpack(envelope["state"])
+
+
+def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
+    """Only settings that the caller gives may name a plugin, so that loading never imports what a snapshot names."""
+    settings = msgspec.convert(stored, ModelSettings)
+    if given is None:
+        if plugins := _plugins(stored):
+            raise SnapshotError(f"the snapshot uses the plugin {plugins[0]}; pass its settings: from_bytes(data, model=...)")
+        return settings
+    ours, theirs = (_unpack(msgpack.packb(msgspec.to_builtins(one))) for one in (given, settings))
+    if changed := [name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)]:
+        raise SnapshotError(f"the snapshot was made with other model settings: {', '.join(changed)}")
+    return given
+
+
+def _plugins(data: Any) -> list[str]:
+    if isinstance(data, str):
+        return [data] if ":" in data else []
+    parts = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()
+    return [name for part in parts for name in _plugins(part)]
+
+
+def _sum(settings: Any, body: Any) -> int:
+    return zlib.crc32(body, zlib.crc32(msgpack.packb(settings)))
+
+
+def _unpack(data: bytes) -> Any:
+    try:
+        return msgpack.unpackb(data)
+    except (ValueError, msgpack.UnpackException) as error:
+        raise SnapshotError(f"the snapshot is truncated or damaged ({error}); restore it from a backup") from error
