@@ -15,7 +15,13 @@ VERSION = 1
 
 def seal(settings: dict[str, Any], state: list[Any]) -> bytes:
     body = msgpack.packb(state)
-    envelope = {"format": FORMAT, "version": VERSION, "settings": settings, "crc32": _sum(settings, body), "state": body}
+    envelope = {
+        "format": FORMAT,
+        "version": VERSION,
+        "settings": settings,
+        "crc32": _sum(settings, body),
+        "state": body,
+    }
     return bytes(msgpack.packb(envelope))
 
 
@@ -27,7 +33,9 @@ def unseal(data: bytes) -> tuple[Any, Any]:
     version, settings, body = envelope.get("version"), envelope.get("settings"), envelope.get("state")
     require(type(version) is int and version >= 1, "it has no format version")
     if version != VERSION:
-        raise SnapshotError(f"the snapshot has format version {version}, newer than {VERSION}; upgrade sigaut to read it")
+        raise SnapshotError(
+            f"the snapshot has format version {version}, newer than {VERSION}; upgrade sigaut to read it"
+        )
     require(isinstance(body, bytes) and envelope.get("crc32") == _sum(settings, body), "its checksum is wrong")
     return settings, _unpack(envelope["state"])
 
@@ -37,7 +45,9 @@ def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
     settings = msgspec.convert(stored, ModelSettings)
     if given is None:
         if plugins := _plugins(stored):
-            raise SnapshotError(f"the snapshot uses the plugin {plugins[0]}; pass its settings: from_bytes(data, model=...)")
+            raise SnapshotError(
+                f"the snapshot uses the plugin {plugins[0]}; pass its settings: from_bytes(data, model=...)"
+            )
         return settings
     ours, theirs = (_unpack(msgpack.packb(msgspec.to_builtins(one))) for one in (given, settings))
     if changed := [name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)]:

@@ -77,7 +77,9 @@ class Autoregression(Member):
         inputs, row = self.inputs.at, self.gram.at
         for feature in range(self.width):
             add_scaled(row, inputs, weight * inputs[feature], feature + 1)
-            add_scaled(self.moments.at + feature * self.horizon, lesson.moves.at, weight * inputs[feature], self.horizon)
+            add_scaled(
+                self.moments.at + feature * self.horizon, lesson.moves.at, weight * inputs[feature], self.horizon
+            )
             row += feature + 1
         if self.lessons % 64 == 0 or self.lessons in (16, 32, 96):
             decay(self.gram.at, 1 - 64 / AR_MEMORY, self.gram.size)

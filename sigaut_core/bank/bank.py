@@ -30,7 +30,12 @@ class Bank(Model):
     STORED = ("signal", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
 
     def __init__(
-        self, horizon: int, quantiles: tuple[float, ...], members: Sequence[Member], lookahead: Member | None, pages: int
+        self,
+        horizon: int,
+        quantiles: tuple[float, ...],
+        members: Sequence[Member],
+        lookahead: Member | None,
+        pages: int,
     ) -> None:
         levels = tracked_levels(quantiles)
         self.horizon, self.members, self.lookahead = horizon, tuple(members), lookahead

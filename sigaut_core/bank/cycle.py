@@ -40,7 +40,9 @@ class Cycle(Stored):
 
     def start(self, period: float, instant: int, origin: float, unit: float) -> int:
         self.period, self.instant, self.origin, self.unit = period, instant, origin, unit
-        self.nodes = cython.cast(cython.Py_ssize_t, floor(period / (1 + floor((period - 1) / CYCLE_NODES)))) if period else 0
+        self.nodes = (
+            cython.cast(cython.Py_ssize_t, floor(period / (1 + floor((period - 1) / CYCLE_NODES)))) if period else 0
+        )
         self.node = 0
         self.position = self.expected = self.anomaly = self.fast_anomaly = self.slow_anomaly = 0.0
         self.usual_error = 10.0
@@ -115,7 +117,9 @@ class Cycle(Stored):
     def adjust(self, log_widths: "Pointer[float]") -> None:
         pace = self.nodes / self.period
         for step in range(self.horizon):
-            log_widths[step] += self.widths.at[cython.cast(cython.Py_ssize_t, self.wrap(self.position + (step + 1) * pace))]
+            log_widths[step] += self.widths.at[
+                cython.cast(cython.Py_ssize_t, self.wrap(self.position + (step + 1) * pace))
+            ]
 
     def learn(self, lesson: Lesson) -> None:
         pace = self.nodes / self.period

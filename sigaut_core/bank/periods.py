@@ -42,7 +42,11 @@ class PeriodSearch:
     def peak(self, lag: float, span: int) -> float:
         """The same at a lag that is not whole, by a parabola."""
         whole = cython.cast(cython.Py_ssize_t, rint(lag))
-        left, middle, right = self.correlation(whole - 1, span), self.correlation(whole, span), self.correlation(whole + 1, span)
+        left, middle, right = (
+            self.correlation(whole - 1, span),
+            self.correlation(whole, span),
+            self.correlation(whole + 1, span),
+        )
         offset = lag - whole
         return middle + offset * (right - left) / 2 + offset * offset * (left - 2 * middle + right) / 2
 
@@ -57,7 +61,11 @@ class PeriodSearch:
             height = self.correlation(lag, span)
             if height < 0.05 or height < self.correlation(lag + 1, span) or height < self.correlation(lag - 1, span):
                 continue
-            if height > SIGNIFICANCE * self.noise(lag, span) and self.is_summit(lag, span) and self.adds_to_shorter(lag, span):
+            if (
+                height > SIGNIFICANCE * self.noise(lag, span)
+                and self.is_summit(lag, span)
+                and self.adds_to_shorter(lag, span)
+            ):
                 self.found.at[self.count] = self.refine(lag, span)
                 self.count += 1
 
@@ -74,19 +82,30 @@ class PeriodSearch:
         """A multiple of a period repeats as well as the period does; it has to repeat better."""
         for index in range(self.count):
             shorter = self.found.at[index]
-            near = min(span, self.span(shorter))
-            error = NOVELTY * (1 - self.peak(shorter, span)) - 0.01 - self.noise(lag, span) * (1 - self.correlation(lag, span))
+            shorter *= 1 + cython.cast(cython.int, span / shorter)  # far enough for the changes not to overlap
+            error = (
+                NOVELTY * (1 - self.peak(shorter, span))
+                - 0.01
+                - self.noise(lag, span) * (1 - self.correlation(lag, span))
+            )
             if 1 - self.correlation(lag, span) > error:
                 return False
         return True
 
     def refine(self, lag: int, span: int) -> float:
-        left, middle, right = self.correlation(lag - 1, span), self.correlation(lag, span), self.correlation(lag + 1, span)
+        left, middle, right = (
+            self.correlation(lag - 1, span),
+            self.correlation(lag, span),
+            self.correlation(lag + 1, span),
+        )
         doubt = SNAP * self.noise(lag, span) * max(1 - middle, 0.02)
         period = lag + limit((right - left) / (2 * (2 * middle - left - right) + 1e-12), 0.5)
         height = self.peak(period, span)
         for index in range(19):
-            if fabs(CALENDAR[index] - period) < 0.06 * period and self.correlation(CALENDAR[index], span) > height - doubt:
+            if (
+                fabs(CALENDAR[index] - period) < 0.06 * period
+                and self.correlation(CALENDAR[index], span) > height - doubt
+            ):
                 return CALENDAR[index]
         return lag if middle > height - 0.1 * doubt else period
 

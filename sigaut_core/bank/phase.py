@@ -51,7 +51,11 @@ class Phase(Member):
         wanted = [item[1] for item in ranked]
         days = [p for p in wanted if p in (24, 48, 72, 96, 144, 288)]
         if days:
-            wanted = [days[0], 7 * days[0]] if wanted[0] in (days[0], 7 * days[0]) or len(wanted) < 2 else [wanted[0], days[0]]
+            wanted = (
+                [days[0], 7 * days[0]]
+                if wanted[0] in (days[0], 7 * days[0]) or len(wanted) < 2
+                else [wanted[0], days[0]]
+            )
         wanted = wanted[:2]
         free = []
         for cycle in self.cycles:
@@ -59,7 +63,12 @@ class Phase(Member):
             if near:
                 cycle.period = near[0]
                 wanted.remove(near[0])
-                if cycle.period == int(cycle.period) and cycle.period != cycle.nodes and cycle.period <= 360 and cycle.period in (12,24,48,96,144,168,288,336):
+                if (
+                    cycle.period == int(cycle.period)
+                    and cycle.period != cycle.nodes
+                    and cycle.period <= 360
+                    and cycle.period in (12, 24, 48, 96, 144, 168, 288, 336)
+                ):
                     self.restart(cycle, cycle.period, signal)
             else:
                 free.append((cycle.nodes and search.worth(cycle.period) + 2, len(free), cycle))

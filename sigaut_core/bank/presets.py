@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sigaut_core.bank.autoregression import Autoregression
 from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.drift import Drift
+from sigaut_core.bank.lookahead_member import LookaheadMember
 from sigaut_core.bank.member import Member
 from sigaut_core.bank.phase import Phase
 from sigaut_core.bank.publisher import tracked_levels
@@ -17,6 +18,7 @@ from sigaut_core.settings import ModelSettings
 LAGS = (*range(1, 33), 34, 36, 38, 40, 42, 44, 46, 48, 50, 53, 56, 60, 64, 72, 84, 96)
 RATES = (0.3, 0.05, 0.003)
 PAGES = 12
+LOOK = 0
 SHAPES = 32
 
 
@@ -35,5 +37,6 @@ def build_bank(
         Autoregression(horizon, LAGS),
         Drift(horizon, RATES),
     ]
-    members = [member for member in members if member.name not in settings.without]
-    return Bank(horizon, quantiles, [*members, *extra], None, pages)
+    lookahead = LookaheadMember(horizon, seed, 5, LOOK)
+    members = [member for member in [*members, lookahead] if member.name not in settings.without]
+    return Bank(horizon, quantiles, [*members, *extra], lookahead if lookahead in members else None, pages)

@@ -15,8 +15,7 @@ if not cython.compiled:
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
 
-for _exponent in range(23):  # those that a double holds exactly
-    POWERS_OF_TEN[_exponent] = float(f"1e{_exponent}")
+POWERS_OF_TEN = [float(f"1e{exponent}") for exponent in range(23)]  # those that a double holds exactly
 TAIL_SHAPE = 0.25
 LATTICE_SHARE = 0.2
 LATTICE_ZERO = 0.5
@@ -48,8 +47,8 @@ class Publisher(Stored):
 
     def wait(self, steps: int, silently: bool) -> None:
         """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
-        self.age = min(self.age + steps, 10**15)
-        self.skipped = min(self.skipped + steps, 10**15) if silently else 0
+        self.age = min(self.age + steps, 1_000_000_000_000_000)
+        self.skipped = min(self.skipped + steps, 1_000_000_000_000_000) if silently else 0
 
     def quantile(self, step: int, level: int) -> float:
         """Past the horizon of `latest`, its last band widens as a random walk's would."""
@@ -76,7 +75,11 @@ class Publisher(Stored):
         distance, reach = fabs(value - middle), fabs(edge - middle)
         if distance <= reach:
             return -log10(1 - 0.8 * distance / reach) if distance else 0.0
-        width = max(self.quantile(0, self.high) - self.quantile(0, self.low), 0.01 * signal.typical_size, self.quantum * self.idle_share)
+        width = max(
+            self.quantile(0, self.high) - self.quantile(0, self.low),
+            0.01 * signal.typical_size,
+            self.quantum * self.idle_share,
+        )
         excess = clip((distance - reach) / (width + 1e-9 * (distance - reach)), 0, 1e9)
         surprise = -log10(0.2) + log10(1 + TAIL_SHAPE * excess / self.tail) / TAIL_SHAPE
         # Clipped, so that one spike does not hide the next.
@@ -91,7 +94,9 @@ class Publisher(Stored):
             self.quantum = size if self.quantum == 0 or size < self.quantum else self.quantum * 1.002
         scale = signal.scale if signal.moves else 0.0
         width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1)
-        decimals = cython.cast(cython.int, clip(1003.7 - 0.30103 * rough_log2(limit(width * scale, 1e30)), 0, 2000)) - 1000
+        decimals = (
+            cython.cast(cython.int, clip(1003.7 - 0.30103 * rough_log2(limit(width * scale, 1e30)), 0, 2000)) - 1000
+        )
         power = POWERS_OF_TEN[abs(decimals)] if -22 <= decimals <= 22 else 0.0
         if fabs(signal.value) > 1e13 * width * scale / 1e4:
             power = 0.0
@@ -138,4 +143,7 @@ class Publisher(Stored):
         return forecast
 
     def check(self) -> None:
-        require(0 <= self.age <= 10**15 and 0 <= self.skipped <= 10**15, "a forecast's age is out of range")
+        require(
+            0 <= self.age <= 1_000_000_000_000_000 and 0 <= self.skipped <= 1_000_000_000_000_000,
+            "a forecast's age is out of range",
+        )

@@ -75,7 +75,11 @@ class Readout(Member):
         moves = self.moves.at + slot * self.horizon
         near = far = 0.0
         for step in range(self.horizon):
-            moves[step] += rate * lesson.known.at[step] * limit_float(lesson.moves.at[step] - moves[step], MOVE_CLIP * (8 + 2 * step))
+            moves[step] += (
+                rate
+                * lesson.known.at[step]
+                * limit_float(lesson.moves.at[step] - moves[step], MOVE_CLIP * (8 + 2 * step))
+            )
             near += lesson.width_errors.at[step] * (self.horizon - step)
             far += lesson.width_errors.at[step] * step
         rate = WIDTH_RATE * 2 / (self.horizon * self.horizon)
@@ -97,4 +101,9 @@ class Readout(Member):
     def describe(self) -> dict[str, Any]:
         labels = [self.classifier.label(key) for key in self.states.keys.tolist()[: self.states.count]]
         states = [{"label": a, "visits": b} for a, b in zip(labels, self.states.uses.tolist(), strict=False)]
-        return {"name": self.name, "current": labels[self.slot] if labels else None, "states": states, "transitions": []}
+        return {
+            "name": self.name,
+            "current": labels[self.slot] if labels else None,
+            "states": states,
+            "transitions": [],
+        }

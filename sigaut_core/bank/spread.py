@@ -32,7 +32,19 @@ ANCHOR_RATE = 0.01
 
 
 class Spread(Stored):
-    STORED = ("regression", "errors", "anchor", "anchor_size", "usual_width", "usual_raw", "seen", "factors", "move_factors", "anchor_factors", "notes")
+    STORED = (
+        "regression",
+        "errors",
+        "anchor",
+        "anchor_size",
+        "usual_width",
+        "usual_raw",
+        "seen",
+        "factors",
+        "move_factors",
+        "anchor_factors",
+        "notes",
+    )
 
     def __init__(self, horizon: int, levels: tuple[float, ...], pages: int) -> None:
         self.horizon, self.count = horizon, len(levels)
@@ -70,7 +82,9 @@ class Spread(Stored):
         if self.seen == 1:
             self.anchor = signal.value
         distance = signal.value - self.anchor
-        self.anchor_size += 0.02 * (min(fabs(distance), 20 * (self.anchor_size + signal.typical_size)) - self.anchor_size)
+        self.anchor_size += 0.02 * (
+            min(fabs(distance), 20 * (self.anchor_size + signal.typical_size)) - self.anchor_size
+        )
         self.anchor += limit(distance, max(ANCHOR_RATE, 1.0 / self.seen) * self.anchor_size)
 
     def predict(self, signal: Signal) -> None:
@@ -115,7 +129,9 @@ class Spread(Stored):
             total_error += fabs(lesson.moves.at[step] - moves[step]) / steps
             total_width += widths[step] / steps
         lessons = self.regression.lessons + 1
-        self.usual_raw += max(0.002, 1.0 / lessons) * (min(total_width * lesson.scale, 30 * self.usual_raw if lessons > 20 else 1e300) - self.usual_raw)
+        self.usual_raw += max(0.002, 1.0 / lessons) * (
+            min(total_width * lesson.scale, 30 * self.usual_raw if lessons > 20 else 1e300) - self.usual_raw
+        )
         ratio = clip(total_width * lesson.scale / self.usual_raw, 0.01, 30)
         stake = rough_exp2(W_POWER * rough_log2(ratio))
         lesson.weight = stake / (total_width * max(total_error, ROW_FLOOR * total_width))
@@ -133,11 +149,29 @@ class Spread(Stored):
             total = 0.0
             for step in range(steps):
                 cell = level * steps + step
-                miss = stake * lesson.known.at[step] * (self.levels.at[level] - (lesson.moves.at[step] < quantiles[cell]))
+                miss = (
+                    stake
+                    * lesson.known.at[step]
+                    * (self.levels.at[level] - (1.0 if lesson.moves.at[step] < quantiles[cell] else 0.0))
+                )
                 total += miss
                 miss *= boost
                 self.factors.at[cell] += Q_RATE * miss
-                self.move_factors.at[cell] += Q_RATE_MOVE * miss * moves[step] / (widths[step] + fabs(moves[step])) * widths[step] / (widths[step] + 0.3 * fabs(moves[step]))
-                self.anchor_factors.at[cell] += Q_RATE_ANCHOR * miss * pulls[step] / (widths[step] + fabs(pulls[step])) * widths[step] / (widths[step] + 0.3 * fabs(pulls[step]))
+                self.move_factors.at[cell] += (
+                    Q_RATE_MOVE
+                    * miss
+                    * moves[step]
+                    / (widths[step] + fabs(moves[step]))
+                    * widths[step]
+                    / (widths[step] + 0.3 * fabs(moves[step]))
+                )
+                self.anchor_factors.at[cell] += (
+                    Q_RATE_ANCHOR
+                    * miss
+                    * pulls[step]
+                    / (widths[step] + fabs(pulls[step]))
+                    * widths[step]
+                    / (widths[step] + 0.3 * fabs(pulls[step]))
+                )
             lesson.misses.at[level] = total / steps
         return 0
