@@ -18,6 +18,7 @@ cpdef int64_t unfold(int64_t ts, int64_t fold, int64_t last_ts, int64_t interval
 cdef class TimeParser:
     cdef readonly int64_t fold
     cdef object zone
+    cdef bint is_excel
     cdef int64_t scale, steady_day, steady_offset
     cdef const unsigned char* text
     cdef Py_ssize_t at, end
@@ -61,3 +62,6 @@ cdef class TimeParser:
 
     @cython.locals(scale=int64_t)
     cdef int64_t epoch(self, int64_t whole, int64_t billionths) except? -1
+
+    @cython.locals(length=int64_t, seconds=int64_t)
+    cdef int64_t long_units(self, int64_t whole, int64_t billionths) except? -1

@@ -15,6 +15,8 @@ MAX_SECONDS = 9_214_646_400  # the start of 2262, near the end of what 64 bits o
 NO_MATCH = -9_223_372_036_854_775_807
 
 UNITS = {"auto": 0, "s": 1_000_000_000, "ms": 1_000_000, "us": 1_000, "ns": 1}
+UNITS |= {"min": 60 * SECOND, "h": 3600 * SECOND, "d": DAY_SECONDS * SECOND, "excel": DAY_SECONDS * SECOND}
+EXCEL_1970 = 25_569  # spreadsheets count days, in local time, from the end of 1899
 NUMBER = re.compile(rb"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?")
 OFFSET = re.compile(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
 
@@ -86,6 +88,7 @@ class TimeParser:
         if (unit or "auto") not in UNITS:
             raise UsageError(f"--time-unit is {unit!r}; give one of {', '.join(UNITS)}")
         self.scale = UNITS[unit or "auto"]
+        self.is_excel = unit == "excel"
         self.zone = find_zone(timezone) if timezone else None
         self.fold = 0
         self.steady_day = NO_MATCH
@@ -259,6 +262,8 @@ class TimeParser:
 
     def epoch(self, whole: int, billionths: int) -> int:
         scale = self.scale
+        if scale > SECOND:
+            return self.long_units(whole, billionths)
         if scale == 0:
             # Any moment from 1973 to 2261 has a different number of digits in each unit.
             scale = SECOND
@@ -267,6 +272,17 @@ class TimeParser:
         if not -MAX_SECONDS < whole // (SECOND // scale) < MAX_SECONDS:
             raise out_of_range(whole)
         return whole * scale + billionths * scale // SECOND
+
+    def long_units(self, whole: int, billionths: int) -> int:
+        """Minutes, hours or days. Their decimals are rounded when written, so this rounds to a second."""
+        length = self.scale // SECOND
+        if not -MAX_SECONDS // length < whole < MAX_SECONDS // length or (self.is_excel and whole < 1):
+            raise out_of_range(whole)
+        seconds = whole * length + (billionths * length + SECOND // 2) // SECOND
+        if self.is_excel:
+            seconds -= EXCEL_1970 * DAY_SECONDS
+            seconds -= self.local_offset(seconds)
+        return seconds * SECOND
 
 
 def utc_offset(wall: datetime) -> int:

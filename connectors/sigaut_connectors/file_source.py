@@ -1,0 +1,81 @@
+"""Readings from a file or from standard input, for a dataflow or for a plain loop."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime, timedelta
+
+from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
+
+from sigaut_connectors.files.plan import Item
+from sigaut_connectors.files.reader import FileReader
+from sigaut_connectors.files.stream import is_live
+from sigaut_connectors.formats.decoder import Decoder
+from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.tables.settings import TableSettings
+from sigaut_connectors.timestamps import unfold
+
+# The partition's name is stored in state directories.
+PARTITION = "file"
+IDLE_POLL = timedelta(milliseconds=10)
+
+
+class FilePartition(StatefulSourcePartition[Item, bytes | None]):
+    def __init__(self, reader: FileReader) -> None:
+        self.reader = reader
+        self.batches = reader.batches()
+        self.awake: datetime | None = None
+
+    def next_batch(self) -> Sequence[Item]:
+        batch = next(self.batches)
+        self.awake = datetime.now(UTC) + IDLE_POLL if self.reader.live and not batch else None
+        return batch
+
+    def next_awake(self) -> datetime | None:
+        return self.awake
+
+    def snapshot(self) -> bytes | None:
+        return self.reader.snapshot()
+
+
+class FileSource(FixedPartitionedSource[Item, bytes | None]):
+    """One partition, which keeps each sensor's readings in order whatever the number of workers."""
+
+    def __init__(self, path: str, input: InputSettings, table: TableSettings) -> None:
+        self.path, self.input, self.table = path, input, table
+        self.live = is_live(path)
+
+    def list_parts(self) -> list[str]:
+        return [PARTITION]
+
+    def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> FilePartition:
+        return FilePartition(FileReader(self.path, self.input, self.table, resume_state))
+
+
+def file_source(path: str, input: InputSettings, table: TableSettings) -> FileSource:
+    """A source for a file, or for standard input as "-". A file that cannot be read is refused here and now."""
+    source = FileSource(str(path), input, table)
+    if not source.live:
+        next(FileReader(source.path, input, table).prepare(), None)
+    return source
+
+
+def read_file(path: str, input: InputSettings, table: TableSettings) -> Iterator[Reading | DeadLetter]:
+    """The same readings, decoded, with the repeated hour of a clock change settled."""
+    decoder = Decoder(input)
+    clocks: dict[str, tuple[int, int]] = {}  # each sensor's latest time and step
+    for batch in FileReader(str(path), input, table, patience=0.05).batches():
+        for item in decoder.decode(list(batch)):
+            if input.timezone and isinstance(item, Reading):
+                settle(item, clocks)
+            yield item
+
+
+def settle(reading: Reading, clocks: dict[str, tuple[int, int]]) -> None:
+    if reading.sensor not in clocks:
+        clocks[reading.sensor] = reading.ts, 0
+    else:
+        last_ts, step = clocks[reading.sensor]
+        reading.ts = unfold(reading.ts, reading.fold, last_ts, step) if reading.fold else reading.ts
+        if reading.ts > last_ts:
+            clocks[reading.sensor] = reading.ts, reading.ts - last_ts
+    reading.fold = 0

@@ -1,0 +1,44 @@
+"""Files that begin with their newest reading."""
+
+import pickle
+import tempfile
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from sigaut_connectors.errors import RunError
+from sigaut_connectors.files.blocks import Block
+from sigaut_connectors.messages import Reading
+
+
+def is_newest_first(readings: list[Reading], fewest_steps: int) -> bool:
+    """Whether time runs backwards as a rule, and not just for a late reading."""
+    last: dict[str, int] = {}
+    steps = []
+    for reading in readings:
+        steps.append(reading.ts - last.get(reading.sensor, reading.ts))
+        last[reading.sensor] = reading.ts
+    if not any(steps):  # too many sensors for any to come twice
+        steps = [after.ts - before.ts for before, after in pairwise(readings)]
+    back, forward = sum(step < 0 for step in steps), sum(step > 0 for step in steps)
+    return back >= max(fewest_steps, 3 * forward)
+
+
+def last_to_first(blocks: Iterable[Block | None]) -> Iterator[Block | None]:
+    """The blocks in reverse, by way of a temporary file; None for each step of the wait."""
+    starts = []
+    try:
+        with tempfile.TemporaryFile() as spool:
+            for block in blocks:
+                if block is None:
+                    yield None
+                else:
+                    starts.append(spool.tell())
+                    pickle.dump(block, spool)
+            for start in reversed(starts):
+                spool.seek(start)
+                yield pickle.load(spool)
+    except OSError as error:
+        raise RunError(
+            f"the input is newest first, and cannot be reversed in {tempfile.gettempdir()}: {error.strerror}; "
+            "point TMPDIR at a folder with room for it"
+        ) from None

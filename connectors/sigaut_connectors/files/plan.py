@@ -1,0 +1,83 @@
+"""Works out, from the start of a file, how to read all of it."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import PurePath
+
+import msgspec
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.files.blocks import Block, Cut, cut_at_line, cut_at_row
+from sigaut_connectors.files.messages import MessageParser, cut_at_value, value_end
+from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.messages import DeadLetter, Message, Reading
+from sigaut_connectors.tables.rows import RowParser
+from sigaut_connectors.tables.settings import TableSettings
+from sigaut_connectors.tables.survey import survey
+
+Item = Message | Reading | DeadLetter
+
+LINES_TO_JUDGE = 50
+COMPRESSED = (".gz", ".bz2", ".xz")
+JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+BINARY_FORMATS = ("msgpack", "avro")
+
+CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+JSON_LINE = re.compile(rb'\{\s*["\'].*\},?|\[\s*[\[{].*\]')
+JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*[\[{\]])')
+SENML_START = re.compile(rb'\s*\[\s*\{[^{}]*"(bn|bt|bver|n)"\s*:')
+INFLUX_LINE = re.compile(rb"(?:[^\s,\\]|\\.)++(?:,(?:[^\s,=\\]|\\.)++=(?:[^\s,\\]|\\.)++)*+ (?:[^\s=\\]|\\.)++=\S.*")
+
+
+class Sample(msgspec.Struct, frozen=True, kw_only=True):
+    path: str
+    text: bytes  # the file's start, in whole lines where it has any
+    encoding: str | None
+    whole_file: Callable[[], Iterable[Block]] | None  # None for a pipe, or if the text is all there is
+
+
+class Plan(msgspec.Struct, frozen=True):
+    parse: Callable[[bytes, int], Sequence[Item]]  # takes a block's text and the number of its first line
+    cut: Cut
+    skip: int = 0  # bytes before the first record
+    notes: Sequence[str] = ()  # guesses that the user should see
+
+
+def file_stem(path: str) -> str:
+    if path == "-" or path.startswith("/dev/"):
+        return "stdin"
+    name = PurePath(path)
+    stem = (name.with_suffix("") if name.suffix.lower() in COMPRESSED else name).stem
+    return stem.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
+def make_plan(sample: Sample, input: InputSettings, table: TableSettings) -> Plan:
+    if input.format in BINARY_FORMATS:
+        raise UsageError(f"--format {input.format} is for Kafka topics; a file holds a table, JSON or line protocol")
+    if len(CONTROL.findall(sample.text, 0, 1000)) > 20 and input.format == "auto" and not table.separator:
+        raise UsageError("it is not text; give a table, JSON or line protocol, or name the encoding with --encoding")
+    name = table.sensor_name or file_stem(sample.path)
+    if input.format != "csv" and (plan := plan_messages(sample, name, input.format != "auto")):
+        return plan
+    layout = survey(sample.text, sample.encoding, sample.whole_file, name, input, table)
+    return Plan(RowParser(layout, sample.path).parse, cut_at_row, notes=layout.notes)
+
+
+def plan_messages(sample: Sample, name: str, declared: bool) -> Plan | None:
+    parser = MessageParser(sample.path, name, sample.encoding)
+    lines = [line for line in sample.text.split(b"\n", LINES_TO_JUDGE)[:LINES_TO_JUDGE] if line.strip()]
+    lines = [line.rstrip() for line in lines if not line.startswith(b"#")]
+    one_a_line = 3 * sum(bool(JSON_LINE.fullmatch(line.lstrip())) for line in lines) >= max(len(lines), 1)
+    if JSON_START.match(sample.text):
+        start = len(sample.text) - len(sample.text.lstrip())
+        end = value_end(sample.text, start)
+        is_array = sample.text.startswith(b"[", start)
+        # A SenML pack is one message, as its records share their base fields.
+        if is_array and not SENML_START.match(sample.text) and not (end and sample.text[end:].strip()):
+            return Plan(parser.values, cut_at_value, skip=start + 1)
+        if not one_a_line or b"\n" in sample.text[start:end] or (is_array and not end):
+            return Plan(parser.values, cut_at_value)
+    is_influx = 2 * sum(bool(INFLUX_LINE.fullmatch(line)) for line in lines) > len(lines)
+    if one_a_line or is_influx or declared or sample.path.lower().endswith(JSON_SUFFIXES):
+        return Plan(parser.lines, cut_at_line)
+    return None

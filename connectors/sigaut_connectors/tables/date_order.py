@@ -1,0 +1,86 @@
+"""Day first or month first? Settled by which dates exist, and by how the calendar runs."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.tables.dates import ORDERS, Stamp, readings_of
+
+IMPOSSIBLE_DATE = 4  # counts as so many jumps
+DECISIVE_LEAD = 40
+SMOOTH_DAYS = 7
+
+
+class Case:
+    """What speaks against one order."""
+
+    def __init__(self, order: str) -> None:
+        self.order = order
+        self.impossible = self.jumps = self.month_steps = 0
+        self.last: date | None = None
+
+    def see(self, day: date | None) -> None:
+        if day is None:
+            self.impossible += 1
+            return
+        if self.last and abs((day - self.last).days) > SMOOTH_DAYS:
+            if day.day == self.last.day and abs((day - self.last).days) <= 31:
+                self.month_steps += 1
+            else:
+                self.jumps += 1
+        self.last = day
+
+    def weight(self, within_days: bool) -> int:
+        # A step of a month is natural for monthly figures, and not for a clock that ticks within the day.
+        return IMPOSSIBLE_DATE * self.impossible + self.jumps + (self.month_steps if within_days else 0)
+
+
+def settle_order(stamps: Iterable[Stamp]) -> str | None:
+    """The order, or None if it makes no difference to any date. It reads no further than it must."""
+    cases = [Case(order) for order in ORDERS]
+    last, within_days, example, plain = Stamp("", ""), False, "", 0
+    for stamp in stamps:
+        within_days = within_days or (bool(last.date) and stamp.clock != last.clock)
+        if stamp.date == last.date:
+            continue
+        if not (days := readings_of(stamp.date)):
+            continue
+        last = stamp
+        if len(days) == len(ORDERS) and len(set(days.values())) == 1:
+            plain += 1
+            if not example and (plain > 1 or not stamp.date[:2].isdigit() or stamp.date[:4].isdigit()):
+                return None
+        elif not example or days.get("dmy") != days.get("mdy"):
+            example = stamp.date if not example or len(days) > 1 else example
+        for case in cases:
+            case.see(days.get(case.order))
+        best, second, _ = sorted(case.weight(within_days) for case in cases)
+        if second - best >= DECISIVE_LEAD:
+            break
+    return verdict(cases, within_days, example) if example else None
+
+
+def verdict(cases: list[Case], within_days: bool, example: str) -> str | None:
+    day_first, month_first, year_first = cases
+    # A short year comes first so rarely that it has to fit better, and nobody writes month.day.year.
+    if year_first.weight(within_days) >= min(day_first.weight(within_days), month_first.weight(within_days)):
+        cases = [day_first] if "." in example and not day_first.impossible else [day_first, month_first]
+    best, *others = sorted(cases, key=lambda case: case.weight(within_days))
+    if all(clearly_better(best, other, within_days) for other in others):
+        return best.order
+    days = readings_of(example)
+    if days.get("dmy") == days.get("mdy") and not best.impossible and best is not year_first:
+        return None
+    if best.impossible:
+        raise UsageError(
+            "some dates have the day first and others the month; mend them, or give --date-order dmy or mdy "
+            "to make dead letters of those that do not fit"
+        )
+    meanings = " or ".join(f"{day:%d %B %Y} ({order})" for order, day in days.items())
+    raise UsageError(f"the date {example} could be {meanings}, and no other settles it; give --date-order")
+
+
+def clearly_better(best: Case, other: Case, within_days: bool) -> bool:
+    if 4 * best.impossible < other.impossible:
+        return True
+    return best.impossible <= other.impossible + 1 and 4 * best.weight(within_days) < other.weight(within_days)

@@ -1,0 +1,37 @@
+"""All that was found out about a table, and is needed to read its rows."""
+
+import msgspec
+
+from sigaut_connectors.formats.base import SEPARATOR
+from sigaut_connectors.tables.numbers import Markers
+from sigaut_connectors.tables.times import TimeColumns
+from sigaut_connectors.tables.values import Style
+
+
+class ValueColumn(msgspec.Struct, frozen=True, kw_only=True):
+    column: int
+    label: str  # for messages
+    name: str  # what it adds to the sensor's name, if anything
+    style: Style
+
+
+class Layout(msgspec.Struct, frozen=True, kw_only=True):
+    separator: str
+    encoding: str | None
+    first_line: int
+    width: int
+    fewest_cells: int
+    headers: list[list[str]]  # the rows above the data, which come again where files were joined
+    time: TimeColumns
+    sensor: list[int]
+    sensor_name: str  # where no column gives it
+    values: list[ValueColumn]
+    styles: dict[str, Style]  # by sensor, where they share one column of values
+    is_wide: bool  # if so, a missing cell is no reading, as columns may keep different times
+    markers: Markers
+    max_bytes: int
+    notes: list[str]
+
+
+def sensor_key(cells: list[str], columns: list[int]) -> str:
+    return SEPARATOR.join(cells[column] for column in columns)

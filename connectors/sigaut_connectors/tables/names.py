@@ -1,0 +1,45 @@
+"""What columns are usually called, in order of preference."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+BRACKETED = re.compile(r"\(.*\)|\[.*\]")
+
+TIME = "ts timestamp time datetime datetimeutc timeutc timestamputc utc date lastchanged lastupdated ds t epoch "
+TIME += "unixtime zeit zeitstempel datum messdatum temps horodatage fecha hora elapsed seconds millis timestampstart"
+TIME_WORDS = re.compile(r"time|date|epoch|zeit|datum|elapsed|^tsm?[sun]?s?$")
+VALUE = "value val state reading measurement wert messwert valeur valor valore y"
+SENSOR = "sensor sensorid sensorname entityid uniqueid seriesid series itemid tag tagname capteur"
+MAYBE_SENSOR = "device deviceid devicename station stationid stationsid siteno meter meterid channel metric name id "
+MAYBE_SENSOR += "variable parameter field host topic"
+BOOKKEEPING = re.compile(
+    r"|no|nr|row|rownames|rowid|index|idx|record|recnbr|rn|seq|sequence|sample|scan|unnamed\d+|table|eor"
+    r"|lat|latitude|lon|longitude|(logger|site|station|stations|device|sensor)?id|siteno|serial(no|number)?"
+)
+ZONE = "tz tzcd timezone zone utcoffset"
+CLOCK = "time hour hours hr hh hhmm hrmn hourminute heure uhrzeit zeit stunde hora ora"
+PARTS = {
+    "year": "year yyyy yy yr jahr annee an ano anno",
+    "month": "month mo mon mm monat mois mes mese",
+    "day": "day dd dy da tag jour dia giorno",
+    "day of year": "doy dayofyear julianday jday yday",
+    "hour": CLOCK,
+    "minute": "minute min mn mi mm minuto",
+    "second": "second sec ss sekunde seconde",
+}
+
+
+def plain(name: str) -> str:
+    """A name without its case, accents, punctuation and bracketed unit."""
+    letters = unicodedata.normalize("NFKD", BRACKETED.sub("", name).lower())
+    return "".join(letter for letter in letters if letter.isalnum())
+
+
+def best_named(names: Sequence[str], among: Iterable[int], usual: str) -> int | None:
+    found = {plain(names[column]): column for column in reversed(list(among))}
+    return next((found[name] for name in usual.split() if name in found), None)
+
+
+def is_time_name(name: str) -> bool:
+    return plain(name) in TIME.split() or bool(TIME_WORDS.search(plain(name)))

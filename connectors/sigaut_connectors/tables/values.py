@@ -1,0 +1,104 @@
+"""Turns a cell into a value, in the style of its column."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+import msgspec
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.files.encoding import ADVICE, UNKNOWN
+from sigaut_connectors.messages import Value
+from sigaut_connectors.tables.kinds import DIGIT, VECTOR, Kind, usual_kind
+from sigaut_connectors.tables.numbers import BOOLEANS, Markers, parse_number, reads_two_ways, shown_mark, split_unit
+
+NOT_FINITE = frozenset({"inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞"})
+
+
+class Style(msgspec.Struct, frozen=True, kw_only=True):
+    kind: Kind = Kind.EMPTY  # which stands for not known
+    mark: str | None = None  # the decimal mark; None until a number shows it
+    unit: str = ""
+
+    def read(self, cell: str, markers: Markers) -> Value:
+        """The value, NaN if it is missing, or ValueError."""
+        if cell in markers and not (self.kind is Kind.TEXT and cell.lower() in ("m", "mm")):
+            return math.nan
+        if UNKNOWN in cell:
+            raise ValueError(f"cannot be decoded; {ADVICE}")
+        if self.kind is Kind.TEXT:
+            return unicodedata.normalize("NFC", cell)
+        if cell.lower() in BOOLEANS:
+            return BOOLEANS[cell.lower()]
+        if cell.startswith("[") and VECTOR.fullmatch(cell):
+            return tuple(self.finite(part, parse_number(part, ".")) for part in cell[1:-1].replace(",", " ").split())
+        number = self.number(cell.removesuffix(self.unit).rstrip() if self.unit else cell)
+        if number is None and self.kind is Kind.EMPTY and is_word(cell):
+            return unicodedata.normalize("NFC", cell)
+        return math.nan if number in markers.numbers else self.finite(cell, number)
+
+    def number(self, text: str) -> float | None:
+        if self.mark:
+            return parse_number(text, self.mark)
+        if "," in text and reads_two_ways(text):
+            raise ValueError("could have a decimal comma or a thousands comma; give --decimal")
+        number = parse_number(text, ".")
+        return parse_number(text, ",") if number is None else number
+
+    def finite(self, cell: str, number: float | None) -> float:
+        if cell.lower() in NOT_FINITE or (number is not None and not math.isfinite(number)):
+            raise ValueError("is not finite; if it marks a missing value, add it to --missing")
+        if number is None:
+            like = f" with the decimal mark {self.mark!r}" if self.mark and DIGIT.search(cell) else ""
+            raise ValueError(f"is not a number{like}; if it marks a missing value, add it to --missing")
+        return number
+
+
+def is_word(cell: str) -> bool:
+    return not DIGIT.search(cell) and not cell.startswith("#") and cell.lower() not in NOT_FINITE
+
+
+def find_style(cells: Sequence[str], markers: Markers, mark: str | None) -> Style:
+    cells = [cell for cell in cells if cell not in markers and not cell.startswith("#")]
+    kind = usual_kind(cell for cell in cells if cell.lower() not in NOT_FINITE)
+    if kind is Kind.NUMBER:
+        return Style(kind=kind, mark=mark, unit=Counter(split_unit(cell)[1] for cell in cells).most_common(1)[0][0])
+    # One stray word is no reason to read the numbers that may follow as text.
+    is_text = kind is Kind.TEXT and (len(cells) > 2 or not all(map(is_word, cells)))
+    return Style(kind=Kind.TEXT if is_text else Kind.BOOLEAN if kind is Kind.BOOLEAN else Kind.EMPTY, mark=mark)
+
+
+def find_marks(
+    columns: list[tuple[str, list[str]]], others: list[list[str]], separator: str, dotted_dates: bool
+) -> list[str | None]:
+    """Each named column's decimal mark: by its own numbers, else by the others', else by the file's habits."""
+    own = [shown_mark(bare_numbers(cells)) for _, cells in columns]
+    if all(own):
+        return own
+    shown = {*own, *(shown_mark(bare_numbers(cells)) for cells in others)} - {None}
+    common = shown.pop() if len(shown) == 1 else None
+    return [
+        mark or common or likely_mark(name, bare_numbers(cells), separator, dotted_dates)
+        for mark, (name, cells) in zip(own, columns, strict=True)
+    ]
+
+
+def bare_numbers(cells: Sequence[str]) -> list[str]:
+    return [split_unit(cell)[0] for cell in dict.fromkeys(cells)]
+
+
+def likely_mark(name: str, cells: Sequence[str], separator: str, dotted_dates: bool) -> str | None:
+    doubtful = next((cell for cell in cells if reads_two_ways(cell)), None)
+    if doubtful is None:
+        return "," if separator == ";" and dotted_dates else None
+    # With 987 beside 1.024, the mark may well part thousands.
+    has_hundreds = any(cell.lstrip("-").isdigit() and len(cell.lstrip("-")) == 3 for cell in cells)
+    if "." in doubtful and not (separator == ";" and (has_hundreds or dotted_dates)):
+        return "."
+    if "," in doubtful and separator == ";" and not has_hundreds:
+        return ","
+    raise UsageError(
+        f"the number {doubtful} in the column {name!r} could have decimals or thousands, and no other settles it; "
+        "give the decimal mark with --decimal . or --decimal ,"
+    )

@@ -1,0 +1,185 @@
+"""Made-up files in the manner of real loggers and programs."""
+
+import csv
+from datetime import datetime
+
+import pytest
+
+from sigaut_connectors.file_source import read_file
+from sigaut_connectors.messages import Reading
+from tests.connectors.files.reading_files import brief, read, settings
+
+A, B = "2026-03-14 23:00", "2026-03-15 00:00"
+
+
+def pair(sensor):
+    return [(sensor, A, 21.5), (sensor, B, -3.25)]
+
+
+def wide(first, second):
+    return [(first, A, 21.5), (second, A, 40.0), (first, B, -3.25), (second, B, 41.0)]
+
+
+IMITATIONS = {
+    "hobo": (
+        '\ufeff"Plot Title: shed"\n'
+        '"#","Date Time, GMT-05:00","Temp, °C (LGR S/N: 1, SEN S/N: 1)","Coupler Attached (LGR S/N: 1)","End Of File"\n'
+        "1,03/14/26 06:00:00 PM,21.5,,\n2,03/14/26 07:00:00 PM,-3.25\n3,03/14/26 07:04:11 PM,,Logged,Logged\n",
+        [*pair("log"), ("log", "2026-03-15 00:04:11", None)],
+    ),
+    "toa5": (
+        '"TOA5","mast","CR300","77","CR300.Std.10","CPU:m.CR300","4242","Hourly"\r\n'
+        '"TIMESTAMP","RECORD","AirT","RH"\r\n"TS","RN","Deg C","%"\r\n"","","Avg","Smp"\r\n'
+        '"2026-03-14 23:00:00",0,21.5,40\r\n"2026-03-15 00:00:00",1,-3.25,41\r\n'
+        '"2026-03-15 01:00:00",2,"NAN","NAN"\r\n',
+        wide("AirT", "RH"),
+    ),
+    "usgs_rdb": (
+        "# Provisional, subject to revision\n# retrieved: 2026-04-01 10:00:00 EDT\n#\n"
+        "agency_cd\tsite_no\tdatetime\ttz_cd\t1_00010\t1_00010_cd\n5s\t15s\t20d\t6s\t14n\t10s\n"
+        "USGS\t0123\t2026-03-14 18:00\tEST\t21.5\tP\nUSGS\t0123\t2026-03-14 20:00\tEDT\t-3.25\tP\n",
+        pair("0123"),
+    ),
+    "noaa_tides": (
+        "Date,Time (GMT),Predicted (m),Verified (m)\n2026/03/14,23:00,21.5,40\n2026/03/15,00:00,-3.25,41\n",
+        wide("Predicted (m)", "Verified (m)"),
+    ),
+    "noaa_daily": (
+        '"STATION","NAME","DATE","TMAX","TMAX_ATTRIBUTES"\n"US1","ELM, NY US","2026-03-14","   21",",,7"\n',
+        [("US1", "2026-03-14 00:00", 21.0)],
+    ),
+    "buoy": (
+        "#YY  MM DD hh mm WSPD  PRES TIDE\n#yr  mo dy hr mn  m/s   hPa   ft\n"
+        "2026 03 15 01 00   MM    42   MM\n2026 03 15 00 00 -3.25   41   MM\n2026 03 14 23 00 21.5    40   MM\n",
+        [*wide("WSPD", "PRES"), ("PRES", "2026-03-15 01:00", 42.0)],
+    ),
+    "german_excel": (
+        "Messwerte Halle 2;;;\r\n;;;\r\nDatum;Uhrzeit;Außentemperatur;Zähler\r\n;;°C;kWh\r\n"
+        "14.03.2026;23:00;21,5;40\r\n15.03.2026;00:00;-3,25;41\r\n;;;\r\n".encode("cp1252"),
+        wide("Außentemperatur", "Zähler"),
+    ),
+    "french_excel": (
+        "sep=;\nHorodatage;Débit\n14 mars 2026 23h00;1\u202f021,5\n15 mars 2026 00h00;\u22123,25\n",
+        [("log", A, 1021.5), ("log", B, -3.25)],
+    ),
+    "dwd": (
+        "STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU;eor\n"
+        "     44;2026031423;    3;  21.5;  40.0;eor\n     44;2026031500;    3;  -3.25;  41.0;eor\n",
+        wide("44.TT_TU", "44.RF_TU"),
+    ),
+    "household_power": (
+        "Date;Time;Power;Voltage\n14/3/2026;23:00:00;21.500;40.000\n14/3/2026;23:30:00;?;\n"
+        "15/3/2026;00:00:00;-3.250;41.000\n",
+        wide("Power", "Voltage"),
+    ),
+    "air_quality": (
+        "Date;Time;CO(GT);T;;\n14/03/2026;23.00.00;21,5;40;;\n15/03/2026;00.00.00;-3,25;41;;\n;;;;;\n",
+        wide("CO(GT)", "T"),
+    ),
+    "beijing": (
+        "No,year,month,day,hour,pm2.5,TEMP,wind\n1,2026,3,14,23,21.5,40,NW\n2,2026,3,15,0,-3.25,41,SE\n",
+        wide("pm2.5", "TEMP"),
+    ),
+    "bike_hours": ("dteday,hr,cnt\n2026-03-14,23,21.5\n2026-03-15,0,-3.25\n", pair("log")),
+    "day_of_year": ("Year,DOY,HHMM,Tair\n2026,73,2300,21.5\n2026,73,2400,-3.25\n", pair("log")),
+    "fluxnet": (
+        "TIMESTAMP_START,TIMESTAMP_END,TA\n202603142300,202603150000,21.5\n202603150000,202603150100,-3.25\n",
+        pair("log"),
+    ),
+    "home_assistant": (
+        "entity_id,state,last_changed\nswitch.fan,on,2026-03-14T23:00:00.000Z\nswitch.fan,off,2026-03-15T00:00:00.000Z\n"
+        "sensor.t,21.5,2026-03-14T23:00:00.000Z\nsensor.t,unavailable,2026-03-15T00:00:00.000Z\n",
+        [("switch.fan", A, "on"), ("switch.fan", B, "off"), ("sensor.t", A, 21.5), ("sensor.t", B, None)],
+    ),
+    "grafana": (
+        '"Time","inside","damp"\n2026-03-14 23:00:00,21.5 °C,40%\n2026-03-15 00:00:00,-3.25 °C,41%\n',
+        wide("inside", "damp"),
+    ),
+    "grafana_epoch": ('sep=,\n"Time","a"\n1773529200000,21.5\n1773532800000,-3.25\n', pair("log")),
+    "influx_query": (
+        "#group,false,false,true,false,false,true,true\n#datatype,string,long,dateTime,dateTime,double,string,string\n"
+        ",result,table,_start,_time,_value,_field,host\n"
+        + "".join(f",,0,2026-03-01T00:00:00Z,{t}:00Z,{v},{f},h\n" for f, t, v in wide("t", "rh")),
+        wide("t", "rh"),
+    ),
+    "pandas_index": (f",time,temp\n0,{A}:00+00:00,21.5\n1,{B}:00+00:00,-3.25\n", pair("log")),
+    "pandas_series": (f",0\n{A}:00,21.5\n{B}:00,-3.25\n", pair("log")),
+    "pandas_levels": (f",a,b\n,mean,mean\ntime,,\n{A}:00,21.5,40\n{B}:00,-3.25,41\n", wide("a", "b")),
+    "r_write_csv": (f'"","ts","value"\n"1",{A}:00,21.5\n"2",{B}:00,-3.25\n', pair("log")),
+    "r_labels": (f'"ts";"a";"b"\n"7";{A}:00;21,5;40\n"9";{B}:00;-3,25;41\n', wide("a", "b")),
+    "r_write_table": (f'"ts" "a" "b"\n"1" {A}:00 21.5 40\n"2" {B}:00 -3.25 41\n', wide("a", "b")),
+    "r_times_as_labels": (f'"a","b"\n"{A}",21.5,40\n"{B}",-3.25,41\n', wide("a", "b")),
+    "aligned": (
+        f"Logged at           Air temp   Rel hum\n{A}      21.5        40\n{B}     -3.25        41\n",
+        wide("Air temp", "Rel hum"),
+    ),
+    "psql": (
+        f"  ts  | value\n------+------\n {A}:00+00 |  21.5\n {B}:00+00 | -3.25\n(2 rows)\n",
+        [*pair("log"), ("malformed", 5)],
+    ),
+    "numpy": ("# time level\n1.773529200000000000e+09 2.15e+01\n1.773532800000000000e+09 -3.25e+00\n", pair("log")),
+    "no_header": (f"{A},21.5\n{B},-3.25\n", pair("log")),
+    "no_header_long": ("".join(f"{s},{t},{v}\n" for s, t, v in wide("a", "b")), wide("a", "b")),
+    "depths": (f"time,10,20\n{A},21.5,40\n{B},-3.25,41\n", wide("10", "20")),
+    "station_and_variable": (
+        "when,place,what,amount\n" + "".join(f"{t},{p},{s},{v}\n" for s, t, v in wide("a", "b") for p in "xy"),
+        [(f"{p}.{s}", t, v) for s, t, v in wide("a", "b") for p in "xy"],
+    ),
+    "sorted_by_unnamed_sensor": (
+        "Messstelle,Zeit,Pegel\n" + "".join(f"{s},{t},{v}\n" for s, t, v in pair("Au") + pair("Ried")),
+        pair("Au") + pair("Ried"),
+    ),
+    "metadata_with_dates": (
+        f"Exported,2026-04-01\nRows,2\n\nsensor,ts,value\np,{A},21.5\np,{B},-3.25\n",
+        pair("p"),
+    ),
+    "oscilloscope": (
+        "Model,X1\nInterval,0.5\nTime (ms),CH1\n0,21.5\n500,-3.25\n",
+        [("log", "1970-01-01 00:00", 21.5), ("log", "1970-01-01 00:00:00.500000", -3.25)],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", IMITATIONS)
+def test_imitation_needs_no_flag(tmp_path, name):
+    content, expected = IMITATIONS[name]
+    assert read(tmp_path, content) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "first", "rows"),
+    [
+        ("ndbc_46097.txt", "WSPD", ("2019-04-02 13:50", 2.0), 398),
+        ("campbell_toa5.csv", "Spd80mN", ("2016-01-09 15:30", 8.37), 188),
+        ("windographer.txt", "Spd80mN", ("2016-01-09 15:30", 8.37), 188),
+        ("rmis_weather_data.csv", "Ambient Temperature", ("2022-01-01 00:05", -10.59725), 398),
+        ("can1998.dtf", "6", ("1998-01-01 00:00", 1.2), 400),
+    ],
+)
+def test_real_logger_files(real_data, name, value, first, rows):
+    found = list(read_file(real_data / "raw" / name, *settings(value=(value,))))
+    assert all(isinstance(item, Reading) for item in found)
+    assert [item.ts for item in found] == sorted({item.ts for item in found})
+    assert brief(min(found, key=lambda item: item.position))[1:] == first
+    assert len(found) == rows
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("campbell_toa5.csv", 29), ("windographer.txt", 29), ("rmis_weather_data.csv", 12)]
+)
+def test_real_wide_files_give_each_measurement_and_nothing_else(real_data, name, count):
+    assert len({item.sensor for item in read_file(real_data / "raw" / name, *settings())}) == count
+
+
+def test_real_series_read_exactly(real_data):
+    paths = sorted((real_data / "series").glob("*.csv"))
+    assert paths
+    for path in paths:
+        with path.open() as file:
+            rows = list(csv.reader(file))[1:]
+        found = list(read_file(path, *settings()))
+        assert [item.value for item in found] == [float(value) for _, value in rows]
+        assert {item.sensor for item in found} == {path.stem}
+        for item, (ts, _) in list(zip(found, rows, strict=True))[::97]:
+            whole, _, part = ts.removesuffix("Z").partition(".")
+            assert item.ts == int(datetime.fromisoformat(whole + "Z").timestamp()) * 10**9 + int(part.ljust(9, "0"))
