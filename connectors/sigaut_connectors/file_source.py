@@ -43,20 +43,24 @@ class FileSource(FixedPartitionedSource[Item, bytes | None]):
     def __init__(self, path: str, input: InputSettings, table: TableSettings) -> None:
         self.path, self.input, self.table = path, input, table
         self.live = is_live(path)
+        # Looking now refuses a bad file before the flow starts, and a first run need not look again.
+        self.unread: FileReader | None = None if self.live else FileReader(path, input, table)
+        if self.unread:
+            next(self.unread.prepare(), None)
 
     def list_parts(self) -> list[str]:
         return [PARTITION]
 
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> FilePartition:
-        return FilePartition(FileReader(self.path, self.input, self.table, resume_state))
+        reader, self.unread = self.unread, None
+        if reader is None or resume_state is not None:
+            reader = FileReader(self.path, self.input, self.table, resume_state)
+        return FilePartition(reader)
 
 
 def file_source(path: str, input: InputSettings, table: TableSettings) -> FileSource:
     """A source for a file, or for standard input as "-". A file that cannot be read is refused here and now."""
-    source = FileSource(str(path), input, table)
-    if not source.live:
-        next(FileReader(source.path, input, table).prepare(), None)
-    return source
+    return FileSource(str(path), input, table)
 
 
 def read_file(path: str, input: InputSettings, table: TableSettings) -> Iterator[Reading | DeadLetter]:

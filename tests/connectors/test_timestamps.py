@@ -49,6 +49,8 @@ def test_spellings(given_as, after_ten):
 def test_small_numbers_are_seconds_unless_a_unit_is_named():
     assert [TimeParser().parse(t) for t in (0, 60, "240", -1.5)] == [0, 60 * SECOND, 240 * SECOND, -3 * SECOND // 2]
     assert TimeParser(unit="ms").parse("60") == 60_000_000
+    assert TimeParser(unit="h").parse("0.1667") == 600 * SECOND
+    assert TimeParser("Europe/Paris", "excel").parse(46082.45833) == TEN
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,8 @@ class Plan(msgspec.Struct, frozen=True):
     parse: Callable[[bytes, int], Sequence[Item]]  # takes a block's text and the number of its first line
     cut: Cut
     skip: int = 0  # bytes before the first record
-    notes: Sequence[str] = ()  # guesses that the user should see
+    summary: str = ""
+    notes: Sequence[str] = ()
 
 
 def file_stem(path: str) -> str:
@@ -60,7 +61,7 @@ def make_plan(sample: Sample, input: InputSettings, table: TableSettings) -> Pla
     if input.format != "csv" and (plan := plan_messages(sample, name, input.format != "auto")):
         return plan
     layout = survey(sample.text, sample.encoding, sample.whole_file, name, input, table)
-    return Plan(RowParser(layout, sample.path).parse, cut_at_row, notes=layout.notes)
+    return Plan(RowParser(layout, sample.path).parse, cut_at_row, summary=layout.summary, notes=layout.notes)
 
 
 def plan_messages(sample: Sample, name: str, declared: bool) -> Plan | None:

@@ -55,7 +55,8 @@ class FileReader:
 
     def prepare(self) -> Iterator[None]:
         """Work out how to read the input, or raise UsageError. It yields while a pipe has too little to tell."""
-        yield from self.await_start()
+        if self.plan is None:
+            yield from self.await_start()
         if self.plan is None and (self.start.strip() or not self.live):
             self.examine()
 
@@ -131,6 +132,8 @@ class FileReader:
         if self.plan is None:
             log.warning("%s is empty", describe(self.path))
             return
+        if self.plan.summary:
+            log.info("%s: %s%s", describe(self.path), self.plan.summary, "; newest first" * self.newest_first)
         for note in self.plan.notes:
             log.warning("%s: %s", describe(self.path), note)
         yield from self.backwards(self.plan) if self.newest_first else self.forwards(self.plan)

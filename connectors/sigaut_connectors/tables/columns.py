@@ -58,6 +58,13 @@ def find_sensor(
     def repeats(columns: Sequence[int]) -> int:
         return len(table.rows) - len({tuple(row.cells[column] for column in (*time, *columns)) for row in table.rows})
 
+    def is_code(column: int) -> bool:
+        """Whole numbers that keep coming round, once for each time."""
+        few = len(set(table.cells(column))) <= len(table.rows) / 3
+        return few and is_label(table, column, surely=False) and repeats([*key, column]) < len(table.rows) / 50
+
+    if repeats(key) > len(table.rows) / 3:
+        coded += [column for column in table.of_kind(Kind.NUMBER) if column in free and is_code(column)]
     while len(key) < MAX_KEY_COLUMNS and repeats(key) > len(table.rows) / 10:
         best = min((*words, *coded), key=lambda column: repeats([*key, column]), default=None)
         if best is None or repeats([*key, best]) > 0.7 * repeats(key):

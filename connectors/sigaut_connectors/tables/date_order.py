@@ -7,7 +7,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.tables.dates import ORDERS, Stamp, readings_of
 
 IMPOSSIBLE_DATE = 4  # counts as so many jumps
-DECISIVE_LEAD = 40
+ROWS_BETWEEN_CHECKS = 3000
 SMOOTH_DAYS = 7
 
 
@@ -39,7 +39,9 @@ def settle_order(stamps: Iterable[Stamp]) -> str | None:
     """The order, or None if it makes no difference to any date. It reads no further than it must."""
     cases = [Case(order) for order in ORDERS]
     last, within_days, example, plain = Stamp("", ""), False, "", 0
-    for stamp in stamps:
+    for row, stamp in enumerate(stamps, 1):
+        if row % ROWS_BETWEEN_CHECKS == 0 and example and is_certain(cases, example):
+            break
         within_days = within_days or (bool(last.date) and stamp.clock != last.clock)
         if stamp.date == last.date:
             continue
@@ -54,10 +56,16 @@ def settle_order(stamps: Iterable[Stamp]) -> str | None:
             example = stamp.date if not example or len(days) > 1 else example
         for case in cases:
             case.see(days.get(case.order))
-        best, second, _ = sorted(case.weight(within_days) for case in cases)
-        if second - best >= DECISIVE_LEAD:
-            break
     return verdict(cases, within_days, example) if example else None
+
+
+def is_certain(cases: list[Case], example: str) -> bool:
+    """Whether more rows could hardly change the verdict. The run of the calendar alone is never taken for that."""
+    day_first, month_first, year_first = cases
+    if not year_first.impossible and not year_first.jumps:
+        return False
+    fewer, more = sorted((day_first.impossible, month_first.impossible))
+    return more > 4 * fewer + 1 or ("." in example and not day_first.impossible)
 
 
 def verdict(cases: list[Case], within_days: bool, example: str) -> str | None:

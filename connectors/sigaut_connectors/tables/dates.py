@@ -36,7 +36,7 @@ ZONE_HOURS += "BST+1 CET+1 MEZ+1 CEST+2 MESZ+2 EET+2 EEST+3 JST+9 KST+9 AEST+10 
 ZONES = {name: f"{int(hours):+03}:00" for name, hours in re.findall(r"([A-Z]+)(\S+)", ZONE_HOURS)}
 
 AFTER_CLOCK = (
-    r"\s*(?:(?P<half>[ap])\.?\s?m\b\.?|Uhr)?"
+    r"\s*(?:(?P<half>[ap])(?:\.?\s?m\b\.?|$)|Uhr)?"
     rf"\s*(?:(?:UTC|GMT)?(?P<offset>[+-]\d\d?(?::?\d\d)?)\b(?: \(.*\)| [A-Z]{{3,4}}$)?|(?P<zone>{'|'.join(ZONES)})\b)?"
 )
 CLOCKS = [
@@ -44,7 +44,7 @@ CLOCKS = [
     for pattern in (
         r"(?<!\d)(?P<hour>[0-2]?\d)[:h](?P<minute>\d\d?)(?:[:m](?P<second>\d\d?)s?(?:[.,:](?P<part>\d+))?)?",
         r"(?<=\d[ _T])(?P<hour>\d\d?)[.-](?P<minute>\d\d)(?:[.-](?P<second>\d\d)(?:[.,](?P<part>\d+))?)?(?![\d.-])",
-        r"(?<=\d{8}[ _T-])(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?(?:\.(?P<part>\d+))?",
+        r"(?<=\d{8}[ _T:-])(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?(?:\.(?P<part>\d+))?",
         r"(?<=\s)(?P<hour>\d\d?)(?=\s*[ap]m\b)",
     )
 ]
@@ -61,9 +61,12 @@ class Stamp(NamedTuple):
     clock: str  # as ISO 8601, with its offset; or empty
 
 
+@lru_cache(maxsize=4096)
 def split_stamp(text: str) -> Stamp:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
+    if ":" in (start := text.partition(" - ")[0]):
+        text = start  # of an interval
     for pattern in CLOCKS:
         if found := pattern.search(text):
             rest = f"{BEFORE_CLOCK.sub('', text[: found.start()])} {text[found.end() :].lstrip(', ')}"

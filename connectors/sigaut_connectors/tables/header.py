@@ -69,6 +69,9 @@ class Body:
         self.kinds = column_kinds([row for row in later if len(row.cells) == self.width], self.width)
         self.times = [column for column, kind in enumerate(self.kinds) if kind in TIMES]
         self.numbers = [column for column, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
+        words = [column for column, kind in enumerate(self.kinds) if kind is Kind.TEXT][:1]
+        cells = (row.cells[column] for row in later if self.is_data(row) for column in words if column < len(row.cells))
+        self.labels = {cell for cell in cells if kind_of(cell) is Kind.TEXT and not UNIT.fullmatch(cell)}
 
     def matches(self, row: Row, columns: list[int], kinds: Sequence[Kind]) -> int:
         return sum(column < len(row.cells) and kind_of(row.cells[column]) in kinds for column in columns)
@@ -95,7 +98,9 @@ class Body:
         """Units and the like, between the header and the data. Any other row there is data, if perhaps bad."""
         if is_comment(row.cells[0]) or not any(letter.isalnum() for cell in row.cells for letter in cell):
             return True
-        if self.is_data(row) or len(row.cells) < min(self.width, 2):
+        if self.is_data(row) or len(row.cells) < min(self.width, 2) or self.labels.intersection(row.cells):
+            return False
+        if any(sum(map(str.isdigit, cell)) > 5 for cell in row.cells[: max(self.times, default=-1) + 1]):
             return False
         return 2 * self.matches(row, self.numbers, [Kind.NUMBER]) < max(len(self.numbers), 1)
 
@@ -139,11 +144,21 @@ def rank(row: Row, body: Body, wanted: set[str]) -> tuple[bool, int, int, int]:
     return fits or bool(known), known, fits, words
 
 
+def is_title(row: Row, body: Body, separator: str, wanted: set[str]) -> bool:
+    """Free text above a table with no header: no name in it is known, and it has the wrong number of words."""
+    is_prose = separator in SPACED or is_comment(row.cells[0])
+    spare = (Kind.CLOCK in body.kinds) + 1
+    fits = body.width - spare <= len(row.cells) <= body.width + is_comment(row.cells[0])
+    return is_prose and not rank(row, body, wanted)[1] and (not fits or len(row.cells) == 1)
+
+
 def find_table(rows: list[Row], separator: str, header_line: int | None, wanted: set[str]) -> Table:
     """`wanted` are the plain names of the columns that the user asked for."""
     body = Body([row for row in rows if row.line > (header_line or 0)])
     if header_line is None:
         header = find_header(rows, body, wanted)
+        if header is not None and is_title(rows[header], body, separator, wanted):
+            header = None
     else:
         header = next((at for at, row in enumerate(rows) if row.line == header_line), None)
         if header is None and header_line:

@@ -30,6 +30,8 @@ TYPED = (Kind.NUMBER, *TIMES)
 
 @lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
+    if cell.replace(".", "", 1).isdecimal():
+        return Kind.NUMBER
     if cell.lower() in MISSING:
         return Kind.EMPTY
     if len(cell) > 80 or not DIGIT.search(cell):

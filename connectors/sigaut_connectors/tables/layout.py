@@ -30,7 +30,8 @@ class Layout(msgspec.Struct, frozen=True, kw_only=True):
     is_wide: bool  # if so, a missing cell is no reading, as columns may keep different times
     markers: Markers
     max_bytes: int
-    notes: list[str]
+    summary: str  # how the table is read, for the log
+    notes: list[str]  # guesses that the user should see
 
 
 def sensor_key(cells: list[str], columns: list[int]) -> str:

@@ -11,14 +11,17 @@ TIME += "unixtime zeit zeitstempel datum messdatum temps horodatage fecha hora e
 TIME_WORDS = re.compile(r"time|date|epoch|zeit|datum|elapsed|^tsm?[sun]?s?$")
 VALUE = "value val state reading measurement wert messwert valeur valor valore y"
 SENSOR = "sensor sensorid sensorname entityid uniqueid seriesid series itemid tag tagname capteur"
-MAYBE_SENSOR = "device deviceid devicename station stationid stationsid siteno meter meterid channel metric name id "
+MAYBE_SENSOR = (
+    "device deviceid devicename station stationid stationsid siteno stn meter meterid channel metric name id "
+)
 MAYBE_SENSOR += "variable parameter field host topic"
 BOOKKEEPING = re.compile(
     r"|no|nr|row|rownames|rowid|index|idx|record|recnbr|rn|seq|sequence|sample|scan|unnamed\d+|table|eor"
     r"|lat|latitude|lon|longitude|(logger|site|station|stations|device|sensor)?id|siteno|serial(no|number)?"
+    r"|entryid|climateid|year|month|day|hour|minute|doy|weekday|ms"
 )
 ZONE = "tz tzcd timezone zone utcoffset"
-CLOCK = "time hour hours hr hh hhmm hrmn hourminute heure uhrzeit zeit stunde hora ora"
+CLOCK = "time hour hours hr hh hhmm hrmn hourminute heure uhrzeit zeit stunde hora ora utc gmt lst est cst mst pst"
 PARTS = {
     "year": "year yyyy yy yr jahr annee an ano anno",
     "month": "month mo mon mm monat mois mes mese",

@@ -14,6 +14,7 @@ MISSING = frozenset(
 SPREADSHEET_ERRORS = frozenset({"#n/a", "#value!", "#ref!", "#div/0!", "#num!", "#name?", "#null!", "#nv", "#wert!"})
 BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
 
+ENOUGH_VOTES = 20
 EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 SPELLINGS = {
     mark: re.compile(
@@ -27,7 +28,6 @@ TO_PLAIN = {
 }
 NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 WITH_UNIT = re.compile(r"(.*\d)( ?[%°]\S{0,3}| [^\W\d]\S{0,7})")
-SENTINEL = re.compile(r"-9{3,}([.,][09]+)?|-99[.,]9+|9{4,}([.,][09]+)?|999[.,]9+|-(7999|6999|32768)([.,]0+)?")
 
 
 def tidy(text: str) -> str:
@@ -63,6 +63,8 @@ def shown_mark(cells: Iterable[str]) -> str | None:
         fitting = [mark for mark, spelling in SPELLINGS.items() if spelling.fullmatch(tidy(cell))]
         if len(fitting) == 1:
             votes[fitting[0]] += 1
+            if votes[fitting[0]] == ENOUGH_VOTES:
+                break
     return votes.most_common(1)[0][0] if votes else None
 
 

@@ -12,11 +12,13 @@ cdef double plain_number(const unsigned char* text, Py_ssize_t start, Py_ssize_t
 
 @cython.final
 cdef class RowParser:
-    cdef object any_row, origin, encoding
+    cdef object any_row, origin, encoding, ts, fold
+    cdef list time_columns, cells
+    cdef bytes time_text
     cdef TimeParser times
-    cdef bint enabled, is_wide, is_dated
+    cdef bint enabled, is_wide, is_epoch, has_plain_time
     cdef unsigned char separator, mark
-    cdef Py_ssize_t first_line, width, max_bytes, time_column, sensor_column
+    cdef Py_ssize_t first_line, width, max_bytes, first_time, last_time, sensor_column
     cdef Py_ssize_t[::1] starts, ends, value_columns
     cdef frozenset missing
     cdef dict sensors
@@ -29,8 +31,11 @@ cdef class RowParser:
 
     @cython.locals(
         first=Py_ssize_t, last=Py_ssize_t, count=Py_ssize_t, place=Py_ssize_t, column=Py_ssize_t,
-        value=double, names=tuple, raw=bytes, ts=object, position=object,
+        value=double, names=tuple, raw=bytes, position=object,
     )
     cdef bint add(self, const unsigned char* text, Py_ssize_t start, Py_ssize_t end, Py_ssize_t line, list items) except -1
+
+    @cython.locals(first=Py_ssize_t, last=Py_ssize_t, column=Py_ssize_t, written=bytes)
+    cdef void read_time(self, const unsigned char* text) except *
 
     cdef tuple names_for(self, bytes key)

@@ -1,4 +1,4 @@
-"""Reads a block of rows. Plain ones, with one time column and bare numbers, never leave compiled code."""
+"""Reads a block of rows. Plain ones, with bare numbers, are split and read in compiled code."""
 
 from array import array
 
@@ -42,17 +42,20 @@ class RowParser:
         self.times = self.any_row.times.parser
         marks = {value.style.mark or "." for value in layout.values}
         self.enabled = (
-            self.any_row.times.is_alone
-            and layout.time.form != "compact"
-            and layout.separator not in SPACED
+            layout.separator not in SPACED
             and len(layout.sensor) <= 1
             and len(marks) == 1
             and (layout.encoding is None or layout.separator != "|")  # which may be half of an Asian character
         )
         self.separator, self.mark = ord(layout.separator[0]), ord(marks.pop())
         self.first_line, self.width, self.max_bytes = layout.first_line, layout.width, layout.max_bytes
-        self.is_wide, self.is_dated = layout.is_wide, layout.time.form == "text"
-        self.time_column = layout.time.columns[0]
+        self.is_wide, self.is_epoch = layout.is_wide, layout.time.form == "number"
+        self.has_plain_time = self.any_row.times.is_alone and layout.time.form != "compact"
+        self.time_columns = list(layout.time.columns)
+        self.first_time, self.last_time = min(layout.time.columns), max(layout.time.columns)
+        self.cells = [""] * layout.width
+        self.time_text: bytes | None = None
+        self.ts = self.fold = 0
         self.sensor_column = layout.sensor[0] if layout.sensor else -1
         self.value_columns = array("l", [value.column for value in layout.values])
         self.starts, self.ends = array("l", [0] * layout.width), array("l", [0] * layout.width)
@@ -98,11 +101,8 @@ class RowParser:
 
     def add(self, text: bytes, start: int, end: int, line: int, items: list[Reading | DeadLetter]) -> bool:
         """Add the readings of the row just split. False, with none added, if it is not plain after all."""
-        first, last = self.starts[self.time_column], self.ends[self.time_column]
-        if self.is_dated and (last - first < 10 or text[first + 4] != ord("-")):
-            return False
         try:
-            ts = self.times.scan(text, first, last)
+            self.read_time(text)
         except TimeError:
             return False
         column = self.sensor_column
@@ -119,8 +119,21 @@ class RowParser:
             if value != value or (self.missing and value in self.missing):
                 del items[count:]
                 return False
-            items.append(Reading(names[place], ts, value, raw, self.origin, position, self.times.fold))
+            items.append(Reading(names[place], self.ts, value, raw, self.origin, position, self.fold))
         return True
+
+    def read_time(self, text: bytes) -> None:
+        first, last = self.starts[self.first_time], self.ends[self.last_time]
+        if self.has_plain_time and (self.is_epoch or (last - first >= 10 and text[first + 4] == ord("-"))):
+            self.ts, self.time_text = self.times.scan(text, first, last), None
+        elif (written := text[first:last]) != self.time_text:  # rows of many sensors share a time
+            for column in self.time_columns:
+                cell = decode(text[self.starts[column] : self.ends[column]], self.encoding)
+                self.cells[column] = cell.strip(PADDING)
+            self.ts, self.time_text = self.any_row.times.read(self.cells), written
+        else:
+            return
+        self.fold = self.times.fold
 
     def names_for(self, key: bytes) -> tuple[str, ...]:
         """The sensors of a row; none if they are not all plain ones of numbers."""

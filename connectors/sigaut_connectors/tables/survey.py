@@ -16,9 +16,11 @@ from sigaut_connectors.tables.header import Table, find_table
 from sigaut_connectors.tables.kinds import Kind
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
 from sigaut_connectors.tables.names import plain
-from sigaut_connectors.tables.numbers import SENTINEL, Markers, parse_number
+from sigaut_connectors.tables.notes import is_utf8, notes, summary
+from sigaut_connectors.tables.numbers import Markers
 from sigaut_connectors.tables.settings import TableSettings
-from sigaut_connectors.tables.time_survey import find_time, with_order
+from sigaut_connectors.tables.time_forms import with_order
+from sigaut_connectors.tables.time_survey import find_time
 from sigaut_connectors.tables.times import TimeColumns, TimeReader
 from sigaut_connectors.tables.values import Style, find_marks, find_style
 from sigaut_connectors.timestamps import TimeError
@@ -49,7 +51,7 @@ def survey(
                     yield row.cells + [""] * (len(table.names) - len(row.cells))
 
     time, sensor, values, measured = assign_columns(table, input, all_rows)
-    time = with_order(time, settings.date_order, all_rows)
+    time = with_order(table, time, settings.date_order, all_rows)
     check_times(table, time)
     markers = Markers(settings.missing)
     is_wide = sum(table.kinds[column] is not Kind.EMPTY for column in {*measured, *values}) > 1
@@ -76,6 +78,7 @@ def survey(
         is_wide=is_wide or len(values) > 1,
         markers=markers,
         max_bytes=input.max_bytes,
+        summary=summary(table, time, sensor, values),
         notes=list(notes(table, time, values, markers, guessed_encoding=encoding is None and not is_utf8(text))),
     )
 
@@ -152,31 +155,4 @@ def sensor_styles(table: Table, sensor: list[int], value: int, markers: Markers,
     cells: defaultdict[str, list[str]] = defaultdict(list)
     for row in table.rows:
         cells[sensor_key(row.cells, sensor)].append(row.cells[value])
-    return {name: find_style(own[:50], markers, mark) for name, own in cells.items()}
-
-
-def is_utf8(text: bytes) -> bool:
-    return text.decode("utf-8", "ignore").encode() == text
-
-
-def notes(
-    table: Table, time: TimeColumns, values: list[int], markers: Markers, guessed_encoding: bool
-) -> Iterator[str]:
-    if guessed_encoding:
-        yield "it is not UTF-8, so accents are read as Windows-1252; if they look wrong, give --encoding"
-    if not time.date:
-        yield "its times have no date, so all are taken for 1 January 1970; if a column has it, give --time DATE+TIME"
-    suspects = {cell: column for column in values for cell in set(table.cells(column)) if SENTINEL.fullmatch(cell)}
-    for cell in sorted(suspects)[:3]:
-        if parse_number(cell.replace(",", "."), ".") not in markers.numbers and is_outlier(table, suspects[cell], cell):
-            where = f"{cell} in the column {table.label(suspects[cell])!r}"
-            yield f"{where} is read as a value; if it marks a missing one, give --missing={cell}"
-
-
-def is_outlier(table: Table, column: int, suspect: str) -> bool:
-    """Whether no other number is of that sign and length, as 9998 would be beside 9999."""
-
-    def shape(cell: str) -> tuple[bool, int]:
-        return cell.startswith("-"), len(cell.replace(",", ".").partition(".")[0])
-
-    return not any(shape(cell) == shape(suspect) and cell != suspect for cell in table.filled(column))
+    return {name: find_style(own, markers, mark) for name, own in cells.items()}

@@ -1,41 +1,20 @@
-"""Finds the columns that hold the time, and the form it is in."""
+"""Finds the columns that hold the time."""
 
 import re
-import statistics
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import pairwise
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.tables import names as usual
-from sigaut_connectors.tables.date_order import settle_order
-from sigaut_connectors.tables.dates import ZONES, Stamp, readings_of
+from sigaut_connectors.tables.dates import ZONES, day_of
 from sigaut_connectors.tables.header import Table
 from sigaut_connectors.tables.kinds import DOTTED_CLOCK, Kind
-from sigaut_connectors.tables.numbers import parse_number
-from sigaut_connectors.tables.times import COMPACT, ClockForm, TimeColumns
-from sigaut_connectors.timestamps import TimeError
+from sigaut_connectors.tables.time_forms import as_number, is_compact, is_epoch, is_rising, numbers, with_clock
+from sigaut_connectors.tables.times import TimeColumns
 
 ZONE_IN_NAME = re.compile(r"\b(?:GMT|UTC) ?([+-]\d\d?(?::?\d\d)?)")
-UNIT_IN_NAME = re.compile(r"(?:[_ (\[]|^)([a-zµ]+)[)\]]?$")
-UNITS = {
-    name: unit
-    for unit, names in {
-        "ns": "ns nanos nanoseconds",
-        "us": "us µs micros microseconds",
-        "ms": "ms millis milliseconds msec",
-        "s": "s sec secs seconds",
-        "min": "min minutes",
-        "h": "h hr hours",
-        "d": "days",
-    }.items()
-    for name in names.split()
-}
-SERIAL_DAYS = (25_569, 62_000)  # 1970 to 2069
-ROUND_STEPS = {1, 2, 5, 10, 15, 20, 30, *(60 * n for n in (1, 2, 3, 5, 6, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720))}
 
 
 def find_time(table: Table, chosen: Sequence[int], free: list[int], input: InputSettings) -> TimeColumns:
@@ -72,7 +51,7 @@ def detect(table: Table, free: list[int]) -> TimeColumns:
     timely = [
         column for column in table.of_kind(Kind.NUMBER) if column in free and usual.is_time_name(table.names[column])
     ]
-    dated += [column for column in timely if is_compact(table, column) and not dated]
+    dated = dated or [column for column in free if is_compact(table, column) and is_dating(table, column)]
     if dated:
         return with_date(table, dated, free)
     if found := named_parts(table, free) or (None if table.has_header else unnamed_parts(table)):
@@ -89,6 +68,12 @@ def detect(table: Table, free: list[int]) -> TimeColumns:
     raise UsageError(f"found no column of times; name it with --time, or several joined by +; {table.listing()}")
 
 
+def is_dating(table: Table, column: int) -> bool:
+    """A serial number may look like 20260301 too."""
+    name = table.names[column]
+    return usual.is_time_name(name) or "yymmdd" in name.lower() or len(set(table.cells(column))) > 1
+
+
 def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
     clocks = [column for column in free if column != dated[0] and is_clock(table, column)]
     stamps = [column for column in dated if table.kinds[column] is Kind.STAMP and column not in clocks]
@@ -103,7 +88,13 @@ def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
         has_half = half in free and {cell.upper() for cell in table.cells(half)} <= {"AM", "PM"}
         return with_clock(table, [date], [after[0], half] if has_half else after[:1])
     others = [column for column in table.of_kind(Kind.NUMBER) if column in free and column != date]
-    return with_clock(table, [date], named_clock(table, others))
+    counts_hours = date + 1 in others and not table.names[date + 1] and is_hour(table, date + 1)
+    return with_clock(table, [date], [date + 1] if counts_hours else named_clock(table, others))
+
+
+def is_hour(table: Table, column: int) -> bool:
+    hours = set(numbers(table, column))
+    return hours in (set(range(24)), set(range(1, 25)))
 
 
 def is_midnight(cell: str) -> bool:
@@ -147,97 +138,24 @@ def unnamed_parts(table: Table) -> TimeColumns | None:
         return column in table.of_kind(Kind.NUMBER) and all(low <= number <= high for number in numbers(table, column))
 
     for year in range(len(table.names)):
-        if within(year, 1800, 2100) and within(year + 1, 1, 12) and within(year + 2, 1, 31):
-            end = year + 3
+        # Some put the day of the year between the year and the month.
+        month = year + 1 + counts_days(table, year)
+        if within(year, 1800, 2100) and within(month, 1, 12) and within(month + 1, 1, 31):
+            end = month + 2
             for limit in (24, 59, 60):
                 times = {tuple(row.cells[year:end]) for row in table.rows}
                 if len(times) > 0.9 * len(table.rows) or not within(end, 0, limit):
                     break
                 end += 1
-            return with_clock(table, range(year, year + 3), range(year + 3, end))
+            return with_clock(table, (year, month, month + 1), range(month + 2, end))
     return None
 
 
-def with_clock(table: Table, date: Sequence[int], clock: Sequence[int]) -> TimeColumns:
-    is_numeric = bool(clock) and table.kinds[clock[0]] is Kind.NUMBER
-    return TimeColumns(
-        date=tuple(date), clock=tuple(clock), clock_form=clock_form(table, clock[0]) if is_numeric else "text"
-    )
-
-
-def clock_form(table: Table, column: int) -> ClockForm:
-    values, cells = numbers(table, column), table.filled(column)
-    high = statistics.quantiles(values, n=50, method="inclusive")[-1] if len(values) > 1 else values[0]
-    if high > 2400 or all(len(cell) == 6 and cell.isdigit() for cell in cells):
-        return "hhmmss"
-    if high > 24 or all(len(cell) == 4 and cell.isdigit() for cell in cells):
-        return "hhmm"
-    decimals = {cell.partition(".")[2] for cell in cells}
-    if all(len(part) == 2 and part < "60" for part in decimals) and not decimals <= {"00", "25", "50"}:
-        return "text"  # 10.30 is half past
-    return "days" if 0 < max(values) < 1 and "h" not in table.names[column].lower() and table.has_header else "hours"
-
-
-def numbers(table: Table, column: int) -> list[float]:
-    found = (parse_number(cell.replace(",", "."), ".") for cell in table.cells(column))
-    return [number for number in found if number is not None] or [-1.0]
-
-
-def is_compact(table: Table, column: int) -> bool:
-    """Such as 2026030110."""
-    found = [COMPACT.fullmatch(cell) for cell in table.filled(column)]
-    valid = [match for match in found if match and readings_of(match[1]) and int(match[2] or 0) <= 24]
-    return len(valid) > 0.9 * len(found)
-
-
-def is_rising(table: Table, column: int) -> bool:
-    steps = [after - before for before, after in pairwise(numbers(table, column))]
-    return max(sum(step >= 0 for step in steps), sum(step <= 0 for step in steps)) >= 0.9 * len(steps)
-
-
-def is_epoch(table: Table, column: int) -> bool:
-    middle = statistics.median(numbers(table, column))
-    in_our_time = any(9e8 * scale < middle < 4e9 * scale for scale in (1, 1e3, 1e6, 1e9))
-    return (in_our_time or is_compact(table, column)) and is_rising(table, column)
-
-
-def as_number(table: Table, time: TimeColumns, unit: str) -> TimeColumns:
-    column = time.date[0]
-    if unit == "auto" and is_compact(table, column):
-        return replace(time, form="compact")
-    if time.clock:
-        raise UsageError(f"the column {table.label(column)!r} holds no dates; check --time")
-    if unit == "auto":
-        in_name = UNIT_IN_NAME.search(table.names[column].lower())
-        unit = UNITS.get(in_name[1] if in_name else "") or ("excel" if is_serial(table, column) else "auto")
-    return replace(time, form="number", unit=unit)
-
-
-def is_serial(table: Table, column: int) -> bool:
-    """Whether the numbers are a spreadsheet's days, which as seconds would all fall on the first day of 1970."""
-    values = sorted(set(numbers(table, column)))
-    if not SERIAL_DAYS[0] < values[len(values) // 20] <= values[-1 - len(values) // 20] < SERIAL_DAYS[1]:
-        return False
-    if re.search("date|datum|day", table.names[column].lower()):
-        return True
-    step = statistics.median([after - before for before, after in pairwise(values)] or [1])
-    if step < 1 and abs(1 / step - round(1 / step)) < 0.02 / step and step < 0.1:
-        near = min(ROUND_STEPS, key=lambda seconds: abs(seconds - step * 86_400))
-        if abs(near - step * 86_400) < 0.01 * near + 0.1:
-            return True
-    if step >= 10 and step % 5 == 0:
-        return False
-    raise UsageError(
-        f"the time {values[0]:g} in the column {table.label(column)!r} could be a spreadsheet's count of days, or "
-        "seconds; give --time-unit excel or --time-unit s"
-    )
-
-
-def with_order(time: TimeColumns, declared: str | None, all_rows: Callable[[], Iterable[list[str]]]) -> TimeColumns:
-    def stamps() -> Iterator[Stamp]:
-        for cells in all_rows():
-            with suppress(TimeError):
-                yield time.stamp(cells)
-
-    needs_order = len(time.date) == 1 and time.form == "text"
-    return replace(time, order=declared or (settle_order(stamps()) if needs_order else None))
+def counts_days(table: Table, year: int) -> bool:
+    """Whether the year is followed by a day of the year, and by the month and day that agree with it."""
+    for row in table.rows:
+        parts = row.cells[year : year + 4]
+        day = day_of(parts[0], *parts[2:]) if len(parts) == 4 and all(map(str.isdecimal, parts)) else None
+        if day is None or day.timetuple().tm_yday != int(parts[1]):
+            return False
+    return len({tuple(row.cells[year + 2 : year + 4]) for row in table.rows}) == len(set(table.cells(year + 1)))

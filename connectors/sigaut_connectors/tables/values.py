@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import msgspec
 
@@ -13,6 +13,7 @@ from sigaut_connectors.messages import Value
 from sigaut_connectors.tables.kinds import DIGIT, VECTOR, Kind, usual_kind
 from sigaut_connectors.tables.numbers import BOOLEANS, Markers, parse_number, reads_two_ways, shown_mark, split_unit
 
+CELLS_TO_JUDGE = 200
 NOT_FINITE = frozenset({"inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞"})
 
 
@@ -61,6 +62,7 @@ def is_word(cell: str) -> bool:
 
 def find_style(cells: Sequence[str], markers: Markers, mark: str | None) -> Style:
     cells = [cell for cell in cells if cell not in markers and not cell.startswith("#")]
+    cells = cells[:: len(cells) // CELLS_TO_JUDGE + 1]
     kind = usual_kind(cell for cell in cells if cell.lower() not in NOT_FINITE)
     if kind is Kind.NUMBER:
         return Style(kind=kind, mark=mark, unit=Counter(split_unit(cell)[1] for cell in cells).most_common(1)[0][0])
@@ -79,13 +81,13 @@ def find_marks(
     shown = {*own, *(shown_mark(bare_numbers(cells)) for cells in others)} - {None}
     common = shown.pop() if len(shown) == 1 else None
     return [
-        mark or common or likely_mark(name, bare_numbers(cells), separator, dotted_dates)
+        mark or common or likely_mark(name, list(bare_numbers(cells)), separator, dotted_dates)
         for mark, (name, cells) in zip(own, columns, strict=True)
     ]
 
 
-def bare_numbers(cells: Sequence[str]) -> list[str]:
-    return [split_unit(cell)[0] for cell in dict.fromkeys(cells)]
+def bare_numbers(cells: Sequence[str]) -> Iterator[str]:
+    return (split_unit(cell)[0] for cell in dict.fromkeys(cells))
 
 
 def likely_mark(name: str, cells: Sequence[str], separator: str, dotted_dates: bool) -> str | None:

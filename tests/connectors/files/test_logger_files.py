@@ -133,6 +133,40 @@ IMITATIONS = {
         f"Exported,2026-04-01\nRows,2\n\nsensor,ts,value\np,{A},21.5\np,{B},-3.25\n",
         pair("p"),
     ),
+    "knmi": (
+        "# SOURCE: a weather office\n# T : Temperature, in degrees\n# STN,YYYYMMDD,   HH,    T\n"
+        "  260,20260314,   23, 21.5\n  260,20260314,   24,-3.25\n",
+        pair("260"),
+    ),
+    "solar_with_metadata_table": (
+        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Version\nX,17,39.7,-105.2,0,1820,3\n"
+        "Year,Month,Day,Hour,Minute,GHI,DNI\n2026,3,14,23,0,21.5,40\n2026,3,15,0,0,-3.25,41\n",
+        wide("GHI", "DNI"),
+    ),
+    "solar_with_footer": (
+        "Latitude (decimal degrees):\t45.0\nSlope: 30 deg.\n\ntime,P,G\n20260314:2300,21.5,40\n20260315:0000,-3.25,41\n"
+        "\nP: power (W)\n",
+        [*wide("P", "G"), ("malformed", 8)],
+    ),
+    "forecast_service": (
+        "latitude,longitude,elevation,utc_offset_seconds,timezone\n52.5,13.4,38.0,0,GMT\n\n"
+        "time,temp (°C),rh (%)\n2026-03-14T23:00,21.5,40\n2026-03-15T00:00,-3.25,41\n",
+        wide("temp (°C)", "rh (%)"),
+    ),
+    "grid_intervals": (
+        '"Time (UTC)","Load [MW]"\n"14.03.2026 23:00 - 15.03.2026 00:00","21.5"\n'
+        '"15.03.2026 00:00 - 15.03.2026 01:00","-3.25"\n',
+        pair("log"),
+    ),
+    "weather_station": (
+        "\t\tTemp\tOut\nDate\tTime\tOut\tHum\n3/14/26\t11:00 p\t21.5\t40\n3/15/26\t12:00 a\t-3.25\t41\n",
+        wide("Out", "Hum"),
+    ),
+    "order_in_header": ("Date (MM/DD/YYYY),MST,GHI\n03/04/2026,10:00,1\n", [("log", "2026-03-04 10:00", 1)]),
+    "numbered_nodes": (
+        "t,node,temp\n" + "".join(f"{60 * step},{node},0.5\n" for step in range(3) for node in (4, 7)),
+        [(node, f"1970-01-01 00:0{step}", 0.5) for step in range(3) for node in "47"],
+    ),
     "oscilloscope": (
         "Model,X1\nInterval,0.5\nTime (ms),CH1\n0,21.5\n500,-3.25\n",
         [("log", "1970-01-01 00:00", 21.5), ("log", "1970-01-01 00:00:00.500000", -3.25)],
@@ -144,6 +178,13 @@ IMITATIONS = {
 def test_imitation_needs_no_flag(tmp_path, name):
     content, expected = IMITATIONS[name]
     assert read(tmp_path, content) == expected
+
+
+def test_files_with_no_header_need_only_the_number_of_the_value(tmp_path):
+    titled = " Table Mountain\n 2026 73 3 14 23 0 21.5 0\n 2026 73 3 14 23 1 2 0\n 2026 74 3 15  0 0 -3.25 0\n"
+    assert read(tmp_path, titled, value=("7",))[::2] == pair("log")
+    hourly = "".join(f"2026-03-14,{hour},{hour / 2},80\n" for hour in range(24))
+    assert read(tmp_path, hourly, value=("3",))[-1] == ("log", A, 11.5)
 
 
 @pytest.mark.parametrize(

@@ -159,6 +159,7 @@ def test_a_numeric_marker_is_pointed_out_and_needs_the_flag(tmp_path, caplog):
         (b"p,noon,1", "bad_time"),
         (b"p,2026-02-30 10:00,1", "bad_time"),
         (b"p,5,1", "bad_time"),
+        (b"p,noon,high", "bad_time"),
         (b"p,2026-03-14 10:00,high", "bad_value"),
         (b",2026-03-14 10:00,1", "bad_sensor"),
         (b"\xed\xe0\xf1\xee\xf1,2026-03-14 10:00,1", "bad_sensor"),

@@ -1,0 +1,140 @@
+"""Works out the form that times are written in, once their columns are known."""
+
+import re
+import statistics
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+
+from msgspec.structs import replace
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.tables.date_order import settle_order
+from sigaut_connectors.tables.dates import ORDERS, Stamp, readings_of, split_stamp
+from sigaut_connectors.tables.header import Table
+from sigaut_connectors.tables.kinds import Kind
+from sigaut_connectors.tables.numbers import parse_number
+from sigaut_connectors.tables.times import COMPACT, ClockForm, TimeColumns
+from sigaut_connectors.timestamps import TimeError
+
+ORDER_IN_NAME = re.compile(r"\b([dmyt])\1*[-/.]([dm])\2*[-/.]([dyja])\3*\b")
+UNIT_IN_NAME = re.compile(r"(?:[_ (\[]|^)([a-zµ]+)[)\]]?$")
+UNITS = {
+    name: unit
+    for unit, names in {
+        "ns": "ns nanos nanoseconds",
+        "us": "us µs micros microseconds",
+        "ms": "ms millis milliseconds msec",
+        "s": "s sec secs seconds",
+        "min": "min minutes",
+        "h": "h hr hours",
+        "d": "days",
+    }.items()
+    for name in names.split()
+}
+SERIAL_DAYS = (25_569, 62_000)  # 1970 to 2069
+ROUND_STEPS = {1, 2, 5, 10, 15, 20, 30, *(60 * n for n in (1, 2, 3, 5, 6, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720))}
+
+
+def with_clock(table: Table, date: Sequence[int], clock: Sequence[int]) -> TimeColumns:
+    is_numeric = bool(clock) and table.kinds[clock[0]] is Kind.NUMBER
+    return TimeColumns(
+        date=tuple(date), clock=tuple(clock), clock_form=clock_form(table, clock[0]) if is_numeric else "text"
+    )
+
+
+def clock_form(table: Table, column: int) -> ClockForm:
+    values, cells = numbers(table, column), table.filled(column)
+    high = statistics.quantiles(values, n=50, method="inclusive")[-1] if len(values) > 1 else values[0]
+    if high > 2400 or all(len(cell) == 6 and cell.isdigit() for cell in cells):
+        return "hhmmss"
+    if high > 24 or all(len(cell) == 4 and cell.isdigit() for cell in cells):
+        return "hhmm"
+    decimals = {cell.partition(".")[2] for cell in cells}
+    if all(len(part) == 2 and part < "60" for part in decimals) and not decimals <= {"00", "25", "50"}:
+        return "text"  # 10.30 is half past
+    return "days" if 0 < max(values) < 1 and "h" not in table.names[column].lower() and table.has_header else "hours"
+
+
+def numbers(table: Table, column: int) -> list[float]:
+    found = (parse_number(cell.replace(",", "."), ".") for cell in table.cells(column))
+    return [number for number in found if number is not None] or [-1.0]
+
+
+def is_compact(table: Table, column: int) -> bool:
+    """Such as 2026030110."""
+    found = [COMPACT.fullmatch(cell) for cell in table.cells(column)[:: len(table.rows) // 200 + 1]]
+    valid = [match for match in found if match and readings_of(match[1]) and int(match[2] or 0) <= 24]
+    return len(valid) > 0.9 * len(found)
+
+
+def is_rising(table: Table, column: int) -> bool:
+    steps = [after - before for before, after in pairwise(numbers(table, column))]
+    return max(sum(step >= 0 for step in steps), sum(step <= 0 for step in steps)) >= 0.9 * len(steps)
+
+
+def is_epoch(table: Table, column: int) -> bool:
+    middle = statistics.median(numbers(table, column))
+    in_our_time = any(9e8 * scale < middle < 4e9 * scale for scale in (1, 1e3, 1e6, 1e9))
+    return in_our_time and is_rising(table, column)
+
+
+def as_number(table: Table, time: TimeColumns, unit: str) -> TimeColumns:
+    column = time.date[0]
+    if unit == "auto" and is_compact(table, column):
+        return replace(time, form="compact")
+    if time.clock:
+        raise UsageError(f"the column {table.label(column)!r} holds no dates; check --time")
+    if unit == "auto":
+        in_name = UNIT_IN_NAME.search(table.names[column].lower())
+        unit = UNITS.get(in_name[1] if in_name else "") or ("excel" if is_serial(table, column) else "auto")
+    return replace(time, form="number", unit=unit)
+
+
+def is_serial(table: Table, column: int) -> bool:
+    """Whether the numbers are a spreadsheet's days, which as seconds would all fall on the first day of 1970."""
+    values = sorted(set(numbers(table, column)))
+    if not SERIAL_DAYS[0] < values[len(values) // 20] <= values[-1 - len(values) // 20] < SERIAL_DAYS[1]:
+        return False
+    if re.search("date|datum|day", table.names[column].lower()):
+        return True
+    step = statistics.median([after - before for before, after in pairwise(values)] or [1])
+    if step < 1 and abs(1 / step - round(1 / step)) < 0.02 / step and step < 0.1:
+        near = min(ROUND_STEPS, key=lambda seconds: abs(seconds - step * 86_400))
+        if abs(near - step * 86_400) < 0.01 * near + 0.1:
+            return True
+    if step >= 10 and step % 5 == 0:
+        return False
+    raise UsageError(
+        f"the time {values[0]:g} in the column {table.label(column)!r} could be a spreadsheet's count of days, or "
+        "seconds; give --time-unit excel or --time-unit s"
+    )
+
+
+def order_in_header(table: Table, time: TimeColumns) -> str | None:
+    """As in "Date (DD/MM/YYYY)", or in a row of units."""
+    column = time.columns[0]
+    above = " ".join(row.cells[column] for row in table.preamble[-4:] if column < len(row.cells))
+    found = ORDER_IN_NAME.search(above.lower())
+    order = "".join(found.groups()).translate(str.maketrans("tja", "dyy")) if found else None
+    # A spreadsheet may have rewritten the dates and left the header as it was.
+    days = [readings_of(split_stamp(cell).date) for cell in table.cells(column)]
+    return order if order in ORDERS and all(order in day for day in days if day) else None
+
+
+def with_order(
+    table: Table, time: TimeColumns, declared: str | None, all_rows: Callable[[], Iterable[list[str]]]
+) -> TimeColumns:
+    def stamps() -> Iterator[Stamp]:
+        for cells in all_rows():
+            with suppress(TimeError):
+                yield time.stamp(cells)
+
+    if declared or len(time.date) != 1 or time.form != "text":
+        return replace(time, order=declared)
+    try:
+        return replace(time, order=settle_order(stamps()))
+    except UsageError:
+        if order := order_in_header(table, time):
+            return replace(time, order=order)
+        raise
