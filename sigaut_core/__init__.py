@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sigaut_core.errors import SnapshotError
+    from sigaut_core.errors import PluginError, SnapshotError
     from sigaut_core.forecast import Correction, Forecast
     from sigaut_core.forecaster import Forecaster
     from sigaut_core.settings import ModelSettings
 
-__all__ = ["Correction", "Forecast", "Forecaster", "ModelSettings", "SnapshotError"]
+__all__ = ["Correction", "Forecast", "Forecaster", "ModelSettings", "PluginError", "SnapshotError"]
 
 # Imported on first use, so that reading settings does not load NumPy.
 _MODULES = {
@@ -17,6 +17,7 @@ _MODULES = {
     "Forecast": "forecast",
     "Forecaster": "forecaster",
     "ModelSettings": "settings",
+    "PluginError": "errors",
     "SnapshotError": "errors",
 }
 

@@ -38,4 +38,5 @@ class Automaton(Stored):
     def check(self) -> None:
         count = self.states.count
         require(-1 <= self.current < count and -1 <= self.instant < 2**62, "the current state is out of range")
-        require(max(self.transitions.rows, self.transitions.span()) <= count, "a transition joins unknown states")
+        highest = max(self.transitions.used_columns(), default=-1)
+        require(self.transitions.rows <= count and highest < count, "a transition joins unknown states")

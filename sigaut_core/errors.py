@@ -9,3 +9,7 @@ def require(condition: object, fault: str) -> None:
     """Refuse a snapshot whose contents break `condition`."""
     if not condition:
         raise SnapshotError(f"the snapshot is damaged ({fault}); restore it from a backup or start this sensor afresh")
+
+
+class PluginError(RuntimeError):
+    """A user's plugin cannot be loaded, raised an exception, or broke a rule. The reading is not at fault."""

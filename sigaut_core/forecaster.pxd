@@ -11,7 +11,7 @@ cdef class Forecaster:
     cdef readonly object model
     cdef long long _seed, _readings
     cdef int _kind, _strangers
-    cdef Model _engine
+    cdef readonly Model _engine
     cdef object __weakref__
 
     cpdef Forecast update(self, object value)

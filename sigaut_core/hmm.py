@@ -3,8 +3,7 @@
 The dummy state and event are implicit: they have whatever a row lacks of 1.
 """
 
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import cython
 
@@ -16,6 +15,10 @@ if not cython.compiled:
     from sigaut_core.hashing import scramble, uniform
     from sigaut_core.stored import Stored
     from sigaut_core.tally import Tally
+
+
+class Labels(Protocol):
+    def __getitem__(self, state: int, /) -> str: ...
 
 
 class Stochastic:
@@ -149,7 +152,7 @@ class Hmm(Stored):
             matrix.multiply(vectors.at + step * count, products.at + step * classes)
         return PyBytes_FromStringAndSize(products.memory, 8 * steps * classes)
 
-    def describe(self, name: str, names: Mapping[int, str]) -> dict[str, Any]:
+    def describe(self, name: str, names: Labels) -> dict[str, Any]:
         """An entry of `automata` in `Model.describe`. Provisional moves are part of it."""
         states = self.automaton.states
         labels = [names[states.keys.at[slot]] for slot in range(states.count)]

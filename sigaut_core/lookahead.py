@@ -1,6 +1,5 @@
 """Lookahead: a state also depends on the next `depth` readings, so the newest states rest on sampled estimates."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import cython
@@ -11,7 +10,7 @@ from sigaut_core.tally import are_within
 if not cython.compiled:
     from sigaut_core.arrays import Ints, Longs
     from sigaut_core.hashing import append_digit, scramble
-    from sigaut_core.hmm import Hmm
+    from sigaut_core.hmm import Hmm, Labels
     from sigaut_core.stored import Stored
 
 
@@ -90,7 +89,7 @@ class Lookahead(Stored):
             state = append_digit(state, self.letters.at[later], self.alphabet)
         return state
 
-    def replaced(self, labels: Mapping[int, str]) -> tuple[tuple[int, str, str], ...]:
+    def replaced(self, labels: Labels) -> tuple[tuple[int, str, str], ...]:
         """What the newest reading overturned, as (readings back, was, now). A state left undefined is "?"."""
         changes = []
         for place in range(self.overturned):
@@ -98,16 +97,45 @@ class Lookahead(Stored):
             changes.append((self.depth - place, labels[self.former.at[place]], now))
         return tuple(changes)
 
+    def settled(self) -> tuple[int, int, int, Any]:
+        """The instant, state, class and reading of the newest settled state."""
+        return self.instant - self.depth, self.states.at[0], self.letters.at[0], self.readings[0]
+
+    def provisional(self) -> list[int]:
+        """The provisional states that are defined, oldest first."""
+        return self.states.tolist()[1 : self.estimated + 1]
+
+    def upcoming(self) -> tuple[int, Any]:
+        """The class estimated for the next reading and, for continuous events, the estimate itself."""
+        return self.letters.at[self.depth + 1], self.readings[self.depth + 1]
+
+    def used_letters(self) -> set[int]:
+        return set(self.letters.tolist()[self.depth + 1 - self.filled : self.depth + 1 + self.estimated])
+
+    def resume(self) -> None:
+        """Suppose the provisional states again, from the estimates that it has."""
+        self.hmm.withdraw()
+        self.extend(False)
+
     def check(self) -> None:
         full = self.filled == self.depth + 1
         require(0 <= self.filled <= self.depth + 1 and -1 <= self.instant < 2**62, "the lookahead's window is too long")
         require(0 <= self.estimated <= self.depth * full, "the lookahead has too many estimates")
         require(are_within(self.letters.tolist(), 0, self.alphabet), "a letter is out of range")
         require(not full or self.hmm.current >= 0, "the lookahead has no settled state")
-        self.extend(False)
+        self.resume()
+
+
+def digits(word: int, length: int, base: int) -> list[int]:
+    """The last `length` digits, most significant first."""
+    found = []
+    for _ in range(length):
+        word, digit = divmod(word, base)
+        found.append(digit)
+    return found[::-1]
 
 
 def spell(word: int, depth: int, alphabet: int) -> str:
     """The last `depth` letters of a state, as a to z, or as numbers if the alphabet is longer."""
-    letters = [word // alphabet**power % alphabet for power in reversed(range(depth))]
+    letters = digits(word, depth, alphabet)
     return "".join([chr(97 + letter) for letter in letters]) if alphabet <= 26 else ".".join(map(str, letters))

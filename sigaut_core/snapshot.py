@@ -44,7 +44,7 @@ def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
     """Only settings that the caller gives may name a plugin, so that loading never imports what a snapshot names."""
     settings = msgspec.convert(stored, ModelSettings)
     if given is None:
-        if plugins := _plugins(stored):
+        if plugins := settings.plugins:
             raise SnapshotError(
                 f"the snapshot uses the plugin {plugins[0]}; pass its settings: from_bytes(data, model=...)"
             )
@@ -53,13 +53,6 @@ def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
     if changed := [name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)]:
         raise SnapshotError(f"the snapshot was made with other model settings: {', '.join(changed)}")
     return given
-
-
-def _plugins(data: Any) -> list[str]:
-    if isinstance(data, str):
-        return [data] if ":" in data else []
-    parts = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()
-    return [name for part in parts for name in _plugins(part)]
 
 
 def _sum(settings: Any, body: Any) -> int:

@@ -189,13 +189,13 @@ class Tally(Stored):
                     self.summaries.at[cell * self.width + i] = numbers[taken * self.width + i]
                 taken += 1
 
-    def span(self) -> int:
-        """One more than the greatest column in use, for owners to check after `load`."""
-        span = 0
+    def used_columns(self) -> set[int]:
+        """For owners to check after `load`."""
+        used = set()
         for row in range(self.rows):
             for cell in range(row * self.stride, row * self.stride + self.lengths.at[row]):
-                span = max(span, self.columns.at[cell] + 1)
-        return span
+                used.add(self.columns.at[cell])
+        return used
 
 
 def position(columns: "Pointer[int]", length: int, column: int) -> int:

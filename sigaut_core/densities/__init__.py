@@ -1,0 +1,1 @@
+"""Continuous events: a density for each state, and mixtures of them."""

@@ -1,0 +1,110 @@
+"""Plugins as users would write them: some sound, and some with a fault."""
+
+import itertools
+from collections import deque
+
+import numpy as np
+
+from sigaut_core import plugins
+
+
+class Direction(plugins.Classifier):
+    def __init__(self, span=2):
+        self.recent = deque(maxlen=span)
+
+    def classify(self, reading, instant):
+        self.recent.append(reading)
+        return "rising" if reading > self.recent[0] else "falling"
+
+
+class Peaks(plugins.WindowClassifier):
+    window = 6
+
+    def classify(self, readings):
+        return int(np.argmax(readings))
+
+
+class Above(plugins.Clustering):
+    def __init__(self, level=10):
+        self.level = level
+
+    def assign(self, reading):
+        return int(reading > self.level)
+
+    def label(self, event):
+        return ("low", "high")[event]
+
+
+class Squares(plugins.Statistic):
+    def update(self, summary, instant, reading):
+        return (summary[0] + reading**2,)
+
+
+class MedianReading(plugins.SetStatistic):
+    def weight(self, instants, readings, now):
+        return np.median(readings)
+
+
+class Logistic(plugins.Kernel):
+    reach = 12
+    scale = np.sqrt(3) / np.pi
+
+    def density(self, offsets):
+        return (1 - np.tanh(offsets / self.scale / 2) ** 2) / (4 * self.scale)
+
+    def cdf(self, offsets):
+        return (1 + np.tanh(offsets / self.scale / 2)) / 2
+
+
+class Hoarder(plugins.Classifier):
+    def __init__(self):
+        self.all = []
+
+    def classify(self, reading, instant):
+        self.all.append(reading)
+        return 0
+
+
+class Forgetful(Direction):
+    def save(self):
+        return {}
+
+
+class Unstorable(Direction):
+    def __init__(self):
+        super().__init__()
+        self.weights = np.zeros(3)
+
+
+class Global(plugins.Classifier):
+    calls = itertools.count()
+
+    def classify(self, reading, instant):
+        return int(next(self.calls) % 7 < 2)
+
+
+class Fractional(plugins.Classifier):
+    def classify(self, reading, instant):
+        return reading
+
+
+class Crashing(plugins.Classifier):
+    def classify(self, reading, instant):
+        if instant == 5:
+            raise ValueError("no fifth")
+        return 0
+
+
+class Negative(plugins.Statistic):
+    def update(self, summary, instant, reading):
+        return (summary[0] - 1,)
+
+
+class Overflowing(plugins.Clustering):
+    def assign(self, reading):
+        return 2
+
+
+class Doubled(Logistic):
+    def density(self, offsets):
+        return 2 * super().density(offsets)
