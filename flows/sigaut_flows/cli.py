@@ -1,11 +1,16 @@
 """The `sigaut` command. Commands import their work lazily, so that `--help` answers at once."""
 
+import logging
 import os
 import sys
 
 import typer
 
+from sigaut_flows import logs
+from sigaut_flows.commands import run
 from sigaut_flows.failures import exit_status, expected_failure
+
+log = logging.getLogger(__name__)
 
 EXAMPLES = """Examples:
 
@@ -33,10 +38,12 @@ def sigaut() -> None:
 
 
 # One line for each command, in the order of the help.
+app.command(epilog=run.EXAMPLES)(run.run)
 
 
 def main() -> None:
     """Run a command, and turn the failures that a person can act on into one line and an exit status."""
+    logs.configure()
     try:
         app(prog_name="sigaut")
     except BaseException as error:
@@ -46,7 +53,7 @@ def main() -> None:
         if isinstance(failure, BrokenPipeError):
             _abandon_stdout()
         else:
-            print(f"sigaut: {failure}", file=sys.stderr)
+            log.error("%s", failure)
         sys.exit(exit_status(failure))
 
 

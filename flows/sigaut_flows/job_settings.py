@@ -19,7 +19,8 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     until_end: bool = False
     state: str | None = None
     snapshot_interval: float = 10.0
-    keep_models: bool = False  # resume although the model's settings have changed
+    relearn: bool = False  # accept changed settings: sensors start new models, and keep their numbering
+    new_input: bool = False  # accept another input: sensors keep their models
     max_sensors: int = 100_000  # in each partition of the input
     expire_after: float | None = None  # by the readings' own timestamps
     processes: int = 1
@@ -46,6 +47,13 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
             host_and_port(self.listen)
         if self.addresses or self.process_id is not None:
             self._check_cluster()
+
+    @property
+    def source(self) -> str:
+        """The input, which only the commands that read it insist on."""
+        if self.input is None:
+            raise UsageError("there is no input; give --input a file, - or kafka://host:port/topic")
+        return self.input
 
     def _check_cluster(self) -> None:
         count = len(self.addresses)

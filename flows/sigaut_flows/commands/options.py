@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from sigaut_flows import logs
 from sigaut_flows.settings import KNOWN, load_settings
 
 Command = Callable[..., None]
@@ -17,10 +18,11 @@ class Flag(NamedTuple):
     metavar: str
     help: str
     repeats: bool = False
+    spelling: str = ""  # where the setting's own name would be unclear
 
     @property
     def name(self) -> str:
-        return self.setting.removeprefix("model.").replace(".", "_")
+        return self.spelling or self.setting.rpartition(".")[2]
 
 
 READING = (
@@ -46,7 +48,7 @@ FORECASTING = (
     Flag("interval", "SECONDS", "The time between readings. Otherwise it is inferred for each sensor."),
     Flag("reorder", "SECONDS", "How long a reading waits for earlier ones."),
 )
-KAFKA = (Flag("kafka.timeout", "SECONDS", "How long to wait for the brokers at start."),)
+KAFKA = (Flag("kafka.timeout", "SECONDS", "How long to wait for the brokers at start.", spelling="kafka_timeout"),)
 
 _CONFIG = Annotated[str | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
 
@@ -59,7 +61,9 @@ def with_settings(*flags: Flag) -> Callable[[Command], Command]:
         def configured(config: str | None = None, **arguments: Any) -> None:
             values = {flag.setting: arguments.pop(flag.name, None) for flag in flags}
             given = {setting: value for setting, value in values.items() if value not in (None, [])}
-            command(settings=load_settings(given, config), **arguments)
+            settings = load_settings(given, config)
+            logs.configure(settings.job)
+            command(settings=settings, **arguments)
 
         own = inspect.signature(command, eval_str=True).parameters.values()
         parameters = [parameter for parameter in own if parameter.name != "settings"]

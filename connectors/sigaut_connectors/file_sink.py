@@ -1,0 +1,100 @@
+"""Records to a file or to standard output. A file resumes where its last snapshot left it."""
+
+import logging
+import os
+import select
+import stat
+import weakref
+import zlib
+from collections.abc import Sequence
+
+import msgspec
+
+from sigaut_connectors.errors import RunError, UsageError
+
+log = logging.getLogger(__name__)
+
+TAIL_BYTES = 4096
+
+
+class Mark(msgspec.Struct, frozen=True):
+    """How far a file had been written. The checksum of its tail recognises the file, even after a move."""
+
+    path: bytes
+    size: int
+    tail: int
+
+
+class RecordFile:
+    """Opened at once, so that a wrong path is refused before anything is read, and emptied only by `begin`."""
+
+    def __init__(self, path: str, line_end: bytes = b"\n") -> None:
+        self.name = "standard output" if path == "-" else path
+        self.line_end = line_end
+        self.path = os.fsencode(os.path.abspath(path))
+        self.seekable = path != "-" and is_plain_file(path)
+        access = os.O_RDWR | os.O_CREAT if self.seekable else os.O_WRONLY
+        try:
+            self.fd = os.dup(1) if path == "-" else os.open(path, access | os.O_APPEND, 0o666)
+        except OSError as error:
+            raise UsageError(f"cannot write to {self.name}: {error.strerror}") from None
+        weakref.finalize(self, os.close, self.fd)
+
+    def begin(self, mark: Mark | None) -> None:
+        """Drop whatever came after `mark`, as it is about to be written again."""
+        if self.seekable:
+            os.ftruncate(self.fd, self._kept(mark) if mark else 0)
+
+    def _kept(self, mark: Mark) -> int:
+        size = os.fstat(self.fd).st_size
+        if size >= mark.size and self._tail(mark.size) == mark.tail:
+            return mark.size
+        if size and mark.path == self.path:
+            raise UsageError(
+                f"{self.name} was edited, cut short or replaced since the last snapshot, which had {mark.size} bytes "
+                "of it; move it away and start again, and the job goes on in a new file"
+            )
+        log.warning("%s starts afresh; the records up to the last snapshot went to an earlier file", self.name)
+        return 0
+
+    def write(self, records: Sequence[bytes]) -> None:
+        if not records:
+            return
+        rest = memoryview(self.line_end.join([*records, b""]))
+        while rest:
+            try:
+                rest = rest[os.write(self.fd, rest) :]
+            except BlockingIOError:  # a pipe that another program left in non-blocking mode
+                select.select([], [self.fd], [])
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                raise self._failure(error) from None
+
+    def mark(self) -> Mark | None:
+        """Put what was written on the disk, and say how far that is."""
+        if not self.seekable:
+            return None
+        try:
+            os.fsync(self.fd)
+        except OSError as error:
+            raise self._failure(error) from None
+        size = os.fstat(self.fd).st_size
+        return Mark(self.path, size, self._tail(size))
+
+    def _tail(self, end: int) -> int:
+        start = max(0, end - TAIL_BYTES)
+        return zlib.crc32(os.pread(self.fd, end - start, start))
+
+    def _failure(self, error: OSError) -> RunError:
+        return RunError(f"cannot write to {self.name}: {error.strerror}; make room or mend it, and start again")
+
+
+def is_plain_file(path: str) -> bool:
+    """Whether it is, or will be, a file of our own. /dev/stdout may lead to one that the shell is appending to."""
+    if path.startswith(("/dev/std", "/dev/fd/")):
+        return False
+    try:
+        return stat.S_ISREG(os.stat(path).st_mode)
+    except OSError:
+        return True

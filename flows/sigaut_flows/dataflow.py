@@ -1,0 +1,44 @@
+"""The built-in dataflow. Its step ids are part of the state directory's format."""
+
+import bytewax.operators as op
+from bytewax.dataflow import Dataflow
+
+from sigaut_flows import logs
+from sigaut_flows.fingerprint import fingerprint
+from sigaut_flows.seat import SensorKind
+from sigaut_flows.sensor import Sensor
+from sigaut_flows.settings import Settings, load_settings
+from sigaut_flows.steps.forecasting import Forecasting
+from sigaut_flows.steps.intake import Intake
+from sigaut_flows.steps.lanes import Lanes
+from sigaut_flows.steps.outlets import write_dead_letters, write_records
+from sigaut_flows.steps.packing import Packer
+from sigaut_flows.steps.window import Window
+from sigaut_flows.store import FLOW_ID, READ_STEP, SENSOR_STEP
+from sigaut_flows.worker import Worker
+
+
+def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker | None = None) -> Dataflow:
+    """`sensors` is the class that turns one sensor's readings into records."""
+    worker = worker or Worker()
+    window = Window(worker, fingerprint(settings.sensor))
+    dataflow = Dataflow(FLOW_ID)
+
+    batches = op.input(READ_STEP, dataflow, Intake(settings, worker, window))
+    readings = op.flat_map("key_by_sensor", batches, lambda batch: batch.groups)
+    refused = op.map("refuse", batches, lambda batch: ("", batch.refused))
+    forecasts = op.stateful_batch(SENSOR_STEP, readings, Forecasting(settings.sensor, sensors, worker).build)
+    parcels = op.flat_map_batch("pack", op.merge("merge", forecasts, refused), Packer(worker).pack)
+
+    write_records(parcels, settings, worker)
+    write_dead_letters(parcels, settings, worker)
+    if worker.count > 1:
+        op.output("receipts", op.flat_map("sign", parcels, window.receipts), Lanes(worker, window.receive))
+    return dataflow
+
+
+def flow(config: str | None = None, **given: object) -> Dataflow:
+    """For `python -m bytewax.run sigaut_flows.dataflow`. Settings come from arguments, variables and `config`."""
+    settings = load_settings(given, config)
+    logs.configure(settings.job)
+    return build_flow(settings)

@@ -1,0 +1,109 @@
+"""Run a dataflow on Bytewax, and make plain errors of the ways in which its Rust core fails."""
+
+import logging
+import os
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from datetime import timedelta
+from pathlib import Path
+
+from bytewax.dataflow import Dataflow
+from bytewax.recovery import RecoveryConfig
+from bytewax.testing import cluster_main, run_main
+
+from sigaut_connectors.errors import RunError
+from sigaut_flows.failures import expected_failure
+from sigaut_flows.store import store_failure
+
+log = logging.getLogger(__name__)
+
+_PEER_SIGNS = ("timely communication", "Connection reset", "Broken pipe", "poisoned", "Clean shutdown", "socket closed")
+
+
+class PeerLost(RunError):
+    """Another process of the cluster failed, and has more to say about it."""
+
+
+def execute(flow: Dataflow, interval: float, store: Path | None, index: int, peers: list[tuple[str, int]]) -> None:
+    recovery = None if store is None else RecoveryConfig(store)
+    addresses = [f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in peers]
+    epoch = timedelta(seconds=interval)
+    with native_output_kept(store):
+        if len(addresses) > 1:
+            cluster_main(flow, addresses, index, epoch_interval=epoch, recovery_config=recovery)
+        else:
+            run_main(flow, epoch_interval=epoch, recovery_config=recovery)
+
+
+@contextmanager
+def native_output_kept(store: Path | None) -> Iterator[None]:
+    """Bytewax panics on any error, and its network code prints among our records. Keep both, to explain a failure."""
+    heard: deque[str] = deque(maxlen=200)
+    raised: list[BaseException] = []
+    # In a cluster, what a step raised is only ever printed.
+    hook, sys.excepthook = sys.excepthook, lambda kind, error, trace: raised.append(error)
+    try:
+        with _diverted(heard):
+            yield
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic is no Exception
+        raise _explained([*raised, error], heard, store) from None
+    finally:
+        sys.excepthook = hook
+
+
+def _explained(errors: list[BaseException], heard: Sequence[str], store: Path | None) -> BaseException:
+    for error in errors:
+        if failure := expected_failure(error):
+            return failure
+    words = [str(cause) for error in errors for cause in _chain(error)] + list(heard)
+    for line in words:
+        if store is not None and (failure := store_failure(store, line)):
+            return failure
+        if "error building timely communication" in line:
+            return RunError(f"cannot join the cluster: {words[-1] if not heard else line}; check --addresses")
+    if any(sign in line for line in words for sign in _PEER_SIGNS):
+        return PeerLost("another process of the cluster has gone. The last snapshot is intact; start them all again")
+    fault = RunError(f"the dataflow failed: {' | '.join(words)[:2000]}")
+    log.error("a fault in sigaut or Bytewax", exc_info=errors[0])
+    return fault
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__cause__
+
+
+@contextmanager
+def _diverted(heard: deque[str]) -> Iterator[None]:
+    """Lead descriptors 1 and 2 into `heard`. What Python prints, a plugin for one, goes to standard error."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    source, sink = os.pipe()
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    listener = threading.Thread(target=_listen, args=(source, heard), name="native output", daemon=True)
+    with open(os.dup(2), "w", buffering=1, errors="backslashreplace") as errors:
+        try:
+            with redirect_stderr(errors), redirect_stdout(errors):
+                for descriptor in saved:
+                    os.dup2(sink, descriptor)
+                listener.start()
+                yield
+        finally:
+            for descriptor, original in saved.items():
+                os.dup2(original, descriptor)
+                os.close(original)
+            os.close(sink)
+            listener.join(timeout=5)
+
+
+def _listen(source: int, heard: deque[str]) -> None:
+    with open(source, errors="replace") as lines:
+        for line in filter(None, map(str.strip, lines)):
+            log.debug("%s", line)
+            heard.append(line)

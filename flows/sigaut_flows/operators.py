@@ -1,0 +1,128 @@
+"""The operator for a user's own dataflow."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from itertools import chain
+from typing import Any
+
+import bytewax.operators as op
+import msgspec
+from bytewax.dataflow import operator
+from bytewax.operators import KeyedStream, StatefulBatchLogic
+
+from sigaut_connectors.formats.decoder import Decoder
+from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.messages import DeadLetter, Message, Reading
+from sigaut_connectors.records import encode_dead_letter
+from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
+from sigaut_flows.clock_settings import ClockSettings
+from sigaut_flows.seat import House, Seat
+from sigaut_flows.sensor import Output, Sensor, Tally
+from sigaut_flows.sensor_settings import Corrections, SensorSettings
+
+_DEFAULTS = SensorSettings()
+_SECOND = 10**9
+
+
+@operator
+def forecast(
+    step_id: str,
+    up: KeyedStream[Any],
+    *,
+    horizon: int = HORIZON,
+    quantiles: Sequence[float] = QUANTILES,
+    corrections: Corrections = _DEFAULTS.corrections,
+    model: ModelSettings = _DEFAULTS.model,
+    interval: float | None = _DEFAULTS.clock.interval,
+    reorder: float = _DEFAULTS.clock.reorder,
+    timezone: str | None = None,
+) -> KeyedStream[dict[str, Any]]:
+    """Forecast each key of `up` as a sensor.
+
+    A value is a number, a class or a list of numbers, which is taken as the sensor's next step; a `(ts, value)`
+    tuple; a dict or an object with `value` and perhaps `ts`; or the bytes of a message. A `ts` is a datetime,
+    ISO 8601 text or an epoch number.
+
+    Out come `(sensor, record)` pairs. The records are those of `sigaut run`, as dicts, and their "type" is
+    "forecast", "correction" or "dead_letter". The other arguments are the settings of the same names.
+    """
+    clock = ClockSettings(interval=interval, reorder=reorder)
+    settings = SensorSettings(
+        horizon=horizon, quantiles=tuple(quantiles), corrections=corrections, clock=clock, model=model
+    )
+    house, decoder = House(settings, Sensor, Tally()), Decoder(InputSettings(timezone=timezone))
+    # A logic is not told its key.
+    named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs])
+    return op.stateful_batch("sensors", named, lambda sealed: _Logic(Seat(house, sealed), decoder, step_id))
+
+
+class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
+    def __init__(self, seat: Seat, decoder: Decoder, origin: str) -> None:
+        self.seat, self.decoder, self.origin = seat, decoder, origin
+
+    def on_batch(self, values: list[tuple[str, Any]]) -> tuple[list[dict[str, Any]], bool]:
+        if self.seat.sensor is None:
+            self.seat.wake(values[0][0])
+        sensor = self.seat.sensor
+        assert sensor is not None
+        records = []
+        for _, value in values:
+            for item in self._read(sensor, value):
+                records += _as_dicts(([], [item]) if isinstance(item, DeadLetter) else sensor.feed([item]))
+        return records, False
+
+    def on_eof(self) -> tuple[list[dict[str, Any]], bool]:
+        return _as_dicts(self.seat.flush()), False
+
+    def snapshot(self) -> bytes:
+        return self.seat.to_bytes()
+
+    def _read(self, sensor: Sensor, value: Any) -> list[Reading | DeadLetter]:
+        """Everything goes by way of a message, so that one set of rules says what a reading is."""
+        if isinstance(value, Reading):
+            return [msgspec.structs.replace(value, sensor=sensor.name)]
+        try:
+            payload = value if isinstance(value, bytes) else _encode(_fields(value))
+        except (TypeError, ValueError, OverflowError, RecursionError) as error:
+            raw = repr(value).encode(errors="backslashreplace")
+            return [DeadLetter("bad_value", str(error), raw, self.origin, sensor.next_seq, sensor.name)]
+        items = self.decoder.decode([Message(payload, self.origin, sensor.next_seq, b"key", _next_step(sensor))])
+        for item in items:
+            item.sensor = sensor.name
+        if len(items) > 1:
+            detail = "the message holds several readings, and its key names one sensor; split it in an earlier step"
+            return [DeadLetter("bad_value", detail, payload, self.origin, sensor.next_seq, sensor.name)]
+        return items
+
+
+def _fields(value: Any) -> Mapping[str, Any]:
+    if isinstance(value, Mapping):
+        return {name: value[name] for name in ("ts", "value") if name in value} if "value" in value else dict(value)
+    if hasattr(value, "value"):
+        return {name: getattr(value, name) for name in ("ts", "value") if hasattr(value, name)}
+    if isinstance(value, tuple) and len(value) == 2:
+        return {"ts": value[0], "value": value[1]}
+    return {"value": value}
+
+
+def _plain(value: Any) -> Any:
+    """For the numbers, arrays and times of numpy and pandas."""
+    if isinstance(value, date):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise TypeError(f"a {type(value).__name__} is not a reading; give a number, (ts, value) or a dict of those two")
+
+
+_encode = msgspec.json.Encoder(enc_hook=_plain).encode
+
+
+def _next_step(sensor: Sensor) -> int:
+    """The time of a value that has none: one interval on, or one second, from the start of 1970."""
+    step = round((sensor.settings.clock.interval or sensor.interval or 1) * _SECOND)
+    return step * sensor.held + (0 if sensor.last_ts is None else sensor.last_ts + step)
+
+
+def _as_dicts(output: Output) -> list[dict[str, Any]]:
+    records, letters = output
+    return [msgspec.json.decode(encoded) for _, encoded in chain(records, map(encode_dead_letter, letters))]

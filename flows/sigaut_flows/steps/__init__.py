@@ -1,0 +1,1 @@
+"""The steps of the built-in dataflow, and what passes between them."""

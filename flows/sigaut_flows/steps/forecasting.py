@@ -1,0 +1,87 @@
+"""The stateful step: one logic for each sensor, from groups of readings to parcels of records."""
+
+from bytewax.operators import StatefulBatchLogic
+
+from sigaut_flows.seat import House, Seat, SensorKind
+from sigaut_flows.sensor import Output
+from sigaut_flows.sensor_settings import SensorSettings
+from sigaut_flows.steps.parcels import Group, Parcel
+from sigaut_flows.worker import Worker
+
+
+class Forecasting:
+    def __init__(self, settings: SensorSettings, kind: SensorKind, worker: Worker) -> None:
+        self.house = House(settings, kind, worker.tally, relearns=worker.settings_checked)
+        self.worker = worker
+
+    def build(self, sealed: bytes | None) -> "SensorLogic":
+        return SensorLogic(Seat(self.house, sealed), self.worker)
+
+
+class SensorLogic(StatefulBatchLogic[Group, Parcel, bytes]):
+    def __init__(self, seat: Seat, worker: Worker) -> None:
+        self.seat, self.worker = seat, worker
+        worker.status.counts["sensors"] += seat.occupied
+
+    def on_batch(self, values: list[Group]) -> tuple[list[Parcel], bool]:
+        parcels = []
+        for group in values:
+            parcel = Parcel(group.ticket, len(group.places))
+            if group.command is None and self.seat.sensor is not None:
+                self._feed(group, parcel)
+            else:
+                self._attend(group, parcel)
+            parcels.append(parcel)
+        self.worker.status.beat()
+        return parcels, False
+
+    def _feed(self, group: Group, parcel: Parcel) -> None:
+        assert self.seat.sensor is not None
+        feed, records, places = self.seat.sensor.feed, parcel.records, parcel.record_places
+        try:
+            for place, reading in zip(group.places, group.readings):  # noqa: B905 (strict costs a slow call)
+                output = feed((reading,))
+                if len(output[0]) == 1 and not output[1]:
+                    records += output[0]
+                    places.append(place)
+                else:
+                    _add(output, place, parcel)
+        except Exception as error:
+            raise self.seat.failure(error, f"on {reading.origin}:{reading.position}") from error
+        self.seat.stored.origin = reading.origin
+
+    def _attend(self, group: Group, parcel: Parcel) -> None:
+        """All that is rare: a command, or a sensor that is not yet in memory."""
+        seat, counts = self.seat, self.worker.status.counts
+        was_occupied = seat.occupied
+        try:
+            if group.command is None:
+                _add(seat.wake(group.readings[0].sensor), group.places[0], parcel)
+            elif group.command == "flush":
+                _add(seat.flush(), group.places[0], parcel)
+            elif group.origin in ("", seat.stored.origin):  # or else it has moved to another partition
+                _add(seat.expire(), group.places[0], parcel)
+                counts["expired"] += was_occupied
+        except Exception as error:
+            raise seat.failure(error, f"to {group.command or 'start'}") from error
+        counts["sensors"] += seat.occupied - was_occupied
+        if group.command is None:
+            self._feed(group, parcel)
+
+    def snapshot(self) -> bytes:
+        # Bytewax asks even when it has nowhere to keep the answer.
+        if not self.worker.recovers:
+            return b""
+        self.worker.status.beat()
+        try:
+            return self.seat.to_bytes()
+        except Exception as error:
+            raise self.seat.failure(error, "to take a snapshot") from error
+
+
+def _add(output: Output, place: int, parcel: Parcel) -> None:
+    records, letters = output
+    parcel.records += records
+    parcel.record_places += [place] * len(records)
+    parcel.letters += letters
+    parcel.letter_places += [place] * len(letters)

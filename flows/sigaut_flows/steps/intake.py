@@ -1,0 +1,129 @@
+"""The first step: read, decode and key. They share a step so that one snapshot holds position and rosters."""
+
+import time
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
+
+from sigaut_connectors.formats.decoder import Decoder
+from sigaut_connectors.kafka.settings import is_kafka
+from sigaut_flows.sealed import seal, unseal
+from sigaut_flows.settings import Settings
+from sigaut_flows.steps.keying import Keyer
+from sigaut_flows.steps.parcels import Batch
+from sigaut_flows.steps.roster import Roster
+from sigaut_flows.steps.window import Window
+from sigaut_flows.store import KAFKA_START
+from sigaut_flows.worker import Worker
+
+# A large batch gives each sensor several readings at a time, while its state is in the processor's cache.
+BATCH_ITEMS = 8192
+BATCH_NUMBERS = 1_000_000  # in the forecasts that come of it
+BATCH_SECONDS = 0.02
+BACKLOG_ITEMS = 128  # a source that gives fewer has caught up, and is not asked again
+PULSE_SECONDS = 0.5
+
+
+class StoredReader(msgspec.Struct):
+    position: Any = None
+    rosters: dict[str, Roster] = {}
+
+
+class Intake(FixedPartitionedSource[Batch, bytes]):
+    def __init__(self, settings: Settings, worker: Worker, window: Window) -> None:
+        job = settings.job
+        self.settings, self.worker, self.window = settings, worker, window
+        self.from_kafka = is_kafka(job.source)
+        self.decoder = Decoder(settings.input)
+        # Where one process writes the output it also reads, so that a slow file or pipe holds the reading back.
+        reads = worker.index == 0 or (self.from_kafka and is_kafka(job.output))
+        self.source = self._open(job.source) if reads else None
+        # A topic goes on after --until-end, and with a state so will the job: readings that wait can go on waiting.
+        self.flushes = not (self.from_kafka and worker.recovers)
+        numbers = settings.sensor.horizon * len(settings.sensor.quantiles)
+        self.batch_items = min(BATCH_ITEMS, BATCH_NUMBERS // numbers + 1)
+
+    def _open(self, address: str) -> FixedPartitionedSource[Any, Any]:
+        if not self.from_kafka:
+            from sigaut_connectors.file_source import file_source
+
+            return file_source(address, self.settings.input, self.settings.table)
+        from sigaut_connectors.kafka.source import KafkaSource
+
+        job = self.settings.job
+        pin = None if job.state is None else Path(job.state, KAFKA_START)
+        source = KafkaSource(address, self.settings.kafka, job.until_end, self.worker.stop.is_set, pin)
+        self.worker.lag = source.lag
+        return source
+
+    def list_parts(self) -> list[str]:
+        return self.source.list_parts() if self.source else []
+
+    def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> "Reader":
+        assert self.source
+        stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
+        self.worker.status.resumed |= resume_state is not None
+        keyer = Keyer(self.worker.index, for_part, self.settings.job, stored.rosters, self.from_kafka)
+        return Reader(self, self.source.build_part(step_id, for_part, stored.position), keyer)
+
+
+class Reader(StatefulSourcePartition[Batch, bytes]):
+    def __init__(self, intake: Intake, part: StatefulSourcePartition[Any, Any], keyer: Keyer) -> None:
+        self.intake, self.part, self.keyer = intake, part, keyer
+        self.worker, self.status, self.window = intake.worker, intake.worker.status, intake.window
+        self.exhausted = self.flushed = self.snapshot_pending = False
+        self.next_pulse = 0.0
+
+    def next_batch(self) -> list[Batch]:
+        now = time.monotonic()
+        if self.snapshot_pending:
+            # Bytewax asks for more only once the whole cluster has stored the last snapshot.
+            self.status.snapshot_at, self.snapshot_pending = now, False
+        if self.keyer.batches and (self.worker.stop.is_set() or self.flushed):
+            raise StopIteration
+        if self.window.is_full(self.keyer.reader):
+            return []
+        self.status.moved_at = now
+        batch = self._last_batch() if self.exhausted else self._next_batch(now)
+        if batch is None:
+            return []
+        self.window.open(batch.refused.ticket)
+        return [batch]
+
+    def _next_batch(self, now: float) -> Batch | None:
+        messages = self._read(now + BATCH_SECONDS)
+        # An empty batch opens the sinks at the start, and later shows the other processes that all is well.
+        if not messages and now < self.next_pulse:
+            return None
+        self.next_pulse = now + PULSE_SECONDS if self.worker.count > 1 else float("inf")
+        self.status.counts["messages"] += len(messages)
+        return self.keyer.key(self.intake.decoder.decode(messages))
+
+    def _last_batch(self) -> Batch | None:
+        self.flushed = True
+        return self.keyer.flush() if self.intake.flushes else None
+
+    def _read(self, deadline: float) -> list[Any]:
+        messages: list[Any] = []
+        try:
+            while more := list(self.part.next_batch()):
+                messages += more
+                if len(more) < BACKLOG_ITEMS or len(messages) >= self.intake.batch_items or time.monotonic() > deadline:
+                    break
+        except StopIteration:
+            self.exhausted = True
+        return messages
+
+    def next_awake(self) -> datetime | None:
+        return self.part.next_awake()
+
+    def snapshot(self) -> bytes:
+        position = self.part.snapshot()
+        self.snapshot_pending = self.worker.recovers
+        return seal(StoredReader(position, self.keyer.rosters)) if self.worker.recovers else b""
+
+    def close(self) -> None:
+        self.part.close()

@@ -1,0 +1,71 @@
+"""Work travels in groups, as Bytewax spends time on each item and pickles those that change process.
+
+Everything in a batch has a place, its rank in the input. What comes of it carries that place, so that the
+output can be put back in the order of the input wherever and whenever its parts were worked on.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+import msgspec
+
+from sigaut_connectors.messages import DeadLetter, Reading, Record
+
+
+class Ticket(NamedTuple):
+    """Names a batch. `size` is its number of places."""
+
+    process: int
+    reader: str
+    number: int
+    size: int
+
+
+class Group(msgspec.Struct, gc=False, array_like=True):
+    """One sensor's share of a batch: readings with a place each, or a command with one place."""
+
+    places: list[int]
+    readings: list[Reading]
+    command: Literal["flush", "expire"] | None = None
+    origin: str = ""  # the partition in which an expiring sensor fell silent
+    ticket: Ticket = Ticket(0, "", 0, 0)
+
+    def __reduce__(self) -> tuple[Callable[..., "Group"], tuple[Any, ...]]:
+        """Pickle would take several times as long over the readings."""
+        try:
+            return _decode_group, (msgspec.msgpack.encode(self),)
+        except (UnicodeEncodeError, OverflowError):  # such as a file name that is not UTF-8
+            return Group, msgspec.structs.astuple(self)
+
+
+_GROUP_DECODER = msgspec.msgpack.Decoder(Group)
+
+
+def _decode_group(data: bytes) -> Group:
+    return _GROUP_DECODER.decode(data)
+
+
+class Parcel(msgspec.Struct, gc=False):
+    """What came of `done` places of a batch."""
+
+    ticket: Ticket
+    done: int
+    records: list[Record] = []
+    record_places: list[int] = []
+    letters: list[DeadLetter] = []
+    letter_places: list[int] = []
+
+    def absorb(self, other: "Parcel") -> None:
+        self.done += other.done
+        self.records += other.records
+        self.record_places += other.record_places
+        if other.letters:
+            self.letters += other.letters
+            self.letter_places += other.letter_places
+
+
+class Batch(msgspec.Struct):
+    """What a source has read, keyed by sensor, and what of it no sensor gets."""
+
+    groups: list[tuple[str, Group]]
+    refused: Parcel
