@@ -7,21 +7,20 @@ import sys
 from datetime import UTC, datetime
 
 from sigaut_flows.job_settings import JobSettings
+from sigaut_flows.terminal import printable
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _CREDENTIALS = re.compile(r"(?<=://)[^/\s]+@")
 
 
-def printable(text: str) -> str:
-    """One line, without the passwords of addresses, and without what a sensor's name might do to a terminal."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], _CREDENTIALS.sub("***@", text))
+def _message(record: logging.LogRecord) -> str:
+    return _CREDENTIALS.sub("***@", record.getMessage())
 
 
 class TextFormat(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         level = "" if record.levelno == logging.INFO else f"{record.levelname.lower()}: "
         trace = f"\n{self.formatException(record.exc_info)}" if record.exc_info else ""
-        return f"sigaut: {level}{printable(record.getMessage())}{trace}"
+        return f"sigaut: {level}{printable(_message(record))}{trace}"
 
 
 class JsonFormat(logging.Formatter):
@@ -31,7 +30,7 @@ class JsonFormat(logging.Formatter):
             "level": record.levelname.lower(),
             "logger": record.name,
             "pid": record.process,
-            "message": printable(record.getMessage()),
+            "message": _message(record),
         }
         return json.dumps(fields | ({"traceback": self.formatException(record.exc_info)} if record.exc_info else {}))
 

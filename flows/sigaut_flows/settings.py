@@ -30,8 +30,8 @@ Group = TypeVar("Group", bound=msgspec.Struct)
 PREFIX = "SIGAUT_"
 CONFIG_VARIABLE = "SIGAUT_CONFIG"
 READ_ELSEWHERE = ("SIGAUT_TEST_", OPTION_PREFIX)
-TABLES = {"model": ModelSettings, "kafka": KafkaSettings}
-TOP_LEVEL = (JobSettings, InputSettings, TableSettings, SensorSettings, ClockSettings)
+TABLES: dict[str, type[msgspec.Struct]] = {"model": ModelSettings, "kafka": KafkaSettings}
+TOP_LEVEL: tuple[type[msgspec.Struct], ...] = (JobSettings, InputSettings, TableSettings, SensorSettings, ClockSettings)
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):

@@ -1,8 +1,8 @@
 """The state directory: created on first use, locked while in use, and held to the job that it belongs to.
 
-    job.json   the format's version, the input's name and the settings that the models learnt under
-    lock       held by the running job
-    store/     Bytewax's recovery partitions
+job.json   the format's version, the input's name and the settings that the models learnt under
+lock       held by the running job
+store/     Bytewax's recovery partitions
 """
 
 import fcntl
@@ -125,7 +125,7 @@ def _manifest_of(settings: Settings) -> Manifest:
     """A file goes by its name, so that it may move; its source tells by the contents whether it is the same."""
     source = settings.job.source
     name = "kafka:" + ",".join(sorted(KafkaUrl.parse(source).topics)) if is_kafka(source) else Path(source).name
-    return Manifest(STATE_FORMAT, os.fsencode(name).decode(errors="replace"), learning_settings(settings))
+    return Manifest(STATE_FORMAT, os.fsencode(name).decode(errors="replace"), learning_settings(settings.sensor))
 
 
 def _read_manifest(state: Path) -> Manifest:
