@@ -13,6 +13,7 @@ cdef int64_t SECOND, LAST_SECOND
 cdef class JsonWriter:
     cdef char* memory
     cdef Py_ssize_t size, room
+    cdef int decimals
 
     cdef int reserve(self, Py_ssize_t count) except -1
     @cython.locals(grown="char*")
@@ -22,13 +23,12 @@ cdef class JsonWriter:
     cdef int end(self, char bracket) except -1
     cpdef bytes finish(self)
 
-    @cython.locals(at="char*")
     cdef void digits(self, uint64_t number, int width) noexcept
     cpdef int integer(self, uint64_t number) except -1
-    @cython.locals(size=double, decimals=int, scaled=uint64_t)
+    @cython.locals(decimals=int)
     cpdef int number(self, double x) except -1
-    @cython.locals(at="char*", width=int)
-    cdef void decimal(self, uint64_t scaled, int decimals) noexcept
+    @cython.locals(size=double, rounded=int64_t, scaled=uint64_t, point="char*", whole_digits=int)
+    cdef bint decimal(self, double x, int decimals) noexcept
     cdef int numbers(self, const double* first, Py_ssize_t count, Py_ssize_t stride) except -1
     cpdef int value(self, object value) except -1
 
@@ -37,4 +37,5 @@ cdef class JsonWriter:
     @cython.locals(days=uint64_t, era=uint64_t, year=uint64_t, month=uint64_t)
     cdef void date(self, int64_t since_1970) noexcept
 
+cdef uint64_t write_digits(char* end, uint64_t number, int count) noexcept
 cdef int width_of(uint64_t number) noexcept

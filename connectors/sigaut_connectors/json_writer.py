@@ -22,11 +22,21 @@ def width_of(number: int) -> int:
     return width + (number >= 10) + (number >= 100) + (number >= 1000)
 
 
+def write_digits(end: Any, number: int, count: int) -> int:
+    """Write the last `count` digits of a number just before `end`, and return what is left of it."""
+    while count:
+        end, count = end - 1, count - 1
+        end[0] = ord("0") + number % 10
+        number //= 10
+    return number
+
+
 class JsonWriter:
     """One document. `put`, `digits`, `decimal` and `date` write into room that the caller has reserved."""
 
     def __cinit__(self) -> None:
         self.size = 0
+        self.decimals = 3
         self.grow(1000)
 
     def __dealloc__(self) -> None:
@@ -64,12 +74,8 @@ class JsonWriter:
         return PyBytes_FromStringAndSize(self.memory, self.size)
 
     def digits(self, number: int, width: int) -> None:
-        at = self.memory + self.size
         self.size += width
-        while width:
-            width -= 1
-            at[width] = ord("0") + number % 10
-            number //= 10
+        write_digits(self.memory + self.size, number, width)
 
     def integer(self, number: int) -> int:
         self.reserve(20)
@@ -78,39 +84,38 @@ class JsonWriter:
 
     def number(self, x: float) -> int:
         """The shortest decimal that reads back as `x`; null for NaN and infinity, which JSON lacks."""
-        size = fabs(x)
-        if size < 1e14:
-            decimals = 15 if size >= 0.1 else 22
-            while size * POWERS[decimals] >= 1e15:
-                decimals -= 1
-            # Both operands are exact and division rounds correctly, so this is what a parser will compute.
-            scaled = cython.cast(cython.longlong, size * POWERS[decimals] + 0.5)
-            if cython.cast(cython.longlong, scaled) / POWERS[decimals] == size:
-                self.reserve(26)
-                if copysign(1.0, x) < 0:
-                    self.put(ord("-"))
-                self.decimal(scaled, decimals)
-                return 0
+        self.reserve(26)
+        # A forecast's numbers are rounded alike, so the most decimals yet needed nearly always do.
+        if self.decimal(x, self.decimals):
+            return 0
+        decimals = 22
+        while decimals > 1 and not fabs(x) * POWERS[decimals] < 1e15:
+            decimals -= 1
+        if self.decimal(x, decimals):
+            return 0
         return self.raw(repr(x).encode() if isfinite(x) else b"null")
 
-    def decimal(self, scaled: int, decimals: int) -> None:
-        """Write scaled / 10^decimals, with at least one decimal and no needless zero."""
-        while decimals > 4 and scaled % 10_000 == 0:
-            scaled, decimals = scaled // 10_000, decimals - 4
+    def decimal(self, x: float, decimals: int) -> bool:
+        """Write `x` if so many decimals and 15 digits hold it. No other decimal that short reads back as `x`."""
+        size = fabs(x) * POWERS[decimals]
+        if not size < 1e15:
+            return False
+        rounded = cython.cast(cython.longlong, size + 0.5)
+        # Both operands are exact and division rounds correctly, so this is what a parser will compute.
+        if rounded / POWERS[decimals] != fabs(x):
+            return False
+        scaled = rounded
         while decimals > 1 and scaled % 10 == 0:
             scaled, decimals = scaled // 10, decimals - 1
-        width = max(width_of(scaled), decimals + 1)
-        at = self.memory + self.size + width - decimals
-        self.size += width + 1
-        at[0] = ord(".")
-        width -= decimals
-        while decimals:
-            at[decimals] = ord("0") + scaled % 10
-            scaled, decimals = scaled // 10, decimals - 1
-        while width:
-            at -= 1
-            at[0] = ord("0") + scaled % 10
-            scaled, width = scaled // 10, width - 1
+        self.decimals = max(self.decimals, decimals)
+        if copysign(1.0, x) < 0:
+            self.put(ord("-"))
+        whole_digits = max(width_of(scaled) - decimals, 1)
+        point = self.memory + self.size + whole_digits
+        self.size += whole_digits + 1 + decimals
+        point[0] = ord(".")
+        write_digits(point, write_digits(point + 1 + decimals, scaled, decimals), whole_digits)
+        return True
 
     def numbers(self, first: Any, count: int, stride: int) -> int:
         self.raw(b"[")

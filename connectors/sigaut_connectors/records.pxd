@@ -26,4 +26,7 @@ cdef class RecordEncoder:
 cdef int write_id(JsonWriter out, Subject about, int64_t seq, bytes ending) except -1
 cdef int write_heading(JsonWriter out, Subject about, bytes ending) except -1
 cdef int write_field(JsonWriter out, bytes key, object value) except -1
+cdef int write_revision(JsonWriter out, Subject about, int64_t step, object was, object now) except -1
+@cython.locals(was="const double*", now="const double*", step=int64_t)
+cdef int write_packed_revisions(JsonWriter out, Subject about, bytes before, bytes after) except -1
 cdef int write_probabilities(JsonWriter out, object probabilities) except -1

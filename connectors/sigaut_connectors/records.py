@@ -76,12 +76,12 @@ class RecordEncoder:
             out.raw(b"},")
         out.end(ord("]"))
         out.raw(b',"revisions":[')
-        for step, was, now in correction.revisions:
-            out.raw(b'{"ts":')
-            out.time(about.ts, step * about.interval)
-            write_field(out, b',"was":', was)
-            write_field(out, b',"now":', now)
-            out.raw(b"},")
+        before, after = correction.before, correction.after
+        if isinstance(before, bytes) and isinstance(after, bytes):
+            write_packed_revisions(out, about, before, after)
+        else:
+            for step, was, now in correction.revisions:
+                write_revision(out, about, step, was, now)
         out.end(ord("]"))
         return self.finish(out)
 
@@ -131,6 +131,24 @@ def write_heading(out: JsonWriter, about: Subject, ending: bytes) -> int:
 def write_field(out: JsonWriter, key: bytes, value: Any) -> int:
     out.raw(key)
     return out.value(value)
+
+
+def write_revision(out: JsonWriter, about: Subject, step: int, was: Any, now: Any) -> int:
+    out.raw(b'{"ts":')
+    out.time(about.ts, step * about.interval)
+    write_field(out, b',"was":', was)
+    write_field(out, b',"now":', now)
+    return out.raw(b"},")
+
+
+def write_packed_revisions(out: JsonWriter, about: Subject, before: bytes, after: bytes) -> int:
+    """`Correction.revisions`, with no tuples made."""
+    was = cython.cast(cython.p_double, PyBytes_AS_STRING(before))  # type: Any
+    now = cython.cast(cython.p_double, PyBytes_AS_STRING(after))  # type: Any
+    for step in range(1, min(len(before) // 8, len(after) // 8 + 1)):
+        if was[step] != now[step - 1]:
+            write_revision(out, about, step, was[step], now[step - 1])
+    return 0
 
 
 def write_probabilities(out: JsonWriter, probabilities: Mapping[str, Sequence[float]]) -> int:

@@ -47,5 +47,5 @@ def too_fast(reading: Reading, last_ts: int, interval: float) -> DeadLetter:
 
 
 def wrong_kind(reading: Reading, found: str, expected: str) -> DeadLetter:
-    detail = f"the value is {found}, and this sensor sends {expected}; send it under another sensor name"
+    detail = f"the value is {found}, and this sensor's are {expected}; send it under another sensor name"
     return refuse(reading, "wrong_kind", detail)

@@ -1,17 +1,15 @@
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING
-from libc.math cimport isinf, isnan
+from libc.math cimport isfinite
 from libc.stdint cimport int64_t
 from sigaut_connectors.records cimport RecordEncoder, Subject
 from sigaut_flows.clock cimport Clock, Tick
 
-cdef int UNKNOWN, NUMBER, CLASS, UNUSABLE
+cdef int _NUMBER
 
 @cython.final
 cdef class Tally:
     cdef public int64_t forecasts, abstentions, corrections, gaps, interval_changes, scored, covered
-
-cdef int kind_of(object value) except? -9
 
 @cython.final
 cdef class Sensor:
@@ -22,11 +20,11 @@ cdef class Sensor:
     cdef RecordEncoder encoder
     cdef Subject about
     cdef bint corrects_all, corrects
-    cdef int kind, other_kind
-    cdef int64_t of_kind, of_other_kind
+    cdef int kind, stranger_kind
+    cdef int64_t of_kind, strangers
     cdef double low, high
 
-    @cython.locals(placed=list, kind=int)
+    @cython.locals(placed=list)
     cpdef tuple feed(self, object readings)
     cdef tuple settle(self, list placed)
     cdef int advance(self, Tick tick, list records) except -1

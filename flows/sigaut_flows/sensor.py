@@ -5,27 +5,27 @@ from functools import lru_cache
 from typing import Any
 
 import cython
-from sigaut_core.forecaster import Forecaster
 
 from sigaut_connectors.messages import DeadLetter, Reading, Record
 from sigaut_core.errors import SnapshotError, require
+from sigaut_core.forecaster import Forecaster
+from sigaut_core.readings import CLASS, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_flows.refusals import refuse, wrong_kind
 from sigaut_flows.sensor_settings import SensorSettings
 from sigaut_flows.sensor_snapshot import SensorSnapshot, pack, unpack
 
 if not cython.compiled:
-    from math import isinf, isnan
+    from math import isfinite
 
     from sigaut_connectors.records import RecordEncoder, Subject
     from sigaut_core.clib import PyBytes_AS_STRING
     from sigaut_flows.clock import Clock, Tick
 
-# The kinds of value. A vector's kind is its length.
-UNKNOWN = 0
-NUMBER = -1
-CLASS = -2
-UNUSABLE = -3
-FEWEST_TO_CHANGE_KIND = 8
+# How many values of another kind in a row replace the model: more than it has had, within these bounds.
+FEWEST_STRANGERS = 8
+MOST_STRANGERS = 1000
+
+_NUMBER = NUMBER
 
 Output = tuple[list[Record], list[DeadLetter]]
 
@@ -38,23 +38,6 @@ class Tally:
     def __init__(self) -> None:
         self.forecasts = self.abstentions = self.corrections = self.gaps = self.interval_changes = 0
         self.scored = self.covered = 0  # numbers that had a next-step band, and those that fell inside it
-
-
-def kind_of(value: Any) -> int:
-    if isinstance(value, float):
-        return UNKNOWN if isnan(value) else UNUSABLE if isinf(value) else NUMBER
-    if isinstance(value, (str, bool)):
-        return CLASS
-    if not isinstance(value, tuple) or not value:
-        return UNUSABLE
-    for part in value:
-        if not isinstance(part, float) or isinf(part):
-            return UNUSABLE
-    return len(value)
-
-
-def kind_name(kind: int) -> str:
-    return "a number" if kind == NUMBER else "text or a boolean" if kind == CLASS else f"a list of {kind}"
 
 
 def new_forecaster(name: str, settings: SensorSettings) -> Forecaster:
@@ -82,8 +65,8 @@ class Sensor:
         self.encoder = shared_encoder(settings.horizon, tuple(settings.quantiles), settings.output_format)
         self.about = Subject(name, first_seq)
         self.corrects, self.corrects_all = settings.corrections != "off", settings.corrections == "all"
-        self.kind = self.other_kind = UNKNOWN
-        self.of_kind = self.of_other_kind = 0
+        self.kind = self.stranger_kind = MISSING
+        self.of_kind = self.strangers = 0
         self.low, self.high = 1.0, 0.0  # no band yet
 
     @property
@@ -105,12 +88,12 @@ class Sensor:
     def feed(self, readings: Iterable[Reading]) -> Output:
         placed = []  # type: list[Any]
         for reading in readings:
-            # This comes before the clock, so that a refused value leaves no trace on it.
-            kind = kind_of(reading.value)
-            if kind == self.kind and kind != UNKNOWN:
+            # The kind is checked before the clock moves, so that a refused value leaves no trace on it.
+            value = reading.value
+            if self.kind == _NUMBER and isinstance(value, float) and isfinite(value):
                 self.of_kind += 1
-                self.of_other_kind = 0
-            elif kind != UNKNOWN and not self.takes_kind(kind, reading, placed):
+                self.strangers = 0
+            elif not self.takes(reading, placed):
                 continue
             self.clock.push(reading, placed)
         return self.settle(placed)
@@ -119,21 +102,31 @@ class Sensor:
         """Settle the readings that the clock is holding, as no more will come."""
         return self.settle(self.clock.flush())
 
-    def takes_kind(self, kind: int, reading: Reading, placed: list[Any]) -> bool:
-        """The first value sets the kind. A longer unbroken run of another overrules it: the first may be "error"."""
-        if kind == UNUSABLE:
-            detail = f"the value {reading.value!r:.80} is not a finite number, a list of those, text or a boolean"
-            placed.append(refuse(reading, "bad_value", detail))
+    def takes(self, reading: Reading, placed: list[Any]) -> bool:
+        """Whether the value is of the sensor's kind, which its first value sets."""
+        try:
+            kind = plain_reading(reading.value)[0]
+        except (ValueError, TypeError) as error:
+            placed.append(refuse(reading, "bad_value", str(error)))
             return False
-        if self.kind != UNKNOWN:
-            self.of_other_kind = self.of_other_kind + 1 if kind == self.other_kind else 1
-            self.other_kind = kind
-            if self.of_other_kind < max(self.of_kind + 1, FEWEST_TO_CHANGE_KIND):
+        if kind == MISSING:
+            return True
+        if kind != self.kind and self.kind != MISSING:
+            if not self.gives_way(kind):
                 placed.append(wrong_kind(reading, kind_name(kind), kind_name(self.kind)))
                 return False
             placed += [*self.clock.flush(), new_forecaster(self.name, self.settings)]
-        self.kind, self.of_kind, self.of_other_kind = kind, 1, 0
+            self.of_kind = 0
+        self.kind, self.of_kind, self.strangers = kind, self.of_kind + 1, 0
         return True
+
+    def gives_way(self, kind: int) -> bool:
+        """Text such as "starting" must not shut out a sensor's numbers, nor a spell of "error" wipe out its model."""
+        self.strangers = self.strangers + 1 if kind == self.stranger_kind else 1
+        self.stranger_kind = kind
+        if self.kind == CLASS and self.of_kind < FEWEST_STRANGERS:
+            return True
+        return self.strangers >= min(max(self.of_kind + 1, FEWEST_STRANGERS), MOST_STRANGERS)
 
     def settle(self, placed: list[Any]) -> Output:
         """`placed` holds ticks, dead letters, and a fresh forecaster where the kind of value changed."""
@@ -170,7 +163,7 @@ class Sensor:
         if not isinstance(value, float):
             return 0
         x = value
-        if self.low <= self.high and not tick.skipped and not isnan(x):
+        if self.low <= self.high and not tick.skipped and isfinite(x):
             self.tally.scored += 1
             self.tally.covered += self.low <= x <= self.high
         packed = forecast.packed
@@ -182,7 +175,7 @@ class Sensor:
         return 0
 
     def to_bytes(self) -> bytes:
-        kinds = (self.kind, self.of_kind, self.other_kind, self.of_other_kind)
+        kinds = (self.kind, self.of_kind, self.stranger_kind, self.strangers)
         shape = (self.settings.horizon, tuple(self.settings.quantiles))
         clock = (self.settings.clock.interval, self.clock.save())
         return pack(SensorSnapshot(self.name, self.about.seq, *shape, kinds, *clock, self.forecaster.to_bytes()))
@@ -194,7 +187,7 @@ class Sensor:
         forecaster = Forecaster.from_bytes(stored.forecaster, model=settings.model)
         sensor = Sensor(stored.name, settings, stored.next_seq, tally, forecaster)
         try:
-            sensor.kind, sensor.of_kind, sensor.other_kind, sensor.of_other_kind = stored.kinds
+            sensor.kind, sensor.of_kind, sensor.stranger_kind, sensor.strangers = stored.kinds
             sensor.clock.load(stored.clock, stored.name)
         except SnapshotError:
             raise

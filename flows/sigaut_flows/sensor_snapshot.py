@@ -1,5 +1,6 @@
-"""A sensor's stored form: a version byte, then msgpack. The forecaster's own snapshot lies inside, as bytes."""
+"""A sensor's stored form: a version byte, a CRC-32, then msgpack. The forecaster's own snapshot lies inside."""
 
+import zlib
 from typing import Annotated, Any
 
 import msgspec
@@ -29,7 +30,11 @@ DECODER = msgspec.msgpack.Decoder(SensorSnapshot)
 
 
 def pack(snapshot: SensorSnapshot) -> bytes:
-    return bytes([VERSION]) + msgspec.msgpack.encode(snapshot)
+    return sealed(msgspec.msgpack.encode(snapshot))
+
+
+def sealed(body: bytes) -> bytes:
+    return bytes([VERSION]) + zlib.crc32(body).to_bytes(4) + body
 
 
 def unpack(data: bytes, settings: SensorSettings | None) -> tuple[SensorSnapshot, SensorSettings]:
@@ -37,13 +42,15 @@ def unpack(data: bytes, settings: SensorSettings | None) -> tuple[SensorSnapshot
     require(data and data[0], "it does not start with a version")
     if data[0] > VERSION:
         raise SnapshotError(f"the sensor's snapshot has format {data[0]} and this release reads {VERSION}; upgrade")
+    body = memoryview(data)[5:]
+    require(zlib.crc32(body).to_bytes(4) == data[1:5], "it is truncated, or its checksum is wrong")
     try:
-        stored = DECODER.decode(memoryview(data)[1:])
+        stored = DECODER.decode(body)
         settings = settings or SensorSettings(
             horizon=stored.horizon, quantiles=stored.quantiles, clock=ClockSettings(interval=stored.given_interval)
         )
     except (ValueError, OverflowError, TypeError, RecursionError) as error:
-        raise SnapshotError(f"the sensor's snapshot is truncated or damaged ({error}); restore a backup") from None
+        raise SnapshotError(f"the sensor's snapshot is damaged ({error}); restore a backup") from None
     if (settings.horizon, tuple(settings.quantiles)) != (stored.horizon, stored.quantiles):
         raise SnapshotError(
             f"{stored.name!r} was stored with horizon {stored.horizon} and quantiles {stored.quantiles}, not "

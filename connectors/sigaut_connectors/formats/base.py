@@ -1,6 +1,8 @@
 """What a wire format implements."""
 
+import reprlib
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 import msgspec
@@ -10,6 +12,9 @@ from sigaut_connectors.messages import Message
 
 # Between a device's name and its field's, where one message holds several sensors.
 SEPARATOR = "."
+
+BRIEF = reprlib.Repr()
+BRIEF.maxlevel, BRIEF.maxlist, BRIEF.maxstring, BRIEF.maxother = 2, 12, 80, 120
 
 
 class Refusal(Exception):
@@ -63,9 +68,9 @@ class Layout:
 
 def shown(value: Any) -> str:
     """A short quotation for a dead letter."""
-    text = repr(value[:80] if isinstance(value, str | bytes) else value)
-    return text if len(text) <= 80 else text[:77] + "..."
+    text = BRIEF.repr(value[:200] if isinstance(value, bytes) else value)
+    return text if len(text) <= 200 else text[:197] + "..."
 
 
 def listed(names: Iterable[Any]) -> str:
-    return shown(list(names)[:20])
+    return shown(list(islice(names, BRIEF.maxlist + 1)))

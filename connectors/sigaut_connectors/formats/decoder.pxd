@@ -12,7 +12,7 @@ cdef class Decoder:
     cdef TimeParser times
     cdef set good_names
     cdef bint expects_plain
-    cdef Py_ssize_t max_bytes, max_name_bytes, max_dimension
+    cdef Py_ssize_t max_bytes, max_name_bytes
     cdef int max_depth
 
     cpdef list decode(self, object items)

@@ -26,6 +26,7 @@ MOST_NAMES_KEPT = 20_000
 MOST_COPIED_BYTES = 16 << 20
 LONGEST_PART = 1024
 MOST_FAULTS = 1000
+LONGEST_TIME = 200
 LATEST_TS = 2**63 - 1
 
 parse_json = msgspec.json.Decoder().decode
@@ -54,7 +55,7 @@ class Decoder:
         paths = paths or tuple(settings.value) not in ((), ("value",))
         self.expects_plain = settings.format in ("auto", "json", "plain") and not paths
         self.max_bytes, self.max_depth = settings.max_bytes, settings.max_depth
-        self.max_name_bytes, self.max_dimension = settings.max_name_bytes, settings.max_dimension
+        self.max_name_bytes = settings.max_name_bytes
 
     def decode(self, items: Iterable[Message | Reading | DeadLetter]) -> list[Reading | DeadLetter]:
         """Readings and dead letters, as from a table, pass through. A tombstone gives nothing."""
@@ -80,12 +81,18 @@ class Decoder:
             sensor, time, value = fields.get("sensor"), fields.get("ts"), fields.get("value")
             if type(value) is int:
                 value = float(value)
-            if type(value) is not float or type(sensor) is not str or time is None or isinf(value):
+            if type(value) is not float or isinf(value):
+                return None
+            if sensor is None or time is None:
+                if len(fields) > 3 - (sensor is None) - (time is None):  # they may be there under other names
+                    return None
+                sensor = key_name(message.key or b"") if sensor is None else sensor
+            if type(sensor) is not str or (isinstance(time, str) and len(time) > LONGEST_TIME):
                 return None
             if len(fields) > 3 and nests_deeper(fields, self.max_depth):
                 return None
-            ts = self.times.parse(time)
-            return Reading(self.name(sensor), ts, value, payload, message.origin, message.position, self.times.fold)
+            ts, fold = (sent_at(message), 0) if time is None else (self.times.parse(time), self.times.fold)
+            return Reading(self.name(sensor), ts, value, payload, message.origin, message.position, fold)
         except (ValueError, OverflowError, RecursionError, Refusal):
             return None
 
@@ -144,19 +151,25 @@ class Decoder:
         raise Refusal("malformed", f"{shown(payload)} is not JSON, nor any format that is recognised; see --format")
 
     def reading(self, sample: Sample, message: Message, raw: bytes) -> Reading:
-        value = to_value(sample.value, self.max_name_bytes, self.max_dimension)
+        value = to_value(sample.value)
         sensor = self.name(full_name(sample, message))
+        if isinstance(sample.time, (str, list, dict, bytes)) and len(sample.time) > LONGEST_TIME:
+            raise Refusal("bad_time", f"{shown(sample.time)} is too long to be a time; check --time")
         if sample.time is not None:
             times = self.parsers.get(sample.unit, self.times)
             try:
                 ts, fold = times.parse(sample.time), times.fold
             except TimeError as error:
                 raise Refusal("bad_time", str(error)) from None
-        elif message.ts is not None and abs(message.ts) <= LATEST_TS:
-            ts, fold = message.ts, 0
         else:
-            raise Refusal("bad_time", 'the message has no time; send "ts", or name its field with --time')
+            ts, fold = sent_at(message), 0
         return Reading(sensor, ts, value, raw, message.origin, message.position, fold)
+
+
+def sent_at(message: Message) -> int:
+    if message.ts is None or abs(message.ts) > LATEST_TS:
+        raise Refusal("bad_time", 'the message has no time; send "ts", or name its field with --time')
+    return message.ts
 
 
 def full_name(sample: Sample, message: Message) -> str:

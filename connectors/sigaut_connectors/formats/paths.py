@@ -10,13 +10,14 @@ ABSENT: Final = object()
 class Path:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.steps = tuple(re.sub(r"\[(\d+|\*)\]", r".\1", text.removeprefix("$.")).lstrip(".").split("."))
+        steps = re.sub(r"\[(\d+)\]", r".\1", text.removeprefix("$.")).lstrip(".").split(".")
+        self.steps = steps[:-1] if steps[-1] == "*" else steps
 
     def find(self, document: Any) -> Any:
         """What the path leads to, or ABSENT. A last step of `*` stays at the object that it spreads."""
         if isinstance(document, dict) and self.text in document:
             return document[self.text]
-        return follow(document, self.steps[:-1] if self.steps[-1] == "*" else self.steps)
+        return follow(document, self.steps)
 
 
 def follow(node: Any, steps: Sequence[str]) -> Any:

@@ -19,7 +19,7 @@ class Part:
     def __init__(self, flag: str, given: str | None, usual: tuple[str, ...], joint: str) -> None:
         self.flag, self.given, self.usual, self.joint = flag, given, usual, joint
         self.paths = [Path(text) for text in given.split("+")] if given else []
-        self.keys = {path.steps[-1] for path in self.paths} if given else set(usual)
+        self.keys = {step for path in self.paths for step in path.steps[-1:]} if given else set(usual)
 
     def find(self, document: dict[Any, Any]) -> Any:
         if not self.given:
@@ -40,9 +40,7 @@ class Plain(Layout):
         super().__init__(settings)
         self.sensor = Part("sensor", settings.sensor, SENSOR_KEYS, SEPARATOR)
         self.time = Part("time", settings.time, TIME_KEYS, " ")
-        paths = [Path(text) for text in settings.value]
-        short = len({path.steps[-1] for path in paths}) == len(paths)
-        self.values = [(path, path.steps[-1] if short else ".".join(path.steps)) for path in paths]
+        self.values = [Path(text) for text in settings.value]
 
     def fits(self, document: Any) -> bool:
         return True
@@ -69,10 +67,10 @@ class Plain(Layout):
 
     def chosen_values(self, document: dict[Any, Any], sensor: Any, time: Any) -> Iterator[Sample | Refusal]:
         found = False
-        for path, name in self.values:
-            value = path.find(document)
+        for path in self.values:
+            value, name = path.find(document), SEPARATOR.join(path.steps)
             if isinstance(value, dict):
-                for field, leaf in self.leaves(value, "" if len(self.values) == 1 else path_prefix(path)):
+                for field, leaf in self.leaves(value, name and name + SEPARATOR):
                     found = True
                     yield Sample(sensor, time, leaf, field)
             elif value is not ABSENT:
@@ -89,10 +87,6 @@ class Plain(Layout):
                 yield from self.leaves(value, f"{prefix}{key}{SEPARATOR}")
             elif key not in self.sensor.keys and key not in self.time.keys and (value is None or is_number(value)):
                 yield f"{prefix}{key}", value
-
-
-def path_prefix(path: Path) -> str:
-    return "".join(step + SEPARATOR for step in path.steps if step != "*")
 
 
 def no_value(wanted: str, document: dict[Any, Any]) -> Refusal:

@@ -20,13 +20,12 @@ class InputSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     max_bytes: int = 1_048_576
     max_depth: int = 32
     max_name_bytes: int = 512
-    max_dimension: int = 64
     schema_registry: str | None = None
     schema_registry_options: dict[str, str | int | float] = {}  # for confluent-kafka's client; may hold secrets
     schema_registry_timeout: float = 60.0
 
     def __post_init__(self) -> None:
-        for name in ("max_bytes", "max_depth", "max_name_bytes", "max_dimension", "schema_registry_timeout"):
+        for name in ("max_bytes", "max_depth", "max_name_bytes", "schema_registry_timeout"):
             if not getattr(self, name) > 0:
                 raise UsageError(f"{name} is {getattr(self, name)}; give a number above 0")
         if self.max_depth > DEEPEST:

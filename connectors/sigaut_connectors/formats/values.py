@@ -11,6 +11,7 @@ import msgspec
 
 from sigaut_connectors.formats.base import Refusal, shown
 from sigaut_connectors.messages import Value
+from sigaut_core.readings import LONGEST_CLASS, LONGEST_VECTOR
 
 if not cython.compiled:
     from math import isinf
@@ -58,20 +59,18 @@ def to_number(value: Any) -> float:
     raise Refusal("bad_value", f"the value {shown(value)} is not a finite number; send 21.5, or null if it is missing")
 
 
-def to_value(value: Any, max_text: int, max_dimension: int) -> Value:
+def to_value(value: Any) -> Value:
     if isinstance(value, bool):
         return value
     if isinstance(value, list):
-        if not 1 <= len(value) <= max_dimension:
-            raise Refusal(
-                "bad_value", f"the value is a list of {len(value)}; max_dimension allows 1 to {max_dimension}"
-            )
+        if not 1 <= len(value) <= LONGEST_VECTOR:
+            raise Refusal("bad_value", f"the value is a list of {len(value)}; a vector has 1 to {LONGEST_VECTOR}")
         return tuple([to_number(part) for part in value])
     if isinstance(value, str) and not is_number(value):
         word = value.strip().lower()
         # "21,5" as a class of its own would be a silent misread.
         if word not in MISSING and not ALMOST_NUMBER.fullmatch(word):
-            if fault := text_fault(value, max_text):
+            if fault := text_fault(value, LONGEST_CLASS):
                 raise Refusal("bad_value", f"the value {shown(value)} {fault}")
             return value
     return to_number(value)
@@ -83,7 +82,7 @@ def text_fault(text: str, max_bytes: int) -> str | None:
     except UnicodeEncodeError:
         return "is not UTF-8 text; fix the producer"
     if size > max_bytes:
-        return f"has {size} bytes; max_name_bytes allows {max_bytes}"
+        return f"has {size} bytes, and the limit is {max_bytes}"
     if "\0" in text or not text.strip():
         return "is blank or holds a zero byte; send plain text"
     return None

@@ -1,0 +1,20 @@
+import json
+
+from jsonschema import Draft202012Validator
+
+from sigaut_connectors.records import json_schema
+
+SCHEMA = json.loads(json_schema())
+VALIDATOR = Draft202012Validator(SCHEMA)
+
+
+def not_json(constant):
+    raise AssertionError(f"{constant} is on the wire")
+
+
+def checked_record(encoded):
+    """Parse a record, holding it to strict JSON and to the published schema, which must list each of its fields."""
+    record = json.loads(encoded, parse_constant=not_json)
+    VALIDATOR.validate(record)
+    assert record.keys() <= SCHEMA["$defs"][record["type"]]["properties"].keys()
+    return record
