@@ -41,6 +41,7 @@ def execute(flow: Dataflow, interval: float, store: Path | None, index: int, pee
 @contextmanager
 def native_output_kept(store: Path | None) -> Iterator[None]:
     """Bytewax panics on any error, and its network code prints among our records. Keep both, to explain a failure."""
+    os.environ["RUST_BACKTRACE"] = "0"  # slow to make, and never about our step
     heard: deque[str] = deque(maxlen=200)
     raised: list[BaseException] = []
     # In a cluster, what a step raised is only ever printed.

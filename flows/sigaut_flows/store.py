@@ -49,8 +49,12 @@ def check(state: Path) -> None:
             (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
             if verdict != "ok":
                 raise sqlite3.DatabaseError(" ".join(verdict.split()))
-            for table in ("parts", "exs", "fronts", "commits", "snaps"):
+            for table in ("parts", "exs", "fronts", "commits"):
                 database.execute(f"SELECT 1 FROM {table} LIMIT 1")
+            # Bytewax would come upon these only after the output had been cut back, and unpickle whatever they are.
+            for (pickled,) in database.execute("SELECT ser_change FROM snaps"):
+                if (sealed := _unpickle(pickled)) is not None:
+                    unseal(sealed, msgspec.Raw)
 
 
 def drop_unfinished_snapshot(state: Path) -> None:
@@ -111,7 +115,7 @@ def store_failure(where: Path, words: str) -> RunError | None:
             f"cannot write the state in {where}: the disk is full or failing. The last snapshot is intact; "
             "make room and start again"
         )
-    signs = ("malformed", "not a database", "no such table", "*** in database", "Page ", "ecovery partition", "pickl")
+    signs = ("malformed", "not a database", "no such table", "*** in database", "Page ", "ecovery partition")
     if any(sign in words for sign in signs):
         return RunError(f"the state in {where} is damaged ({words[:200]}); {RESTORE}")
     return None

@@ -101,17 +101,17 @@ class Job(subprocess.Popen):
             super().__init__(arguments, env=own | (env or {}), stderr=errors, start_new_session=True, **popen or {})
 
     @property
-    def errors(self):
+    def said(self):
         return self.log.read_text()
 
     def ends_with(self, status, message=""):
-        assert self.wait(LIMIT) == status, self.errors
-        assert message in self.errors
-        assert "Traceback" not in self.errors and "panicked" not in self.errors
+        assert self.wait(LIMIT) == status, self.said
+        assert message in self.said
+        assert "Traceback" not in self.said and "panicked" not in self.said
 
     def until(self, condition, what):
         def met():
-            assert self.poll() is None, f"it ended before {what}: {self.errors}"
+            assert self.poll() is None, f"it ended before {what}: {self.said}"
             return condition()
 
         return wait_for(met, what)

@@ -36,12 +36,12 @@ def test_hosts_join_and_rescale(unbroken, recovering, launch, tmp_path):
 def test_hosts_with_different_settings_are_refused(unbroken, launch, tmp_path):
     jobs = joined(launch, tmp_path, 2, lambda n: {"horizon": 2 + n}, **unbroken.flags, output=tmp_path / "out")
     assert all(job.wait(120) for job in jobs)
-    assert any("different settings" in job.errors for job in jobs)
+    assert any("different settings" in job.said for job in jobs)
 
 
 def test_a_host_that_waits_for_its_peers_can_be_stopped(unbroken, launch):
     job = launch(**unbroken.flags, addresses=f"{free_port()},{free_port()}", process_id=0)
-    job.until(lambda: "waiting for the others" in job.errors, "it waits")
+    job.until(lambda: "waiting for the others" in job.said, "it waits")
     job.terminate()
     job.ends_with(0)
 

@@ -104,7 +104,7 @@ def test_a_live_job_is_watched_stopped_and_resumed_without_repeats(brokers, kafk
 
     wait_for(lambda: committed() == 400, "the group's offsets")
     stored = [path.read_bytes() for path in flags["state"].rglob("*") if path.is_file()]
-    assert secret not in job.errors and not any(secret.encode() in data for data in stored)
+    assert secret not in job.said and not any(secret.encode() in data for data in stored)
     publish(brokers, readings, lines[400:])
     launch(**flags, until_end=True).ends_with(0, "400 forecasts")
     assert len(receive(brokers, forecasts)) == 800

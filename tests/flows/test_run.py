@@ -89,7 +89,7 @@ def test_a_closed_pipe_ends_quietly(unbroken, launch, processes):
     job.stdout.readline()
     job.stdout.close()
     job.ends_with(0)
-    assert job.errors == ""
+    assert job.said == ""
 
 
 @pytest.mark.parametrize("processes", [1, 2])
@@ -97,7 +97,7 @@ def test_a_mistake_found_inside_a_step_is_one_line(launch, processes):
     job = launch(input="-", value="nowhere", processes=processes, log_level="error", popen=PIPES)
     job.communicate(b"ts,value\n2026-01-01,1\n2026-01-02,2\n", timeout=LIMIT)
     job.ends_with(2, "nowhere")
-    assert len(job.errors.splitlines()) == 1
+    assert len(job.said.splitlines()) == 1
 
 
 def test_input_of_which_nothing_is_usable_is_a_mistake(tmp_path, launch):
