@@ -38,5 +38,7 @@ class Automaton(Stored):
     def check(self) -> None:
         count = self.states.count
         require(-1 <= self.current < count and -1 <= self.instant < 2**62, "the current state is out of range")
+        visits = self.states.uses.tolist()
+        require(min(visits) >= 0 and sum(visits) < 1e300, "a state has an impossible number of visits")
         highest = max(self.transitions.used_columns(), default=-1)
         require(self.transitions.rows <= count and highest < count, "a transition joins unknown states")

@@ -14,7 +14,7 @@ from sigaut_core import plugins, registry
 from sigaut_core.densities.kernel import KernelEstimator
 from sigaut_core.errors import PluginError, SnapshotError
 from sigaut_core.forecaster import Forecaster
-from sigaut_core.readings import plain_reading
+from sigaut_core.readings import CLASS, plain_reading
 from sigaut_core.settings import ModelSettings
 
 ROUND = 300
@@ -42,8 +42,13 @@ class Check:
     def __init__(self, part: Any, readings: Sequence[Any]) -> None:
         self.part, self.readings = part, list(readings)
         self.unbounded = registry.is_plugin(part, plugins.SetStatistic)
+        is_text = plain_reading(self.readings[0])[0] == CLASS
         automaton = kinds.AutomatonSettings(
-            classifiers=(kinds.Phase(period=3),), max_states=32, max_points=16, keep_instants=self.unbounded
+            classifiers=(kinds.Phase(period=3),),
+            clustering=kinds.Classes() if is_text else kinds.Bins(count=3, warm_up=10),
+            max_states=32,
+            max_points=16,
+            keep_instants=self.unbounded,
         )
         self.model = ModelSettings(automata=(msgspec.structs.replace(automaton, **self._places()),))
 
@@ -81,7 +86,7 @@ class Check:
         self.insist(
             repeated == expected, "gives other results on the same readings; it must use no clock, chance or global"
         )
-        self.insist(any(forecast.reason is None for forecast in expected), "never lets the automaton forecast")
+        self.insist(any(forecast.reason is None for forecast in expected), "gave no forecast on these readings")
         for place, (reading, forecast) in enumerate(zip(readings, expected, strict=True)):
             if place % 37 == 0:
                 _, restored = self.snapshot(restored)

@@ -17,6 +17,7 @@ from sigaut_core.clustering import Clustering
 from sigaut_core.densities.base import Numbers
 from sigaut_core.errors import PluginError, SnapshotError, require
 from sigaut_core.statistic import Interpreted
+from sigaut_core.tally import are_within
 from sigaut_core.window import Window, load_reading
 
 
@@ -152,6 +153,8 @@ class GuestSetStatistic(Interpreted):
         while instant in self.links and len(instants) < len(self.links):
             instants.append(instant)
             instant = self.links[instant][0]
+        if not instants:
+            return 0.0
         instants.reverse()
         return self.guest.weight(tuple(instants), tuple(self.links[instant][1] for instant in instants), now)
 
@@ -159,7 +162,12 @@ class GuestSetStatistic(Interpreted):
         return [[instant, *link] for instant, link in sorted(self.links.items())]
 
     def load(self, saved: Any) -> None:
-        self.links = {int(instant): (int(before), load_reading(item, self.kind)) for instant, before, item in saved}
+        self.links = {instant: (before, load_reading(item, self.kind)) for instant, before, item in saved}
+        linked = [*self.links, *(before for before, _ in self.links.values())]
+        require(are_within(linked, -1, 2**53), "a set of instants is broken")
+
+    def is_summary(self, numbers: list[float]) -> bool:
+        return all(0 <= number <= 2**53 for number in numbers)
 
 
 class GuestKernel(plugins.Kernel):

@@ -1,6 +1,7 @@
 """The statistical functions sigma and rho, which weigh a set of instants."""
 
 from collections.abc import Callable
+from math import isfinite
 from typing import Any
 
 import cython
@@ -129,7 +130,7 @@ class Interpreted(Statistic):
         return 0
 
     def is_summary(self, numbers: list[float]) -> bool:
-        return all([abs(number) < 1e308 for number in numbers])  # noqa: C419  (a generator would be a closure)
+        return all(map(isfinite, numbers))
 
 
 def component_of(reading: Any, component: int) -> Any:

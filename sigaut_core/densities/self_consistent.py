@@ -13,7 +13,7 @@ from scipy import ndimage
 from sigaut_core.densities.base import KNOTS, Density, Numbers
 from sigaut_core.densities.kernel import Gaussian, KernelEstimator
 
-NODES = {1: 255, 2: 63, 3: 27}
+NODES = {1: 255, 2: 81, 3: 45}
 """Along each axis, by dimension. Odd, so that the frequencies are symmetric."""
 FEWEST_POINTS = 8
 KNOT_LEVELS = (1 - np.cos(np.linspace(0, np.pi, KNOTS - 2))) / 2
@@ -75,8 +75,10 @@ def _characteristic(turns: Numbers, nodes: int) -> NDArray[np.complex128]:
     count, dimension = turns.shape
     rising = np.cumprod(np.broadcast_to(np.exp(2j * np.pi * turns.T), (nodes // 2, dimension, count)), axis=0)
     waves = np.concatenate([rising[::-1].conj(), np.ones((1, dimension, count)), rising])
-    axes = "abc"[:dimension]
-    return np.asarray(np.einsum(",".join(f"{axis}n" for axis in axes) + f"->{axes}", *waves.swapaxes(0, 1)) / count)
+    leading = np.ones(count, complex)
+    for axis in range(dimension - 1):
+        leading = leading[..., None, :] * waves[:, axis]
+    return np.asarray(leading @ waves[:, -1].T / count)
 
 
 def _filter(empirical: NDArray[np.complex128], count: int) -> Numbers:
