@@ -1,10 +1,9 @@
 import json
+from importlib.resources import files
 
 from jsonschema import Draft202012Validator
 
-from sigaut_connectors.records import json_schema
-
-SCHEMA = json.loads(json_schema())
+SCHEMA = json.loads(files("sigaut_connectors").joinpath("record.schema.json").read_text())
 VALIDATOR = Draft202012Validator(SCHEMA)
 
 

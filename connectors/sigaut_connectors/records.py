@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from importlib.resources import files
 from typing import Any
 
 import cython
@@ -15,10 +14,6 @@ if not cython.compiled:
     from sigaut_core.clib import PyBytes_AS_STRING
 
 LONGEST_TEXT = 2000
-
-
-def json_schema() -> str:
-    return files("sigaut_connectors").joinpath("record.schema.json").read_text()
 
 
 class Subject:

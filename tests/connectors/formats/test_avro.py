@@ -2,16 +2,20 @@
 
 import json
 import random
+import subprocess
+import sys
 import threading
 from datetime import UTC, datetime
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from uuid import UUID
 
 import pytest
 from confluent_kafka.schema_registry import SchemaRegistryClient, header_schema_id_serializer
 from confluent_kafka.schema_registry.avro import AvroSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
+from kafka import KafkaProducer
 
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.formats.decoder import Decoder
@@ -147,6 +151,23 @@ def test_damaged_bodies_never_raise(registry):
     noise, body = random.Random(1), serialized(registry).payload[5:]
     items = decoder(registry, format="avro").decode([framed(1, damaged(body, noise)) for _ in range(3000)])
     assert len(items) == 3000 and "malformed" in told(items)
+
+
+def test_a_real_topic_may_mix_avro_with_other_formats(registry, brokers, new_topic):
+    topic, producer = new_topic(config={"retention.ms": "-1"}), KafkaProducer(bootstrap_servers=brokers)
+    avro = serialized(registry, **{"schema.id.serializer": header_schema_id_serializer})
+    producer.send(topic, avro.payload, headers=avro.headers)
+    for payload in (b"1.5", None, b'[{"n": "senml", "t": -1, "v": 2}]', b"line v=3i"):
+        producer.send(topic, payload, key=b"key", timestamp_ms=NS // 10**6)
+    producer.close()
+    command = [Path(sys.executable).with_name("sigaut"), "run", "--input", f"kafka://{brokers}/{topic}", "--until-end"]
+    output = subprocess.check_output([*command, "--schema-registry", registry.url], timeout=120)
+    assert {(record["sensor"], record["ts"], record["value"]) for record in map(json.loads, output.splitlines())} == {
+        ("pump", "2026-03-01T10:00:00Z", 21.5),
+        ("key", "2026-03-01T10:00:00Z", 1.5),
+        ("senml", "2026-03-01T09:59:59Z", 2),
+        ("line.v", "2026-03-01T10:00:00Z", 3),
+    }
 
 
 def test_bad_registry_settings_keep_their_secret():
