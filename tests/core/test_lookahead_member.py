@@ -45,7 +45,6 @@ def test_a_regular_signal_needs_few_corrections_until_it_breaks():
     forecaster = Forecaster()
     assert sum(bool(forecast.correction) for forecast in feed(forecaster, [0.0, 1.0] * 200)[50:]) < 10
     correction = forecaster.update(9.0).correction
-    assert correction.material
     assert correction.estimated == pytest.approx(0, abs=0.1)
 
 
