@@ -98,7 +98,7 @@ class Body:
         """Units and the like, between the header and the data. Any other row there is data, if perhaps bad."""
         if is_comment(row.cells[0]) or not any(letter.isalnum() for cell in row.cells for letter in cell):
             return True
-        if self.is_data(row) or len(row.cells) < min(self.width, 2) or self.labels.intersection(row.cells):
+        if self.is_data(row) or len(row.cells) < min(self.width, 3) or self.labels.intersection(row.cells):
             return False
         if any(sum(map(str.isdigit, cell)) > 5 for cell in row.cells[: max(self.times, default=-1) + 1]):
             return False
