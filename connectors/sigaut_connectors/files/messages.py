@@ -22,9 +22,13 @@ def json_values(text: bytes, start: int = 0) -> Iterator[tuple[int, int]]:
         start = end
 
 
+def matched_length(pattern: re.Pattern[bytes], text: bytes, start: int = 0) -> int:
+    found = pattern.match(text, start)
+    return found.end() - start if found else 0
+
+
 def skip_between(text: bytes, start: int) -> int:
-    found = BETWEEN_VALUES.match(text, start)
-    return found.end() if found else start
+    return start + matched_length(BETWEEN_VALUES, text, start)
 
 
 def value_end(text: bytes, start: int) -> int:

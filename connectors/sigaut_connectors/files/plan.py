@@ -8,7 +8,7 @@ import msgspec
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.blocks import Block, Cut, cut_at_line, cut_at_row
-from sigaut_connectors.files.messages import MessageParser, cut_at_value, value_end
+from sigaut_connectors.files.messages import MessageParser, cut_at_value, matched_length, value_end
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.tables.rows import RowParser
@@ -24,7 +24,9 @@ BINARY_FORMATS = ("msgpack", "avro")
 
 CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 JSON_LINE = re.compile(rb'\{\s*["\'].*\},?|\[\s*[\[{].*\]')
-JSON_START = re.compile(rb'\s*(\{\s*"|\[\s*[\[{\]])')
+COMMENTS = re.compile(rb"(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*+")
+ARRAY_OPENING = re.compile(COMMENTS.pattern + rb"\[")
+JSON_START = re.compile(rb'\{\s*"|\[\s*[\[{\]]')
 SENML_START = re.compile(rb'\s*\[\s*\{[^{}]*"(bn|bt|bver|n)"\s*:')
 INFLUX_LINE = re.compile(rb"(?:[^\s,\\]|\\.)++(?:,(?:[^\s,=\\]|\\.)++=(?:[^\s,\\]|\\.)++)*+ (?:[^\s=\\]|\\.)++=\S.*")
 
@@ -39,7 +41,7 @@ class Sample(msgspec.Struct, frozen=True, kw_only=True):
 class Plan(msgspec.Struct, frozen=True):
     parse: Callable[[bytes, int], Sequence[Item]]  # takes a block's text and the number of its first line
     cut: Cut
-    skip: int = 0  # bytes before the first record
+    opening: re.Pattern[bytes] = re.compile(b"")  # what comes before the first record
     summary: str = ""
     notes: Sequence[str] = ()
 
@@ -69,15 +71,16 @@ def plan_messages(sample: Sample, name: str, declared: bool) -> Plan | None:
     lines = [line for line in sample.text.split(b"\n", LINES_TO_JUDGE)[:LINES_TO_JUDGE] if line.strip()]
     lines = [line.rstrip() for line in lines if not line.startswith(b"#")]
     one_a_line = 3 * sum(bool(JSON_LINE.fullmatch(line.lstrip())) for line in lines) >= max(len(lines), 1)
-    if JSON_START.match(sample.text):
-        start = len(sample.text) - len(sample.text.lstrip())
+    start = matched_length(COMMENTS, sample.text)
+    if JSON_START.match(sample.text, start):
         end = value_end(sample.text, start)
         is_array = sample.text.startswith(b"[", start)
         # A SenML pack is one message, as its records share their base fields.
-        if is_array and not SENML_START.match(sample.text) and not (end and sample.text[end:].strip()):
-            return Plan(parser.values, cut_at_value, skip=start + 1)
+        is_alone = not end or COMMENTS.fullmatch(sample.text, end)
+        if is_array and is_alone and not SENML_START.match(sample.text, start):
+            return Plan(parser.values, cut_at_value, ARRAY_OPENING)
         if not one_a_line or b"\n" in sample.text[start:end] or (is_array and not end):
-            return Plan(parser.values, cut_at_value)
+            return Plan(parser.values, cut_at_value, COMMENTS)
     is_influx = 2 * sum(bool(INFLUX_LINE.fullmatch(line)) for line in lines) > len(lines)
     if one_a_line or is_influx or declared or sample.path.lower().endswith(JSON_SUFFIXES):
         return Plan(parser.lines, cut_at_line)

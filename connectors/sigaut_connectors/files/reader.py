@@ -2,14 +2,15 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import msgspec
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.blocks import Block, Blocks, Position, cut_at_line, cut_at_row, plain_line_ends
+from sigaut_connectors.files.blocks import Block, Blocks, Cut, Position, cut_at_line, cut_at_row, plain_line_ends
 from sigaut_connectors.files.encoding import Text
+from sigaut_connectors.files.messages import matched_length
 from sigaut_connectors.files.order import is_newest_first, last_to_first
 from sigaut_connectors.files.plan import Item, Plan, Sample, make_plan
 from sigaut_connectors.files.stream import describe, is_live, read_chunks, read_pipe
@@ -48,7 +49,7 @@ class FileReader:
         self.chunks = iter(self.text)
         self.start = b""
         self.plan: Plan | None = None
-        self.newest_first = False
+        self.newest_first = self.has_complained = False
 
     def snapshot(self) -> bytes | None:
         return None if self.live else msgspec.msgpack.encode(self.bookmark)
@@ -87,9 +88,12 @@ class FileReader:
         try:
             if self.start[:whole_lines].strip(b"[{ \r\n"):
                 self.examine(whole_lines)
-        except UsageError:
+        except UsageError as error:
             if line_count(self.start) >= SAMPLE_LINES:
                 raise
+            if line_count(self.start) > 1 and not self.has_complained:
+                log.warning("%s; waiting for more lines, which may settle it", error)
+                self.has_complained = True
         return self.plan is not None
 
     def examine(self, size: int = 0) -> None:
@@ -114,7 +118,7 @@ class FileReader:
             self.bookmark = Bookmark(sampled=len(head))
 
     def first_readings(self, plan: Plan, text: bytes) -> list[Reading]:
-        text = text[plan.skip :]
+        text = text[matched_length(plan.opening, text) :]
         items = plan.parse(text[: plan.cut(text, max(ORDER_BYTES, len(text) // 4)) or None], 1)
         return [item for item in Decoder(self.input).decode(list(items)) if isinstance(item, Reading)]
 
@@ -122,7 +126,7 @@ class FileReader:
         blocks = Blocks(Text(read_chunks(self.path), self.table.encoding), cut_at_row, self.input.max_bytes)
         return (block for block in blocks if block and not block.fault)
 
-    def open_blocks(self, cut: Callable[[bytes, int], int]) -> Blocks:
+    def open_blocks(self, cut: Cut) -> Blocks:
         return Blocks(chain([self.start], self.chunks), cut, self.input.max_bytes)
 
     def batches(self) -> Iterator[Sequence[Item]]:
@@ -164,8 +168,8 @@ class FileReader:
                 yield reverse_records(self.parse(block, plan))
 
     def past_opening(self, blocks: Blocks, plan: Plan) -> Blocks:
-        if plan.skip and not blocks.position.offset:
-            blocks.skip_to(Position(self.start.index(b"[") + 1))
+        if not blocks.position.offset:
+            blocks.skip_to(Position(matched_length(plan.opening, self.start)))
         return blocks
 
     def parse(self, block: Block, plan: Plan) -> Sequence[Item]:

@@ -6,7 +6,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.blocks import MAX_LINES_IN_QUOTES
 from sigaut_connectors.files.encoding import ADVICE, UNKNOWN, decode
 from sigaut_connectors.formats.base import SEPARATOR, Refusal
-from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.messages import DeadLetter, Reading, Value
 from sigaut_connectors.tables.dialect import is_comment, split_record
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
 from sigaut_connectors.tables.numbers import SPREADSHEET_ERRORS
@@ -27,7 +27,9 @@ class AnyRow:
         raw = text[start:end]
         cells, _ = split_record([decode(raw, self.layout.encoding)], 0, self.layout.separator)
         if cells is None:
-            lines = text[start : start + self.layout.max_bytes].split(b"\n", MAX_LINES_IN_QUOTES)[:MAX_LINES_IN_QUOTES]
+            lines = text[start : start + self.layout.limits.max_bytes].split(b"\n", MAX_LINES_IN_QUOTES)[
+                :MAX_LINES_IN_QUOTES
+            ]
             cells, count = split_record(
                 [decode(part, self.layout.encoding) for part in lines], 0, self.layout.separator
             )
@@ -51,7 +53,7 @@ class AnyRow:
         for column, sensor in zip(layout.values, self.sensors(key), strict=True):
             cell = cells[column.column]
             try:
-                value = self.style(key, column).read(cell, layout.markers)
+                value = self.within_limits(self.style(key, column).read(cell, layout.markers))
             except ValueError as error:
                 detail = f"{cell[:80]!r} in the column {column.label!r} {error}"
                 items.append(DeadLetter("bad_value", detail, raw, self.origin, line, sensor))
@@ -59,10 +61,18 @@ class AnyRow:
             if value == value or not layout.is_wide:
                 items.append(Reading(sensor, ts, value, raw, self.origin, line, self.times.parser.fold))
 
+    def within_limits(self, value: Value) -> Value:
+        limits = self.layout.limits
+        if isinstance(value, str) and len(value.encode()) > limits.max_name_bytes:
+            raise ValueError(f"is longer than max_name_bytes allows ({limits.max_name_bytes})")
+        if isinstance(value, tuple) and len(value) > limits.max_dimension:
+            raise ValueError(f"has more numbers than max_dimension allows ({limits.max_dimension})")
+        return value
+
     def padded(self, cells: list[str] | None, raw: bytes) -> list[str]:
         layout = self.layout
-        if len(raw) > layout.max_bytes:
-            raise Refusal("oversized", f"the row has {len(raw)} bytes, and max_bytes is {layout.max_bytes}")
+        if len(raw) > layout.limits.max_bytes:
+            raise Refusal("oversized", f"the row has {len(raw)} bytes, and max_bytes is {layout.limits.max_bytes}")
         if cells is None:
             raise Refusal("malformed", "a quote is opened and not closed")
         if len(cells) < layout.fewest_cells or any(cells[layout.width :]):

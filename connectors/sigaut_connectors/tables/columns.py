@@ -79,9 +79,9 @@ def is_label(table: Table, column: int, surely: bool) -> bool:
     if table.kinds[column] is Kind.NUMBER and not all(cell.isdigit() or " " in cell for cell in cells):
         return False
     has_other = any(other != column for other in table.of_kind(Kind.NUMBER, Kind.BOOLEAN, Kind.TEXT, Kind.EMPTY))
-    return (
-        has_other and bool(cells) and (surely or len(set(cells)) <= max(1, len(cells) // 2) or not cells[0].isdigit())
-    )
+    comes_again = len(set(cells)) <= max(1, len(cells) // 2)
+    is_word = table.kinds[column] is Kind.TEXT and usual.plain(table.names[column]) != "id"
+    return has_other and bool(cells) and (surely or comes_again or is_word)
 
 
 def is_remark(table: Table, column: int) -> bool:
@@ -93,13 +93,15 @@ def is_remark(table: Table, column: int) -> bool:
 def grouping_column(
     table: Table, words: list[int], time: Sequence[int], all_rows: Callable[[], Iterable[list[str]]]
 ) -> list[int]:
-    """In a file sorted by sensor, the column that first changes just where the times start again."""
+    """A place that changes, or in a file sorted by sensor a column that first changes where the times start again."""
     seen: set[tuple[str, ...]] = set()
     steady = list(words)
     for before, row in pairwise(all_rows() if steady else ()):
         if len(seen) < 100_000:
             seen.add(tuple(before[column] for column in time))
         changed = [column for column in steady if row[column] != before[column] and row[column] != table.names[column]]
+        if (place := usual.best_named(table.names, changed, usual.PLACE)) is not None:
+            return [place]
         if changed and tuple(row[column] for column in time) in seen:
             return changed[:1]
         if not (steady := [column for column in steady if column not in changed]):
@@ -114,7 +116,7 @@ def find_values(table: Table, free: list[int]) -> list[int]:
     measured = [column for column in measured if not is_bookkeeping(table, column)]
     filled = [column for column in measured if table.kinds[column] is not Kind.EMPTY]
     # "state" or "y" beside other measurements is only one of them.
-    if named is not None and (usual.plain(table.names[named]) not in ("state", "y") or set(filled) <= {named}):
+    if named is not None and (usual.plain(table.names[named]) in usual.SURELY_VALUE.split() or set(filled) <= {named}):
         return [named]
     words = [column for column in table.of_kind(Kind.TEXT) if column in free]
     if not filled and len(words) == 1:

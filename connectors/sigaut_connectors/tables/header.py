@@ -82,16 +82,19 @@ class Body:
         if self.times:
             return 2 * len(row.cells) >= self.width and self.matches(row, self.times[:1], TIMES) > 0
         numbers = self.matches(row, self.numbers, [Kind.NUMBER])
-        return numbers > self.matches(row, self.numbers, [Kind.TEXT]) and 2 * len(row.cells) > self.width
+        leads = self.matches(row, self.numbers[:1], [Kind.NUMBER])  # the likeliest place for the time
+        return numbers + leads > self.matches(row, self.numbers, [Kind.TEXT]) and 2 * len(row.cells) > self.width
 
     def could_name(self, row: Row) -> bool:
-        """Numbers may name columns, as depths do, but not if there is no time column to tell such a row by."""
+        """Numbers may name columns, as depths do, so long as the cell above the times is a name."""
         words = sum(kind_of(cell) is Kind.TEXT for cell in row.cells)
         filled = sum(map(bool, row.cells))
         if self.is_data(row) or any(kind_of(cell) in TIMES for cell in row.cells):
             return False
         if filled > words and self.times and row.cells[min(self.times[0], len(row.cells) - 1)][:1].isdigit():
             return False  # a row with a bad time
+        if not self.times and self.matches(row, self.numbers, [Kind.NUMBER]):
+            return any(map(usual.is_time_name, row.cells))
         return words > 0 and len(row.cells) >= self.width - 2 and 2 * filled >= len(self.times + self.numbers)
 
     def is_annotation(self, row: Row) -> bool:

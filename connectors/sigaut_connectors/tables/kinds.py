@@ -9,6 +9,7 @@ from functools import lru_cache
 from sigaut_connectors.tables.dates import readings_of, split_stamp
 from sigaut_connectors.tables.numbers import BOOLEANS, MISSING, is_number, split_unit
 
+MOST_VOTES = 5
 DOTTED_CLOCK = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")
 DIGIT = re.compile(r"\d")
 VECTOR = re.compile(r"\[[-+\d\s.,eE]*\d\s*\]")
@@ -48,7 +49,11 @@ def kind_of(cell: str) -> Kind:
 
 def usual_kind(cells: Iterable[str]) -> Kind:
     """The kind of a column. A typed cell outweighs a word, which may be a marker that is not known here."""
-    counts = Counter(map(kind_of, cells))
+    different = Counter(cells)
+    counts: Counter[Kind] = Counter()
+    for cell, count in different.items():
+        # However often a word comes, it is one word: a frozen river gauge may say "Ice" for months.
+        counts[kind_of(cell)] += min(count, MOST_VOTES)
     counts.pop(Kind.EMPTY, 0)
     if counts[Kind.STAMP]:  # some programs leave out the time at midnight
         counts[Kind.STAMP] += counts.pop(Kind.DATE, 0)

@@ -3,6 +3,7 @@
 import msgspec
 
 from sigaut_connectors.formats.base import SEPARATOR
+from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.tables.numbers import Markers
 from sigaut_connectors.tables.times import TimeColumns
 from sigaut_connectors.tables.values import Style
@@ -29,7 +30,7 @@ class Layout(msgspec.Struct, frozen=True, kw_only=True):
     styles: dict[str, Style]  # by sensor, where they share one column of values
     is_wide: bool  # if so, a missing cell is no reading, as columns may keep different times
     markers: Markers
-    max_bytes: int
+    limits: InputSettings
     summary: str  # how the table is read, for the log
     notes: list[str]  # guesses that the user should see
 

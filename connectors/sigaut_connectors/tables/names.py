@@ -9,12 +9,14 @@ BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 TIME = "ts timestamp time datetime datetimeutc timeutc timestamputc utc date lastchanged lastupdated ds t epoch "
 TIME += "unixtime zeit zeitstempel datum messdatum temps horodatage fecha hora elapsed seconds millis timestampstart"
 TIME_WORDS = re.compile(r"time|date|epoch|zeit|datum|elapsed|^tsm?[sun]?s?$")
-VALUE = "value val state reading measurement wert messwert valeur valor valore y"
+SURELY_VALUE = "value val wert messwert valeur valor valore"
+VALUE = f"{SURELY_VALUE} state reading measurement y"
 SENSOR = "sensor sensorid sensorname entityid uniqueid seriesid series itemid tag tagname capteur"
 MAYBE_SENSOR = (
     "device deviceid devicename station stationid stationsid siteno stn meter meterid channel metric name id "
 )
 MAYBE_SENSOR += "variable parameter field host topic"
+PLACE = "site sitename location place room machine node probe asset logger stationname standort raum messstelle"
 BOOKKEEPING = re.compile(
     r"|no|nr|row|rownames|rowid|index|idx|record|recnbr|rn|seq|sequence|sample|scan|unnamed\d+|table|eor"
     r"|lat|latitude|lon|longitude|(logger|site|station|stations|device|sensor)?id|siteno|serial(no|number)?"

@@ -27,7 +27,7 @@ TO_PLAIN = {
     for mark, group in ((".", ","), (",", "."))
 }
 NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
-WITH_UNIT = re.compile(r"(.*\d)( ?[%°]\S{0,3}| [^\W\d]\S{0,7})")
+WITH_UNIT = re.compile(r"(.*\d)( ?[%°]\S{0,3}| [^\W\d]\S{0,7}|[mkM]?(?:V|Wh?|Hz|bar)|[hk]?Pa|mA|ppm|rpm|dB|lx|kg)")
 
 
 def tidy(text: str) -> str:

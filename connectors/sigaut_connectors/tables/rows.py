@@ -48,7 +48,7 @@ class RowParser:
             and (layout.encoding is None or layout.separator != "|")  # which may be half of an Asian character
         )
         self.separator, self.mark = ord(layout.separator[0]), ord(marks.pop())
-        self.first_line, self.width, self.max_bytes = layout.first_line, layout.width, layout.max_bytes
+        self.first_line, self.width, self.max_bytes = layout.first_line, layout.width, layout.limits.max_bytes
         self.is_wide, self.is_epoch = layout.is_wide, layout.time.form == "number"
         self.has_plain_time = self.any_row.times.is_alone and layout.time.form != "compact"
         self.time_columns = list(layout.time.columns)

@@ -55,9 +55,8 @@ def survey(
     check_times(table, time)
     markers = Markers(settings.missing)
     is_wide = sum(table.kinds[column] is not Kind.EMPTY for column in {*measured, *values}) > 1
-    names = value_names(table, values, bare=len(values) == 1 and (not is_wide or not table.has_header))
-    if settings.sensor_name and len(values) == 1 and not sensor:
-        names = [""]
+    is_named = bool(sensor or settings.sensor_name) or not (is_wide and table.has_header)
+    names = [""] if len(values) == 1 and is_named else value_names(table, values)
     check_decoded(table, sensor, values, names)
     styles = find_styles(table, values, measured, time, separator, markers, settings.decimal)
     return Layout(
@@ -77,7 +76,7 @@ def survey(
         styles=sensor_styles(table, sensor, values[0], markers, styles[0].mark) if sensor and len(values) == 1 else {},
         is_wide=is_wide or len(values) > 1,
         markers=markers,
-        max_bytes=input.max_bytes,
+        limits=input,
         summary=summary(table, time, sensor, values),
         notes=list(notes(table, time, values, markers, guessed_encoding=encoding is None and not is_utf8(text))),
     )
@@ -100,12 +99,9 @@ def assign_columns(
     return time, sensor, values or measured, measured
 
 
-def value_names(table: Table, values: list[int], bare: bool) -> list[str]:
+def value_names(table: Table, values: list[int]) -> list[str]:
     labels = Counter(map(table.label, range(len(table.names))))
-    return [
-        "" if bare else table.label(column) + (f" {column + 1}" if labels[table.label(column)] > 1 else "")
-        for column in values
-    ]
+    return [table.label(column) + (f" {column + 1}" if labels[table.label(column)] > 1 else "") for column in values]
 
 
 def check_times(table: Table, time: TimeColumns) -> None:
@@ -147,7 +143,10 @@ def find_styles(
         marks = find_marks([(table.label(column), table.cells(column)) for column in values], others, separator, dotted)
     styles = [find_style(table.cells(column), markers, mark) for column, mark in zip(values, marks, strict=True)]
     if len(values) > 1:  # a column that is still empty was taken for one of numbers
-        return [replace(style, kind=Kind.NUMBER) if style.kind is Kind.EMPTY else style for style in styles]
+        return [
+            replace(style, kind=Kind.NUMBER) if table.kinds[column] is Kind.EMPTY else style
+            for column, style in zip(values, styles, strict=True)
+        ]
     return styles
 
 

@@ -100,7 +100,7 @@ class TimeReader:
                 pass  # perhaps AM or PM, or a zone's name; if not, it is raised again below
         stamp = columns.stamp(cells)
         day = self.day(stamp.date, cells) if columns.date else date(1970, 1, 1)
-        return self.parser.parse(f"{day.isoformat()}T{stamp.clock or '00:00'}{self.zone(cells)}")
+        return self.parser.parse(f"{day.isoformat()}T{stamp.clock or '00:00'}{self.zone(stamp, cells)}")
 
     def day(self, written: str, cells: Sequence[str]) -> date:
         days, order = readings_of(written), self.columns.order
@@ -110,6 +110,8 @@ class TimeReader:
         if order is None and len(likely) == 1:
             return likely.pop()
         shown = " ".join(cells[column] for column in self.columns.date)[:80]
+        if not shown.strip():
+            raise TimeError("the row has no time")
         if not days:
             raise TimeError(f"the time {shown!r} is not a date in any known form, or names a day that does not exist")
         if order is None:
@@ -118,5 +120,7 @@ class TimeReader:
             f"the date {shown!r} does not exist in the order {order}, as the file is read; see --date-order"
         )
 
-    def zone(self, cells: Sequence[str]) -> str:
-        return "" if self.columns.zone is None else ZONES.get(cells[self.columns.zone], cells[self.columns.zone])
+    def zone(self, stamp: Stamp, cells: Sequence[str]) -> str:
+        if self.columns.zone is None or "+" in stamp.clock or "-" in stamp.clock:
+            return ""
+        return ZONES.get(cells[self.columns.zone], cells[self.columns.zone])

@@ -1,6 +1,7 @@
 """Turns a cell into a value, in the style of its column."""
 
 import math
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from sigaut_connectors.tables.kinds import DIGIT, VECTOR, Kind, usual_kind
 from sigaut_connectors.tables.numbers import BOOLEANS, Markers, parse_number, reads_two_ways, shown_mark, split_unit
 
 CELLS_TO_JUDGE = 200
+DECIMALS = re.compile(r"\d[.,]\d")
 NOT_FINITE = frozenset({"inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞"})
 
 
@@ -28,12 +30,14 @@ class Style(msgspec.Struct, frozen=True, kw_only=True):
             return math.nan
         if UNKNOWN in cell:
             raise ValueError(f"cannot be decoded; {ADVICE}")
-        if self.kind is Kind.TEXT:
+        if self.kind is Kind.TEXT and not DECIMALS.search(cell):
             return unicodedata.normalize("NFC", cell)
         if cell.lower() in BOOLEANS:
             return BOOLEANS[cell.lower()]
         if cell.startswith("[") and VECTOR.fullmatch(cell):
             return tuple(self.finite(part, parse_number(part, ".")) for part in cell[1:-1].replace(",", " ").split())
+        if self.kind is Kind.TEXT:
+            raise ValueError("looks like a measurement, but is not a bare number or is among words; see --missing")
         number = self.number(cell.removesuffix(self.unit).rstrip() if self.unit else cell)
         if number is None and self.kind is Kind.EMPTY and is_word(cell):
             return unicodedata.normalize("NFC", cell)

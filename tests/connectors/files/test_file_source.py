@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import time
 import tracemalloc
 
 import bytewax.operators as op
@@ -28,6 +29,7 @@ FORMS = {
     "json lines newest first": "".join(reversed(LINES)),
     "json array": json.dumps(RECORDS),
     "json array indented": json.dumps(RECORDS, indent=2),
+    "json array after a comment": "// exported [today]\r\n" + json.dumps(RECORDS),
     "json array newest first": json.dumps(RECORDS[::-1]),
     "json array with an object a line": "[\n" + ",\n".join(map(json.dumps, RECORDS)) + "\n]\n",
     "json objects indented": "\n".join(json.dumps(record, indent=2) for record in RECORDS),
@@ -52,6 +54,15 @@ def drain(part):
             steps.append((list(part.next_batch()), part.snapshot()))
         except StopIteration:
             return steps
+
+
+def poll(part, until):
+    """Ask for batches when the partition wants to be asked, as Bytewax does."""
+    deadline = time.monotonic() + 60
+    while not until(batch := part.next_batch()):
+        assert not batch and time.monotonic() < deadline
+        time.sleep(max(0, part.next_awake().timestamp() - time.time()))
+    return batch
 
 
 def flat(steps):
@@ -148,13 +159,22 @@ def test_a_slow_pipe_neither_blocks_nor_is_held_back(tmp_path, lines):
         for number, line in enumerate(lines[1:4]):
             pipe.write(line if number else lines[0] + line)
             pipe.flush()
-            while not (batch := part.next_batch()):
-                assert part.next_awake() is not None
-                os.sched_yield()
+            batch = poll(part, until=bool)
             assert [item.position for item in batch] == [number + 1 + bool(lines[0])]
         pipe.write(lines[4].rstrip())
     assert len(flat(drain(part))) == 1
     assert part.snapshot() is None
+
+
+def test_a_slow_pipe_in_doubt_says_so_and_waits_for_the_row_that_settles_it(tmp_path, caplog):
+    os.mkfifo(tmp_path / "pipe")
+    part = partition(str(tmp_path / "pipe"))
+    assert part.next_batch() == []
+    with open(tmp_path / "pipe", "w", buffering=1) as pipe:
+        pipe.write("ts,value\n03/04/2026 23:00,1\n")
+        assert poll(part, until=lambda _: "--date-order; waiting" in caplog.text) == []
+        pipe.write("13/04/2026 00:00,2\n")
+    assert [brief(item)[1] for item in flat(drain(part))] == ["2026-04-03 23:00", "2026-04-13 00:00"]
 
 
 def test_messages_that_name_no_sensor_take_the_name_of_the_file(tmp_path):

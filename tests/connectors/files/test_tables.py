@@ -135,6 +135,10 @@ def test_a_doubt_names_the_flag_and_the_flag_settles_it(tmp_path, content, flag,
             ["bad_value", 1.5, 2.5, *["bad_value"] * 5, 3.5],
         ),
         (["1.5 kW", "900 W", "2 kW"], [1.5, "bad_value", 2]),
+        (["230V", "231.5V"], [230, 231.5]),
+        (["$1.50", "$2.50", "$3.50"], ["bad_value"] * 3),
+        (["Ice"] * 30 + ["1.5", "2.5", "3.5"], ["bad_value"] * 30 + [1.5, 2.5, 3.5]),
+        (["open", "shut", "x" * 600], ["open", "shut", "bad_value"]),
         (["TRUE", "false", ""], [True, False, None]),
         (["open", "shut", "open", "2", "NA"], ["open", "shut", "open", "2", None]),
         (["[1, 2.5]", "[3, 4]"], [(1, 2.5), (3, 4)]),
@@ -180,11 +184,37 @@ def test_a_bad_row_is_a_dead_letter_and_spoils_no_other(tmp_path, row, reason, p
     assert [item for item in read(tmp_path, b"\n".join(lines), max_bytes=200) if len(item) == 3] == clean
 
 
+@pytest.mark.parametrize(
+    ("name", "cells", "sensors"),
+    [
+        ("room", "abab", "abab"),
+        ("device", "abcd", "abcd"),
+        ("id", "abcd", ["log"] * 4),
+        ("weather", "abab", ["log"] * 4),
+    ],
+)
+def test_which_text_names_the_sensor_where_no_time_comes_twice(tmp_path, name, cells, sensors):
+    rows = "".join(f"{cell},{7 * row},1.5\n" for row, cell in enumerate(cells))
+    assert [item[0] for item in read(tmp_path, f"{name},ts,temp\n{rows}")] == list(sensors)
+
+
+def test_the_log_says_how_a_table_is_read(tmp_path, caplog):
+    with caplog.at_level(logging.INFO):
+        read(tmp_path, "Title\nwhen,temp,note\n14/03/2026 10:00,1.5,ok\n")
+    assert "rows from line 3; time in 'when' (dmy); values in 'temp'; not read: 'note'" in caplog.text
+
+
+def test_a_column_of_zones_gives_way_to_a_time_with_its_own(tmp_path):
+    table = "ts,tz,value\n2026-03-15 00:00,CET,1\n2026-03-15T00:00Z,CET,2\n"
+    assert second(read(tmp_path, table)) == [A, B]
+
+
 def test_choosing_columns(tmp_path):
     table = f"Site,Day,At,Temp (°C),Wet\nx,{A.replace(' ', ',')},21.5,40\n"
     assert read(tmp_path, table, value=("temp",)) == [("Temp (°C)", A, 21.5)]
     assert read(tmp_path, table, value=("5",), sensor_name="mine", time="Day+At") == [("mine", A, 40)]
     assert read(tmp_path, table, value=("Wet,4",), sensor="site") == [("x.Wet", A, 40), ("x.Temp (°C)", A, 21.5)]
+    assert read(tmp_path, table, value=("Wet",), sensor="site") == [("x", A, 40)]
     assert read(tmp_path, "14 3 2026 23 7\n", time="3+2+1+4") == [("log", A, 7)]
     assert read(tmp_path, f"ts,a,b\nwhen,c,d\n{A},1,2\n", header_line=2) == [("c", A, 1), ("d", A, 2)]
     with pytest.raises(UsageError, match="no column 'Wett' for --value; did you mean 'Wet'"):
