@@ -89,11 +89,11 @@ def process_table():
 
 
 class Job(subprocess.Popen):
-    """`sigaut run` with keywords for flags, in a process group of its own."""
+    """`sigaut run`, or another command, with keywords for flags, in a process group of its own."""
 
-    def __init__(self, log, program=("-m", "sigaut_flows"), env=None, popen=None, **flags):
+    def __init__(self, log, program=("-m", "sigaut_flows"), command=("run",), env=None, popen=None, **flags):
         self.log = log
-        arguments = [sys.executable, *program, "run"]
+        arguments = [sys.executable, *program, *command]
         for name, value in flags.items():
             arguments += ["--" + name.replace("_", "-")] + ([] if value is True else [str(value)])
         own = {name: value for name, value in os.environ.items() if not name.startswith("SIGAUT_")}

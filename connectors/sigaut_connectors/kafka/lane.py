@@ -62,9 +62,10 @@ class Lane(StatefulSourcePartition[Message, bytes]):
     def next_awake(self) -> datetime | None:
         if not self._settled or self._waiting:
             return None
+        now, next_poll = datetime.now(UTC), self._reader.next_poll
         if not self._cursors:
-            return datetime.now(UTC) + _EMPTY_PAUSE
-        return self._reader.next_poll or datetime.now(UTC)
+            return now + _EMPTY_PAUSE
+        return next_poll if next_poll and next_poll > now else None  # a time in the past would make the worker spin
 
     def snapshot(self) -> bytes:
         position = self._resumed | {topic: TopicPosition(identity, {}) for topic, identity in self._ids.items()}

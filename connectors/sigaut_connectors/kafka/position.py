@@ -43,12 +43,12 @@ def decode(data: bytes) -> Position:
     return position
 
 
-def starting_position(survey: Survey, start: str, pin: Path | None) -> Position:
+def starting_position(survey: Survey, start: str, pin: Path | None, rewind: int) -> Position:
     """Where a job with no snapshot starts. "The end" moves, so it is kept in `pin` against a crash before the first."""
-    position = {
-        topic: TopicPosition(extent.id, dict(enumerate(extent.end if start == "latest" else extent.first)))
-        for topic, extent in survey.topics.items()
-    }
+    position = {}
+    for topic, extent in survey.topics.items():
+        near_end = [max(first, end - rewind) for first, end in zip(extent.first, extent.end, strict=True)]
+        position[topic] = TopicPosition(extent.id, dict(enumerate(near_end if start == "latest" else extent.first)))
     if pin is None:
         return position
     if start == "latest" and not pin.exists():

@@ -21,6 +21,7 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
 
     It reaches the brokers when it is made, and takes the ends for `until_end` then, so make one for each run.
     `pin` names a file beside the state, where `start="latest"` keeps the place that it meant.
+    `rewind` moves that start back by so many messages in each partition.
     """
 
     def __init__(
@@ -30,11 +31,12 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
         until_end: bool = False,
         stopping: Stopping = never,
         pin: Path | None = None,
+        rewind: int = 0,
     ) -> None:
         address = KafkaUrl.parse(url)
         self._link = Link("consumer", address.brokers, settings, stopping)
         self._survey = self._link.reach(lambda admin: take_survey(self._link, admin, address.topics))
-        self._start = starting_position(self._survey, settings.start, pin)
+        self._start = starting_position(self._survey, settings.start, pin, rewind)
         self._until_end = until_end
         self._workers: dict[int, tuple[Reader, list[Lane]]] = {}
 

@@ -47,6 +47,7 @@ class Destination:
 
 class Writer:
     def __init__(self, destination: Destination) -> None:
+        self.failed = False
         self._topic = destination.topic
         self._link = destination.link
         self._refusal: KafkaError | None = None
@@ -75,7 +76,7 @@ class Writer:
             while self._producer.flush(SLICE) and self._refusal is None:
                 self._check_patience()
         except KafkaException as error:
-            raise self._failure(self._refusal or error.args[0]) from None
+            self._refusal = self._refusal or error.args[0]
         if self._refusal is not None:
             raise self._failure(self._refusal)
 
@@ -90,6 +91,7 @@ class Writer:
                 raise self._failure(KafkaError(KafkaError._INTR, "told to stop while the brokers did not answer"))
 
     def _failure(self, error: KafkaError) -> RunError:
+        self.failed = True
         self._producer.purge(blocking=False)  # later records must not arrive without the one that failed
         # An error that stops the producer has a code of its own, and only quotes its cause.
         known = (
