@@ -2,7 +2,7 @@
 
 import time
 
-from confluent_kafka import TopicPartition
+from confluent_kafka import IsolationLevel, TopicPartition
 from confluent_kafka.admin import NewPartitions, NewTopic, OffsetSpec
 from kafka import KafkaConsumer, KafkaProducer
 from kafka import TopicPartition as Partition
@@ -28,12 +28,16 @@ def add_partitions(admin, topic, total):
     _await_leaders(admin, topic, total)
 
 
-def _await_leaders(admin, topic, partitions):
-    def all_answer():
-        asked = admin.list_offsets({TopicPartition(topic, number): OffsetSpec.latest() for number in range(partitions)})
-        return all(answer.exception() is None and answer.result().offset >= 0 for answer in asked.values())
+def committed_ends(admin, topic, partitions):
+    """Each partition's end, before any open transaction; -1 for one that has no leader."""
+    asked = {TopicPartition(topic, number): OffsetSpec.latest() for number in range(partitions)}
+    answers = admin.list_offsets(asked, isolation_level=IsolationLevel.READ_COMMITTED)
+    return [-1 if answers[each].exception() else answers[each].result().offset for each in asked]
 
-    wait_for(lambda: len(_partitions(admin, topic)) == partitions and all_answer(), f"the leaders of {topic}")
+
+def _await_leaders(admin, topic, partitions):
+    wait_for(lambda: len(_partitions(admin, topic)) == partitions, f"the partitions of {topic}")
+    wait_for(lambda: min(committed_ends(admin, topic, partitions)) >= 0, f"the leaders of {topic}")
 
 
 def _partitions(admin, topic):

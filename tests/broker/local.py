@@ -64,12 +64,13 @@ class LocalBroker:
                 f"{name}:{'PLAINTEXT' if name == 'CONTROLLER' else name}" for name in names
             ),
         }
-        self._config.write_text("".join(f"{key}={value}\n" for key, value in (settings | (properties or {})).items()))
+        self.properties = settings | (properties or {})
 
     def address(self, protocol="PLAINTEXT"):
         return f"127.0.0.1:{self.ports[protocol]}"
 
     def __enter__(self):
+        self._config.write_text("".join(f"{key}={value}\n" for key, value in self.properties.items()))
         cluster = "A" + base64.urlsafe_b64encode(uuid.uuid4().bytes).decode()[1:22]  # a leading "-" reads as a flag
         command = self._java("kafka.tools.StorageTool", "format", "--cluster-id", cluster, "--config", self._config)
         formatted = subprocess.run(command, capture_output=True, text=True)

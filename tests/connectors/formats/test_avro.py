@@ -12,6 +12,7 @@ from pathlib import Path
 from uuid import UUID
 
 import pytest
+from confluent_kafka import Producer
 from confluent_kafka.schema_registry import SchemaRegistryClient, header_schema_id_serializer
 from confluent_kafka.schema_registry.avro import AvroSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
@@ -22,6 +23,7 @@ from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message
 from tests.damage import damaged
+from tests.flows.jobs import records
 
 NS = 1_772_359_200 * 10**9
 GUID = str(UUID(int=7))
@@ -82,11 +84,11 @@ def registry():
         server.shutdown()
 
 
-def serialized(registry, **options):
+def serialized(registry, reading=READING, **options):
     options["subject.name.strategy"] = lambda context, name: "t-value"
     serializer = AvroSerializer(SchemaRegistryClient({"url": registry.url}), json.dumps(SCHEMA), conf=options)
     context = SerializationContext("t", MessageField.VALUE, [])
-    return Message(serializer(READING, context), "t/0", 0, headers=context.headers)
+    return Message(serializer(reading, context), "t/0", 0, headers=context.headers)
 
 
 def decoder(registry, **settings):
@@ -174,3 +176,17 @@ def test_bad_registry_settings_keep_their_secret():
     with pytest.raises(UsageError, match="http://") as raised:
         Decoder(InputSettings(schema_registry="user:hunter2@127.0.0.1:1"))
     assert "hunter2" not in str(raised.value)
+
+
+def test_a_job_reads_avro_from_real_kafka(registry, brokers, new_topic, launch, tmp_path):
+    topic, producer = new_topic(), Producer({"bootstrap.servers": brokers})
+    for sensor, options in ("body", {}), ("header", {"schema.id.serializer": header_schema_id_serializer}):
+        message = serialized(registry, READING | {"sensor": sensor}, **options)
+        producer.produce(topic, message.payload, headers=message.headers)
+    assert producer.flush(60) == 0
+    job = launch(
+        input=f"kafka://{brokers}/{topic}", output=tmp_path / "out", schema_registry=registry.url, until_end=True
+    )
+    job.ends_with(0)
+    found = sorted((each["sensor"], each["ts"], each["value"]) for each in records(tmp_path / "out"))
+    assert found == [("body", "2026-03-01T10:00:00Z", 21.5), ("header", "2026-03-01T10:00:00Z", 21.5)]
