@@ -15,12 +15,10 @@ from bytewax.recovery import RecoveryConfig
 from bytewax.testing import cluster_main, run_main
 
 from sigaut_connectors.errors import RunError
-from sigaut_flows.failures import expected_failure
-from sigaut_flows.store import store_failure
+from sigaut_flows.failures import RAISED_IN_STEPS, expected_failure
+from sigaut_flows.store import disk_full, is_short_of_room, store_failure
 
 log = logging.getLogger(__name__)
-
-_PEER_SIGNS = ("timely communication", "Connection reset", "Broken pipe", "poisoned", "Clean shutdown", "socket closed")
 
 
 class PeerLost(RunError):
@@ -43,35 +41,31 @@ def native_output_kept(store: Path | None) -> Iterator[None]:
     """Bytewax panics on any error, and its network code prints among our records. Keep both, to explain a failure."""
     os.environ["RUST_BACKTRACE"] = "0"  # slow to make, and never about our step
     heard: deque[str] = deque(maxlen=200)
-    raised: list[BaseException] = []
-    # In a cluster, what a step raised is only ever printed.
-    hook, sys.excepthook = sys.excepthook, lambda kind, error, trace: raised.append(error)
+    RAISED_IN_STEPS.clear()
     try:
         with _diverted(heard):
             yield
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic is no Exception
-        raise _explained([*raised, error], heard, store) from None
-    finally:
-        sys.excepthook = hook
+        raise _explained(RAISED_IN_STEPS[0] if RAISED_IN_STEPS else error, heard, store) from None
 
 
-def _explained(errors: list[BaseException], heard: Sequence[str], store: Path | None) -> BaseException:
-    for error in errors:
-        if failure := expected_failure(error):
-            return failure
-    words = [str(cause) for error in errors for cause in _chain(error)] + list(heard)
-    for line in words:
-        if store is not None and (failure := store_failure(store, line)):
-            return failure
-        if "error building timely communication" in line:
-            return RunError(f"cannot join the cluster: {words[-1] if not heard else line}; check --addresses")
-    if any(sign in line for line in words for sign in _PEER_SIGNS):
-        return PeerLost("another process of the cluster has gone. The last snapshot is intact; start them all again")
-    fault = RunError(f"the dataflow failed: {' | '.join(words)[:2000]}")
-    log.error("a fault in sigaut or Bytewax", exc_info=errors[0])
-    return fault
+def _explained(error: BaseException, heard: Sequence[str], store: Path | None) -> BaseException:
+    if failure := expected_failure(error):
+        return failure
+    words = " ".join([*map(str, _chain(error)), *heard])
+    if "error building timely communication" in words:
+        return RunError(f"cannot join the cluster: {words.rpartition('pipeline')[2].strip(': ')}; check --addresses")
+    if store is not None and (failure := store_failure(store, words)):
+        return failure
+    if "thread panic" not in words:
+        log.error("a fault in sigaut or Bytewax", exc_info=error)
+        return RunError(f"the dataflow failed: {words[:2000]}")
+    # That is all that a cluster says, whatever went wrong in Bytewax itself.
+    if store is not None and is_short_of_room(store):
+        return disk_full(store)
+    return PeerLost("another process of the cluster has failed. The last snapshot is intact; start them all again")
 
 
 def _chain(error: BaseException | None) -> Iterator[BaseException]:

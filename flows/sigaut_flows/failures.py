@@ -1,6 +1,39 @@
 """Tell the failures that a person can act on from faults of the program."""
 
+import functools
+from collections import deque
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
 from sigaut_connectors.errors import RunError, UsageError
+from sigaut_core.errors import PluginError
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+RAISED_IN_STEPS: deque[Exception] = deque(maxlen=8)
+"""In a cluster, Bytewax loses what a step raised, and reports only that its network threads ended."""
+
+
+def remember(error: Exception) -> Exception:
+    RAISED_IN_STEPS.append(error)
+    return error
+
+
+def remembering(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For the functions that Bytewax calls."""
+
+    @functools.wraps(step)
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        try:
+            return step(*arguments, **keywords)
+        except StopIteration:
+            raise
+        except Exception as error:
+            remember(error)
+            raise
+
+    return call
 
 
 def expected_failure(error: BaseException) -> BaseException | None:
@@ -10,7 +43,7 @@ def expected_failure(error: BaseException) -> BaseException | None:
         return error.__context__ if isinstance(error.__context__, BrokenPipeError) else None
     cause: BaseException | None = error
     while cause is not None:
-        if isinstance(cause, UsageError | RunError | OSError):
+        if isinstance(cause, UsageError | RunError | PluginError | OSError):
             return cause
         cause = cause.__cause__
     return None

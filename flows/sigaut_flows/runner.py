@@ -10,6 +10,7 @@ from pathlib import Path
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.file_sink import is_plain_file
 from sigaut_connectors.kafka.settings import KafkaUrl, is_kafka
+from sigaut_core.errors import PluginError
 from sigaut_flows import engine, progress, state
 from sigaut_flows.dataflow import build_flow
 from sigaut_flows.job_settings import JobSettings, host_and_port
@@ -88,8 +89,12 @@ def _served(job: JobSettings, status: Callable[[], Status], stop: StopFlag) -> A
 def _check_model(settings: Settings, sensors: SensorKind) -> None:
     """Settings from which no sensor can be built are refused before anything is touched."""
     try:
+        if settings.sensor.model.plugins:
+            from sigaut_core.registry import check_plugins
+
+            check_plugins(settings.sensor.model.automata)
         sensors("trial", settings.sensor)
-    except (ValueError, TypeError, ImportError) as error:
+    except (ValueError, PluginError) as error:
         raise UsageError(str(error)) from None
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_core.errors import SnapshotError
+from sigaut_core.errors import PluginError, SnapshotError
 from sigaut_flows.fingerprint import fingerprint
 from sigaut_flows.sealed import seal, unseal
 from sigaut_flows.sensor import Output, Sensor, Tally
@@ -95,9 +95,10 @@ class Seat:
         if isinstance(error, SnapshotError):
             return RunError(f"cannot resume sensor {self.stored.name!r}: {error}")
         frame = traceback.extract_tb(error.__traceback__)[-1]
+        fault = f"{type(error).__name__}: {error} ({frame.filename}, line {frame.lineno})"
         return RunError(
-            f"sensor {self.stored.name!r} failed {doing}: {type(error).__name__}: {error} "
-            f"({frame.filename}, line {frame.lineno}). The last snapshot is intact; mend the fault and start again"
+            f"sensor {self.stored.name!r} failed {doing}: {error if isinstance(error, PluginError) else fault}. "
+            "The last snapshot is intact; mend the fault and start again"
         )
 
     def _is_outdated(self) -> bool:

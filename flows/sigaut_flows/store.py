@@ -2,6 +2,8 @@
 
 import io
 import pickle
+import resource
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -17,6 +19,8 @@ from sigaut_flows.sealed import RESTORE, unseal
 FLOW_ID, READ_STEP, SENSOR_STEP = "sigaut", "read", "forecast"
 STORE, KAFKA_START = "store", "kafka-start.json"
 PARTITIONS = 8  # the time to resume grows with the square of the keys in each
+
+SPARE_BYTES = 1 << 20
 
 
 class StoredSensor(msgspec.Struct, gc=False):
@@ -111,14 +115,27 @@ def _connect(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
 def store_failure(where: Path, words: str) -> RunError | None:
     """What SQLite's `words` mean for the person in charge, if they are known."""
     if "disk is full" in words or "disk I/O error" in words:
-        return RunError(
-            f"cannot write the state in {where}: the disk is full or failing. The last snapshot is intact; "
-            "make room and start again"
-        )
+        return disk_full(where)
     signs = ("malformed", "not a database", "no such table", "*** in database", "Page ", "ecovery partition")
     if any(sign in words for sign in signs):
         return RunError(f"the state in {where} is damaged ({words[:200]}); {RESTORE}")
     return None
+
+
+def disk_full(where: Path) -> RunError:
+    return RunError(
+        f"cannot write the state in {where}: the disk is full or failing. The last snapshot is intact; "
+        "make room and start again"
+    )
+
+
+def is_short_of_room(folder: Path) -> bool:
+    """Whether the partitions in `folder`, if any, have no room for a snapshot as large as themselves."""
+    sizes = [path.stat().st_size for path in folder.glob("*.sqlite3")]
+    largest_file, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
+    return bool(sizes) and (
+        shutil.disk_usage(folder).free < sum(sizes) + SPARE_BYTES or 0 <= largest_file < 2 * max(sizes) + SPARE_BYTES
+    )
 
 
 class _BytesOnly(pickle.Unpickler):

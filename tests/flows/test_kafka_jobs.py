@@ -5,7 +5,7 @@ import json
 import random
 import time
 from collections import defaultdict
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import pytest
 from confluent_kafka import ConsumerGroupTopicPartitions
@@ -41,15 +41,16 @@ def ends(brokers, new_topic):
 
 
 def test_the_real_series_come_back_as_forecasts(real_data, brokers, ends, launch):
+    """The start of each: kafka-python would take half a minute over them all."""
     readings, forecasts, flags = ends
     series = {}
     for path in sorted(real_data.glob("series/*.csv")):
         with path.open() as file:
-            rows = [{"ts": row["ts"], "value": float(row["value"])} for row in csv.DictReader(file)]
+            rows = [{"ts": row["ts"], "value": float(row["value"])} for row in islice(csv.DictReader(file), 2000)]
         series[path.stem] = [(path.stem.encode(), json.dumps(row).encode()) for row in rows]
     assert len(series) == 20
     send(brokers, readings, [message for turn in zip_longest(*series.values()) for message in turn if message])
-    launch(**flags, until_end=True, corrections="off").ends_with(0, "20 sensors, 0 dead letters")
+    launch(**flags, until_end=True, corrections="off").ends_with(0, "finished: 40,000 forecasts")
     statuses = defaultdict(list)
     for message in receive(brokers, forecasts):
         record = json.loads(message.value)

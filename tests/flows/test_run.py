@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -154,3 +155,21 @@ def test_the_flow_starts_under_bytewax(unbroken, tmp_path):
     command = [sys.executable, "-m", "bytewax.run", "sigaut_flows.dataflow", "-w", "2"]
     done = subprocess.run(command, env=env, cwd=tmp_path, capture_output=True, timeout=LIMIT, check=True)
     assert hash(done.stdout) == hash(unbroken.output)
+
+
+def plugin_settings(tmp_path, name):
+    table = ["[[model.automata]]", f'classifiers = [{{kind = "plugin", name = "tests.core.guests:{name}"}}]']
+    return {"config": write(tmp_path / f"{name}.toml", table), "env": {"PYTHONPATH": str(Path(__file__).parents[2])}}
+
+
+@pytest.mark.parametrize("processes", [1, 2])
+def test_an_exception_in_a_plugin_ends_the_job_and_is_no_dead_letter(tmp_path, launch, processes):
+    flags = {"input": write(tmp_path / "in.jsonl", simulated(4, 20)), "dead_letter": tmp_path / "dead"}
+    job = launch(**flags, **plugin_settings(tmp_path, "Crashing"), state=tmp_path / "state", processes=processes)
+    job.ends_with(1, "no fifth")
+    assert "in.jsonl:" in job.said and "guests.py" in job.said and not records(tmp_path / "dead")
+
+
+def test_a_plugin_that_is_not_there_is_a_mistake(tmp_path, launch):
+    source = write(tmp_path / "in.jsonl", simulated(1, 5))
+    launch(input=source, **plugin_settings(tmp_path, "Absent")).ends_with(2, "Absent")

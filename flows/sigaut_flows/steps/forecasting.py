@@ -2,6 +2,7 @@
 
 from bytewax.operators import StatefulBatchLogic
 
+from sigaut_flows.failures import remember, remembering
 from sigaut_flows.seat import House, Seat, SensorKind
 from sigaut_flows.sensor import Output
 from sigaut_flows.sensor_settings import SensorSettings
@@ -14,6 +15,7 @@ class Forecasting:
         self.house = House(settings, kind, worker.tally, relearns=worker.settings_checked)
         self.worker = worker
 
+    @remembering
     def build(self, sealed: bytes | None) -> "SensorLogic":
         return SensorLogic(Seat(self.house, sealed), self.worker)
 
@@ -47,9 +49,10 @@ class SensorLogic(StatefulBatchLogic[Group, Parcel, bytes]):
                 else:
                     _add(output, place, parcel)
         except Exception as error:
-            raise self.seat.failure(error, f"on {reading.origin}:{reading.position}") from error
+            raise remember(self.seat.failure(error, f"on {reading.origin}:{reading.position}")) from error
         self.seat.stored.origin = reading.origin
 
+    @remembering
     def _attend(self, group: Group, parcel: Parcel) -> None:
         """All that is rare: a command, or a sensor that is not yet in memory."""
         seat, counts = self.seat, self.worker.status.counts
@@ -68,6 +71,7 @@ class SensorLogic(StatefulBatchLogic[Group, Parcel, bytes]):
         if group.command is None:
             self._feed(group, parcel)
 
+    @remembering
     def snapshot(self) -> bytes:
         # Bytewax asks even when it has nowhere to keep the answer.
         if not self.worker.recovers:

@@ -10,6 +10,7 @@ from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
 
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.kafka.settings import is_kafka
+from sigaut_flows.failures import remembering
 from sigaut_flows.sealed import seal, unseal
 from sigaut_flows.settings import Settings
 from sigaut_flows.steps.keying import Keyer
@@ -62,6 +63,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
     def list_parts(self) -> list[str]:
         return self.source.list_parts() if self.source else []
 
+    @remembering
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> "Reader":
         assert self.source
         stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
@@ -77,6 +79,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.exhausted = self.flushed = self.snapshot_pending = False
         self.next_pulse = 0.0
 
+    @remembering
     def next_batch(self) -> list[Batch]:
         now = time.monotonic()
         if self.snapshot_pending:
@@ -120,6 +123,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
     def next_awake(self) -> datetime | None:
         return self.part.next_awake()
 
+    @remembering
     def snapshot(self) -> bytes:
         position = self.part.snapshot()
         self.snapshot_pending = self.worker.recovers

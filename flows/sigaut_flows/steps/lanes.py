@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 
 from bytewax.outputs import FixedPartitionedSink, StatefulSinkPartition
 
+from sigaut_flows.failures import remembering
 from sigaut_flows.job_settings import MOST_PROCESSES
 from sigaut_flows.worker import Worker
 
@@ -22,6 +23,7 @@ class Lane(StatefulSinkPartition[Item, None]):
     def __init__(self, deliver: Callable[[list[Item]], None]) -> None:
         self.deliver = deliver
 
+    @remembering
     def write_batch(self, values: list[Item]) -> None:
         self.deliver(values)
 

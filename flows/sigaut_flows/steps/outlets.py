@@ -10,6 +10,7 @@ from sigaut_connectors.file_sink import Mark, RecordFile
 from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_connectors.messages import Record
 from sigaut_connectors.records import encode_dead_letter
+from sigaut_flows.failures import remembering
 from sigaut_flows.sealed import seal, unseal
 from sigaut_flows.settings import Settings
 from sigaut_flows.steps.lanes import Lanes
@@ -86,6 +87,7 @@ class OrderedFile(FixedPartitionedSink[Parcel, bytes]):
     def list_parts(self) -> list[str]:
         return ["file"] if self.file else []
 
+    @remembering
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> "OrderedWriter":
         assert self.file
         self.file.begin(None if resume_state is None else unseal(resume_state, Mark | None))
@@ -100,6 +102,7 @@ class OrderedWriter(StatefulSinkPartition[Parcel, bytes]):
         self.waiting: dict[tuple[str, int], Parcel] = {}
         self.turn: dict[str, int] = {}
 
+    @remembering
     def write_batch(self, values: list[Parcel]) -> None:
         for parcel in values:
             ticket = parcel.ticket
@@ -113,6 +116,7 @@ class OrderedWriter(StatefulSinkPartition[Parcel, bytes]):
             self.file.write(self.lines(self.waiting.pop((ticket.reader, turn))))
             self.turn[ticket.reader] = turn = turn + 1
 
+    @remembering
     def snapshot(self) -> bytes:
         assert not self.waiting
         return seal(self.file.mark() if self.worker.recovers else None)
