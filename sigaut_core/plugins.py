@@ -3,12 +3,12 @@
 A reading is a float, a tuple of floats or a string, and its instant is its place on the sensor's grid.
 """
 
-from collections import deque
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from sigaut_core.plain_data import from_plain, to_plain
 
 __all__ = ["Classifier", "Clustering", "Kernel", "SetStatistic", "Statistic", "WindowClassifier", "check_plugin"]
 
@@ -22,15 +22,18 @@ class Classifier:
 
     def save(self) -> Any:
         """Its memory as data that msgpack takes. By default, all its attributes."""
-        return {name: list(item) if isinstance(item, deque) else deepcopy(item) for name, item in vars(self).items()}
+        return to_plain(vars(self))
 
     def load(self, saved: Any) -> None:
         """Take back what `save` gave, on a new instance."""
-        for name, item in saved.items():
+        for name, item in from_plain(saved).items():
             present = vars(self).get(name)
-            if isinstance(present, deque):
-                item = deque(item, present.maxlen)
-            vars(self)[name] = tuple(item) if isinstance(present, tuple) else item
+            if isinstance(present, dict) and isinstance(item, dict):  # so that a Counter stays one
+                present.clear()
+                for key, value in item.items():
+                    present[key] = value
+            else:
+                vars(self)[name] = item
 
 
 class WindowClassifier:

@@ -78,7 +78,8 @@ def _characteristic(turns: Numbers, nodes: int) -> NDArray[np.complex128]:
     leading = np.ones(count, complex)
     for axis in range(dimension - 1):
         leading = leading[..., None, :] * waves[:, axis]
-    return np.asarray(leading @ waves[:, -1].T / count)
+    # Optimising hands it to BLAS, whose threads cost more than they save on the smaller grids.
+    return np.asarray(np.einsum("...n,kn->...k", leading, waves[:, -1], optimize=dimension > 2) / count)
 
 
 def _filter(empirical: NDArray[np.complex128], count: int) -> Numbers:

@@ -1,7 +1,7 @@
 """Plugins as users would write them: some sound, and some with a fault."""
 
 import itertools
-from collections import deque
+from collections import Counter, deque
 
 import numpy as np
 
@@ -15,6 +15,22 @@ class Direction(plugins.Classifier):
     def classify(self, reading, instant):
         self.recent.append(reading)
         return "rising" if reading > self.recent[0] else "falling"
+
+
+class Collector(plugins.Classifier):
+    """Its memory has each kind of container that is stored for it."""
+
+    def __init__(self):
+        self.counts, self.seen, self.sums = Counter(), set(), np.zeros((2, 2), np.float32)
+        self.pairs = deque(maxlen=2)
+
+    def classify(self, reading, instant):
+        pair = (instant % 2, int(reading > 10))
+        self.pairs.append(pair)
+        self.counts[self.pairs[0]] += 1
+        self.seen.add(pair)
+        self.sums[pair] += reading
+        return (self.counts[pair] + len(self.seen) + int(self.sums.sum())) % 3
 
 
 class Peaks(plugins.WindowClassifier):
@@ -67,13 +83,16 @@ class Hoarder(plugins.Classifier):
 
 class Forgetful(Direction):
     def save(self):
-        return {}
+        return None
+
+    def load(self, saved):
+        pass
 
 
 class Unstorable(Direction):
     def __init__(self):
         super().__init__()
-        self.weights = np.zeros(3)
+        self.ticks = itertools.count()
 
 
 class Global(plugins.Classifier):

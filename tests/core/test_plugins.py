@@ -24,7 +24,7 @@ def test_our_parts_conform(kind):
     check_part(msgspec.convert(fields, kind), READINGS)
 
 
-@pytest.mark.parametrize("name", ["Direction", "Peaks", "Above", "Squares", "MedianReading", "Logistic"])
+@pytest.mark.parametrize("name", ["Direction", "Collector", "Peaks", "Above", "Squares", "MedianReading", "Logistic"])
 def test_sound_plugins_conform(name):
     check_plugin(f"tests.core.guests:{name}", readings=READINGS)
 

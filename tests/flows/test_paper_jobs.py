@@ -1,0 +1,62 @@
+"""Vectors, classes and configured automata through `sigaut run`, across a restart."""
+
+import pytest
+
+from tests.core.single import wave
+from tests.flows.jobs import reading, records, write
+
+CONFIG = """
+horizon = 3
+corrections = "all"
+
+[[model.automata]]
+classifiers = [{kind = "plugin", name = "tests.core.guests:Direction"}, {kind = "lookahead", depth = 1}]
+transitions = {kind = "discounted", discount = 0.99}
+emissions = {kind = "gaussian"}
+clustering = {kind = "edges", edges = [9, 11]}
+"""
+STEPS = 150
+
+
+def lines():
+    for step, (x, y) in enumerate(zip(wave(STEPS), wave(STEPS, seed=1), strict=True)):
+        yield from (reading("number", step, x), reading("vector", step, [x, y]), reading("valve", step, step % 6 < 2))
+
+
+def by_sensor(path):
+    found = {}
+    for record in records(path):
+        found.setdefault(record["sensor"], []).append(record)
+    return found
+
+
+@pytest.fixture
+def job(tmp_path, launch, pytestconfig):
+    def start(text, **flags):
+        (tmp_path / "sigaut.toml").write_text(text)
+        return launch(config=tmp_path / "sigaut.toml", env={"PYTHONPATH": str(pytestconfig.rootpath)}, **flags)
+
+    return start
+
+
+def test_each_kind_of_sensor_is_forecast_and_recovers(tmp_path, job):
+    everything = list(lines())
+    whole, growing = write(tmp_path / "whole.jsonl", everything), tmp_path / "growing.jsonl"
+    job(CONFIG, input=whole, output=tmp_path / "unbroken.jsonl").ends_with(0)
+    for part in (everything[:300], everything[300:]):
+        job(CONFIG, input=write(growing, part), output=tmp_path / "out.jsonl", state=tmp_path / "state").ends_with(0)
+    found = by_sensor(tmp_path / "out.jsonl")
+    assert found == by_sensor(tmp_path / "unbroken.jsonl")
+
+    assert found["valve"][-1]["probabilities"] == {"true": [1, 1, 0], "false": [0, 0, 1]}
+    expected = wave(STEPS + 1)[-1]
+    assert found["number"][-1]["quantiles"]["0.5"][0] == pytest.approx(expected, abs=2)
+    assert found["vector"][-1]["quantiles"]["0.5"][0] == pytest.approx([expected] * 2, abs=2)
+    correction = next(record for record in found["vector"] if record["type"] == "correction")
+    assert len(correction["estimated"]) == len(correction["observed"]) == len(correction["revisions"][0]["now"]) == 2
+    assert correction["replaced"][0]["was"][:-1] in ("rising > ", "falling > ")
+
+
+def test_a_plugin_that_cannot_be_loaded_is_bad_usage(tmp_path, job):
+    source = write(tmp_path / "in.jsonl", lines())
+    job(CONFIG.replace("Direction", "Absent"), input=source, output=tmp_path / "out").ends_with(2, "PYTHONPATH")
