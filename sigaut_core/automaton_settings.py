@@ -1,9 +1,10 @@
 """The settings of one automaton: a [[model.automata]] table, which is the paper's parameter tuple tau."""
 
 import re
+from difflib import get_close_matches
 from itertools import pairwise
 from math import inf, isfinite
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import msgspec
 
@@ -261,6 +262,19 @@ class AutomatonSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True,
     def depth(self) -> int:
         """Of the lookahead, or 0."""
         return sum(part.depth for part in self.classifiers if isinstance(part, Lookahead))
+
+
+def hint(error: Exception) -> str:
+    """What to add to msgspec's complaint about a mistyped key or kind."""
+    mistake = re.match(r"(?:Object contains unknown field `|Invalid value ')(\w+)", str(error))
+    if not mistake:
+        return ""
+    parts = get_args(ClassifierSettings | StatisticSettings | KernelSettings)
+    kinds = {part.__struct_config__.tag for part in parts}
+    keys = {key for part in (AutomatonSettings, *parts) for key in part.__struct_fields__}
+    known = kinds if mistake[0].startswith("Invalid") else keys
+    meant = [] if mistake[1] in known else get_close_matches(mistake[1], known, n=1)
+    return f"; did you mean {meant[0]!r}?" if meant else "; docs/automata.md tells what goes where"
 
 
 def _need(settings: Any, name: str, low: float, high: float) -> None:

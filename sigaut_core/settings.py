@@ -6,7 +6,7 @@ from typing import Literal
 
 import msgspec
 
-from sigaut_core.automaton_settings import AutomatonSettings, Plugin
+from sigaut_core.automaton_settings import AutomatonSettings, Plugin, hint
 
 HORIZON = 12
 LONGEST_HORIZON = 2016
@@ -40,7 +40,7 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
         try:
             automata = msgspec.convert(msgspec.to_builtins(self.automata), tuple[AutomatonSettings, ...])
         except (TypeError, msgspec.ValidationError) as error:
-            raise ValueError(f"automata: {error}") from None
+            raise ValueError(f"automata: {error}{hint(error)}") from None
         msgspec.structs.force_setattr(self, "automata", automata)
         if len(automata) > (16 if self.combine else 1):
             raise ValueError(f"there are {len(automata)} automata; give one, or up to 16 with combine = true")

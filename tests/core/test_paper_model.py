@@ -199,8 +199,8 @@ def test_baum_welch_starts_from_the_automaton():
     ("automaton", "message"),
     [
         ({"classifiers": []}, "1 to 16 classifiers"),
-        ({"classifiers": [{"kind": "bens"}]}, "bens"),
-        ({"classifiers": [{"kind": "bins", "cuont": 3}]}, "cuont"),
+        ({"classifiers": [{"kind": "bens"}]}, "bens.*did you mean 'bins'"),
+        ({"classifiers": [{"kind": "bins", "cuont": 3}]}, "cuont.*did you mean 'count'"),
         ({"classifiers": [{"kind": "edges", "edges": [2, 1]}]}, "rising"),
         ({"classifiers": [{"kind": "plugin", "name": "Mine"}]}, "module:Class"),
         ({"classifiers": [GRID], "transitions": {"kind": "discounted", "discount": 1.5}}, "from 0 to 1"),

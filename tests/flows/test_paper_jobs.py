@@ -2,7 +2,10 @@
 
 import pytest
 
-from tests.core.single import wave
+from sigaut_core import Forecaster
+from sigaut_flows import runner
+from sigaut_flows.settings import load_settings
+from tests.core.single import feed, wave
 from tests.flows.jobs import reading, records, write
 
 CONFIG = """
@@ -42,17 +45,24 @@ def job(tmp_path, launch, pytestconfig):
 def test_each_kind_of_sensor_is_forecast_and_recovers(tmp_path, job):
     everything = list(lines())
     whole, growing = write(tmp_path / "whole.jsonl", everything), tmp_path / "growing.jsonl"
-    job(CONFIG, input=whole, output=tmp_path / "unbroken.jsonl").ends_with(0)
     for part in (everything[:300], everything[300:]):
         job(CONFIG, input=write(growing, part), output=tmp_path / "out.jsonl", state=tmp_path / "state").ends_with(0)
+    settings = load_settings(
+        {"input": str(whole), "output": str(tmp_path / "unbroken.jsonl")}, tmp_path / "sigaut.toml", {}
+    )
+    runner.run(settings)
     found = by_sensor(tmp_path / "out.jsonl")
     assert found == by_sensor(tmp_path / "unbroken.jsonl")
 
     assert found["valve"][-1]["probabilities"] == {"true": [1, 1, 0], "false": [0, 0, 1]}
-    expected = wave(STEPS + 1)[-1]
-    assert found["number"][-1]["quantiles"]["0.5"][0] == pytest.approx(expected, abs=2)
-    assert found["vector"][-1]["quantiles"]["0.5"][0] == pytest.approx([expected] * 2, abs=2)
-    correction = next(record for record in found["vector"] if record["type"] == "correction")
+    for sensor in ("number", "vector"):
+        forecasts = [record for record in found[sensor] if record["type"] == "forecast"]
+        expected = feed(
+            Forecaster(3, model=settings.sensor.model, seed=sensor), [record["value"] for record in forecasts]
+        )[-1]
+        assert len(forecasts) == STEPS
+        assert forecasts[-1]["quantiles"]["0.5"] == expected.quantiles[:, 1].tolist()
+    correction = next(record for record in found["vector"] if record.get("revisions"))
     assert len(correction["estimated"]) == len(correction["observed"]) == len(correction["revisions"][0]["now"]) == 2
     assert correction["replaced"][0]["was"][:-1] in ("rising > ", "falling > ")
 
