@@ -130,7 +130,7 @@ def is_bookkeeping(table: Table, column: int) -> bool:
         return True
     if not table.has_header or (not name and column > 0) or (name and not usual.plain(name) and name != "#"):
         return False
-    whole = all(cell.isdigit() for cell in cells if kind_of(cell) is Kind.NUMBER)
+    whole = all(cell.removesuffix(".0").isdigit() for cell in cells if kind_of(cell) is Kind.NUMBER)
     if usual.is_time_name(name) and cells and all(len(cell) >= 10 and cell[:10].isdigit() for cell in cells):
         return True  # a second time, such as the end of each interval
     is_place = usual.plain(name).startswith(("lat", "lon")) and len(set(cells)) == 1

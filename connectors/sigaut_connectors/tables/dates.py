@@ -48,6 +48,7 @@ CLOCKS = [
         r"(?<=\s)(?P<hour>\d\d?)(?=\s*[ap]m\b)",
     )
 ]
+INTERVAL = re.compile(r"(.*?\d:\d\d[\d:.Z+-]*)(?: - |/)\d")
 BEFORE_CLOCK = re.compile(r"(?<=\d)[Tt]$|[_,;:@ -]{1,4}$")
 NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{1,4})\.?")
 YEAR_FIRST = re.compile(r"([12]\d{3})(?:(\d\d)(\d\d)|-(\d\d)()|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])")
@@ -65,8 +66,8 @@ class Stamp(NamedTuple):
 def split_stamp(text: str) -> Stamp:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
-    if ":" in (start := text.partition(" - ")[0]):
-        text = start  # of an interval
+    if interval := INTERVAL.match(text):
+        text = interval[1]
     for pattern in CLOCKS:
         if found := pattern.search(text):
             rest = f"{BEFORE_CLOCK.sub('', text[: found.start()])} {text[found.end() :].lstrip(', ')}"

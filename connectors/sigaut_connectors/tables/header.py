@@ -17,7 +17,8 @@ ROWS_TO_JUDGE = 200
 MAX_ROWS_BELOW_HEADER = 8
 MAX_DATA_ABOVE_HEADER = 5
 UNIT = re.compile(r"[(\[].*[)\]]|.{0,3}[°%/].{0,4}|deg.{0,2}|m|mm|s|V|A|k?Wh?|h?Pa|C|F|K|units?|\d+[sdn]")
-KNOWN_NAMES = frozenset(f"{usual.TIME} {usual.VALUE} {usual.SENSOR} year yy".split())
+TIME_NAMES = frozenset(f"{usual.TIME} year yy yyyy jahr".split()) - {"t"}
+OTHER_NAMES = frozenset(f"{usual.VALUE} {usual.SENSOR} t".split())
 
 
 class Table(msgspec.Struct, kw_only=True):
@@ -115,10 +116,9 @@ def is_typed(row: Row) -> bool:
 def find_header(rows: Sequence[Row], body: Body, wanted: set[str]) -> int | None:
     """The likeliest of the rows that could name the columns and have data soon after."""
     candidates: list[int] = []
-    data = run = 0
+    run = 0
     for at, row in enumerate(rows):
-        is_data = body.is_data(row)
-        data, run = data + is_data, (run + 1) * is_data
+        run = run + 1 if body.is_data(row) else 0
         if body.could_name(row):
             candidates.append(at)
         if run > MAX_DATA_ABOVE_HEADER or (candidates and run > 2):
@@ -141,7 +141,8 @@ def find_header(rows: Sequence[Row], body: Body, wanted: set[str]) -> int | None
 def rank(row: Row, body: Body, wanted: set[str]) -> tuple[bool, int, int, int]:
     names = {cell for cell in row.cells if cell}
     plain = {usual.plain(name) for name in names}
-    known = len(plain & wanted) + (bool(plain & KNOWN_NAMES) or any(map(usual.is_time_name, row.cells[:3])))
+    names_time = bool(plain & TIME_NAMES) or any(map(usual.is_time_name, row.cells[:3]))
+    known = 2 * (len(plain & wanted) + names_time) + bool(plain & OTHER_NAMES)
     fits = used_width(row.cells) <= body.width + 8 and abs(len(row.cells) - body.width) <= 1
     words = sum(not UNIT.fullmatch(name) and kind_of(name) is not Kind.NUMBER for name in names)
     return fits or bool(known), known, fits, words

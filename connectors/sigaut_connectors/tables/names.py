@@ -8,7 +8,7 @@ BRACKETED = re.compile(r"\(.*\)|\[.*\]")
 
 TIME = "ts timestamp time datetime datetimeutc timeutc timestamputc utc date lastchanged lastupdated ds t epoch "
 TIME += "unixtime zeit zeitstempel datum messdatum temps horodatage fecha hora elapsed seconds millis timestampstart"
-TIME_WORDS = re.compile(r"time|date|epoch|zeit|datum|elapsed|^tsm?[sun]?s?$")
+TIME_WORDS = re.compile(r"time(?!zone)|date|epoch|zeit|datum|elapsed|^tsm?[sun]?s?$")
 SURELY_VALUE = "value val wert messwert valeur valor valore"
 VALUE = f"{SURELY_VALUE} state reading measurement y"
 SENSOR = "sensor sensorid sensorname entityid uniqueid seriesid series itemid tag tagname capteur"

@@ -70,6 +70,8 @@ def is_compact(table: Table, column: int) -> bool:
 
 def is_rising(table: Table, column: int) -> bool:
     steps = [after - before for before, after in pairwise(numbers(table, column))]
+    if steps and not any(steps):
+        return False
     return max(sum(step >= 0 for step in steps), sum(step <= 0 for step in steps)) >= 0.9 * len(steps)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from msgspec.structs import replace
 
@@ -61,8 +62,13 @@ def detect(table: Table, free: list[int]) -> TimeColumns:
     if not table.has_header and len(free) > 1 and free[0] in table.of_kind(Kind.NUMBER) and is_rising(table, free[0]):
         unnamed.append(free[0])
     best = usual.best_named(table.names, timely, usual.TIME)
-    if found_columns := ([] if best is None else [best]) or timely or unnamed:
-        return TimeColumns(date=(found_columns[0],))
+    # A name that merely has "time" in it, such as "response_time", must also run like one.
+    if (
+        likely := ([] if best is None else [best])
+        or [column for column in timely if is_rising(table, column)]
+        or unnamed
+    ):
+        return TimeColumns(date=(likely[0],))
     if clocks:
         return with_clock(table, (), clocks[:1])
     raise UsageError(f"found no column of times; name it with --time, or several joined by +; {table.listing()}")
@@ -71,7 +77,7 @@ def detect(table: Table, free: list[int]) -> TimeColumns:
 def is_dating(table: Table, column: int) -> bool:
     """A serial number may look like 20260301 too."""
     name = table.names[column]
-    return usual.is_time_name(name) or "yymmdd" in name.lower() or len(set(table.cells(column))) > 1
+    return not name or usual.is_time_name(name) or "yymmdd" in name.lower() or len(set(table.cells(column))) > 1
 
 
 def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
@@ -94,7 +100,15 @@ def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
 
 def is_hour(table: Table, column: int) -> bool:
     hours = set(numbers(table, column))
-    return hours in (set(range(24)), set(range(1, 25)))
+    return hours in (set(range(24)), set(range(1, 25))) or is_hhmm(table, column)
+
+
+def is_hhmm(table: Table, column: int) -> bool:
+    """Such as 950, 1000, 1010: it moves on with nearly every row, and never to minute 60."""
+    values = numbers(table, column)
+    fitting = all(value.is_integer() and 0 <= value <= 2400 and value % 100 < 60 for value in values)
+    rising = sum(after > before for before, after in pairwise(values))
+    return fitting and max(values) >= 100 and rising >= 0.9 * (len(values) - 1) > 0
 
 
 def is_midnight(cell: str) -> bool:
@@ -132,7 +146,10 @@ def named_parts(table: Table, free: Sequence[int]) -> TimeColumns | None:
 
 
 def unnamed_parts(table: Table) -> TimeColumns | None:
-    """Year, month and day side by side, then as many of hour, minute and second as it takes to tell rows apart."""
+    """Year, month and day side by side, then as many of hour, minute and second as it takes to tell rows apart.
+
+    Or, as older loggers have it, year, day of the year and HHMM.
+    """
 
     def within(column: int, low: float, high: float) -> bool:
         return column in table.of_kind(Kind.NUMBER) and all(low <= number <= high for number in numbers(table, column))
@@ -148,6 +165,13 @@ def unnamed_parts(table: Table) -> TimeColumns | None:
                     break
                 end += 1
             return with_clock(table, (year, month, month + 1), range(month + 2, end))
+        if (
+            within(year, 1800, 2100)
+            and within(year + 1, 1, 366)
+            and within(year + 2, 0, 2400)
+            and is_hhmm(table, year + 2)
+        ):
+            return with_clock(table, (year, year + 1), [year + 2])
     return None
 
 

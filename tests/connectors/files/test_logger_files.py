@@ -139,8 +139,8 @@ IMITATIONS = {
         pair("260"),
     ),
     "solar_with_metadata_table": (
-        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Version\nX,17,39.7,-105.2,0,1820,3\n"
-        "Year,Month,Day,Hour,Minute,GHI,DNI\n2026,3,14,23,0,21.5,40\n2026,3,15,0,0,-3.25,41\n",
+        "Source,Location ID,State,Latitude,Longitude,Time Zone,Elevation,Version\nX,17,-,39.7,-105.2,0,1820,v3\n"
+        "Year,Month,Day,Hour,Minute,GHI,DNI,\n2026,3,14,23,0,21.5,40,\n2026,3,15,0,0,-3.25,41,\n",
         wide("GHI", "DNI"),
     ),
     "solar_with_footer": (
@@ -156,6 +156,10 @@ IMITATIONS = {
     "grid_intervals": (
         '"Time (UTC)","Load [MW]"\n"14.03.2026 23:00 - 15.03.2026 00:00","21.5"\n'
         '"15.03.2026 00:00 - 15.03.2026 01:00","-3.25"\n',
+        pair("log"),
+    ),
+    "iso_intervals": (
+        "# Period;GHI\n2026-03-14T23:00:00.0/2026-03-15T00:00:00.0;21.5\n2026-03-15T00:00:00.0/2026-03-15T01:00;-3.25\n",
         pair("log"),
     ),
     "weather_station": (
@@ -183,6 +187,8 @@ def test_imitation_needs_no_flag(tmp_path, name):
 def test_files_with_no_header_need_only_the_number_of_the_value(tmp_path):
     titled = " Table Mountain\n 2026 73 3 14 23 0 21.5 0\n 2026 73 3 14 23 1 2 0\n 2026 74 3 15  0 0 -3.25 0\n"
     assert read(tmp_path, titled, value=("7",))[::2] == pair("log")
+    assert read(tmp_path, "101,2026,73,2300,21.5\n101,2026,73,2400,-3.25\n", value=("5",)) == pair("log")
+    assert read(tmp_path, "53131 20260314 2300 21.5\n53131 20260314 2400 -3.25\n", value=("4",)) == pair("log")
     hourly = "".join(f"2026-03-14,{hour},{hour / 2},80\n" for hour in range(24))
     assert read(tmp_path, hourly, value=("3",))[-1] == ("log", A, 11.5)
 

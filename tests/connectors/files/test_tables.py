@@ -227,6 +227,7 @@ def test_choosing_columns(tmp_path):
         ("", "empty"),
         ("sensor,ts,value\n", "no row"),
         ("value\n1\n2\n", "--time"),
+        ("response_time,value\n5,1\n3,2\n8,1\n2,2\n", "--time"),
         (f"ts,value\n{A},21,5\n{B},3,25\n", "2 names, but rows have 3 cells"),
         (f"ts,a,b\n{A},1,2\n{A},1,2\n{A},1,2\nts,b,a\n{B},2,1\n", "another order"),
         (b"PK\x03\x04....", "workbook"),
