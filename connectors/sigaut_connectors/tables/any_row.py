@@ -65,8 +65,6 @@ class AnyRow:
         limits = self.layout.limits
         if isinstance(value, str) and len(value.encode()) > limits.max_name_bytes:
             raise ValueError(f"is longer than max_name_bytes allows ({limits.max_name_bytes})")
-        if isinstance(value, tuple) and len(value) > limits.max_dimension:
-            raise ValueError(f"has more numbers than max_dimension allows ({limits.max_dimension})")
         return value
 
     def padded(self, cells: list[str] | None, raw: bytes) -> list[str]:

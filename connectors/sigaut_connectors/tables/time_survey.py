@@ -152,7 +152,10 @@ def unnamed_parts(table: Table) -> TimeColumns | None:
     """
 
     def within(column: int, low: float, high: float) -> bool:
-        return column in table.of_kind(Kind.NUMBER) and all(low <= number <= high for number in numbers(table, column))
+        if column not in table.of_kind(Kind.NUMBER):
+            return False
+        values = numbers(table, column)
+        return sum(low <= value <= high for value in values) >= 0.95 * len(values)  # there may be bad rows
 
     for year in range(len(table.names)):
         # Some put the day of the year between the year and the month.

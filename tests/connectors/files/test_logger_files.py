@@ -159,7 +159,8 @@ IMITATIONS = {
         pair("log"),
     ),
     "iso_intervals": (
-        "# Period;GHI\n2026-03-14T23:00:00.0/2026-03-15T00:00:00.0;21.5\n2026-03-15T00:00:00.0/2026-03-15T01:00;-3.25\n",
+        "# Period;GHI\n2026-03-14T23:00:00.0/2026-03-15T00:00:00.0;21.5\n"
+        "2026-03-15T00:00:00.0/2026-03-15T01:00;-3.25\n",
         pair("log"),
     ),
     "weather_station": (
@@ -189,6 +190,8 @@ def test_files_with_no_header_need_only_the_number_of_the_value(tmp_path):
     assert read(tmp_path, titled, value=("7",))[::2] == pair("log")
     assert read(tmp_path, "101,2026,73,2300,21.5\n101,2026,73,2400,-3.25\n", value=("5",)) == pair("log")
     assert read(tmp_path, "53131 20260314 2300 21.5\n53131 20260314 2400 -3.25\n", value=("4",)) == pair("log")
+    stray = "1,99,99,99,99\n" + "".join(f"2026,3,14,{hour},{hour / 2}\n" for hour in range(24))
+    assert read(tmp_path, stray, value=("5",))[::24] == [("bad_time", 1), ("log", A, 11.5)]
     hourly = "".join(f"2026-03-14,{hour},{hour / 2},80\n" for hour in range(24))
     assert read(tmp_path, hourly, value=("3",))[-1] == ("log", A, 11.5)
 
