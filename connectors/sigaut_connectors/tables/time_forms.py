@@ -45,7 +45,7 @@ def with_clock(table: Table, date: Sequence[int], clock: Sequence[int]) -> TimeC
 
 def clock_form(table: Table, column: int) -> ClockForm:
     values, cells = numbers(table, column), table.filled(column)
-    high = statistics.quantiles(values, n=50, method="inclusive")[-1] if len(values) > 1 else values[0]
+    high = sorted(values)[-1 - len(values) // 10]  # not the highest, which may be from a bad row
     if high > 2400 or all(len(cell) == 6 and cell.isdigit() for cell in cells):
         return "hhmmss"
     if high > 24 or all(len(cell) == 4 and cell.isdigit() for cell in cells):
