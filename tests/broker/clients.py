@@ -2,7 +2,7 @@
 
 import time
 
-from confluent_kafka import IsolationLevel, TopicPartition
+from confluent_kafka import ConsumerGroupTopicPartitions, IsolationLevel, TopicPartition
 from confluent_kafka.admin import NewPartitions, NewTopic, OffsetSpec
 from kafka import KafkaConsumer, KafkaProducer
 from kafka import TopicPartition as Partition
@@ -33,6 +33,12 @@ def committed_ends(admin, topic, partitions):
     asked = {TopicPartition(topic, number): OffsetSpec.latest() for number in range(partitions)}
     answers = admin.list_offsets(asked, isolation_level=IsolationLevel.READ_COMMITTED)
     return [-1 if answers[each].exception() else answers[each].result().offset for each in asked]
+
+
+def group_offsets(admin, group):
+    """By partition; none while the group's coordinator does not answer."""
+    answer = admin.list_consumer_group_offsets([ConsumerGroupTopicPartitions(group)])[group]
+    return {} if answer.exception() else {each.partition: each.offset for each in answer.result().topic_partitions}
 
 
 def _await_leaders(admin, topic, partitions):

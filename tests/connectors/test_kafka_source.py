@@ -3,12 +3,12 @@
 from contextlib import ExitStack
 
 import pytest
-from confluent_kafka import ConsumerGroupTopicPartitions, Producer
+from confluent_kafka import Producer
 
 from sigaut_connectors.errors import RunError
 from sigaut_connectors.kafka.settings import KafkaSettings
 from sigaut_connectors.kafka.source import KafkaSource
-from tests.broker.clients import add_partitions, create_topic, send, wait_for
+from tests.broker.clients import add_partitions, create_topic, group_offsets, send, wait_for
 
 
 class Worker:
@@ -160,13 +160,8 @@ def test_lag_is_told_and_committed_but_never_read_back(brokers, kafka_admin, new
     worker.read(5)
     send(brokers, topic, numbered(range(3)), partition=1)
     wait_for(lambda: worker.source.lag() == {(topic, 0): 0, (topic, 1): 3}, "the lag of a worker that is held up")
-
-    def committed():
-        answer = kafka_admin.list_consumer_group_offsets([ConsumerGroupTopicPartitions(topic)])[topic]
-        return {} if answer.exception() else {each.partition: each.offset for each in answer.result().topic_partitions}
-
-    wait_for(lambda: committed() == {0: 5, 1: 0}, "the group's offsets")
+    wait_for(lambda: group_offsets(kafka_admin, topic) == {0: 5, 1: 0}, "the group's offsets")
     worker.read(8)
     worker.close()
-    assert committed() == {0: 5, 1: 3}
+    assert group_offsets(kafka_admin, topic) == {0: 5, 1: 3}
     assert len(start(topic, group=topic).read()) == 8

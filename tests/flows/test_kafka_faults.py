@@ -5,10 +5,10 @@ import signal
 import socket
 
 import pytest
-from confluent_kafka import ConsumerGroupTopicPartitions, Producer, TopicPartition
+from confluent_kafka import Producer, TopicPartition
 from confluent_kafka.admin import AlterConfigOpType, ConfigEntry, ConfigResource
 
-from tests.broker.clients import LIMIT, add_partitions, committed_ends, receive, send, wait_for
+from tests.broker.clients import LIMIT, add_partitions, committed_ends, group_offsets, receive, send, wait_for
 from tests.flows.jobs import reading, write
 from tests.flows.keyed import arrived, expected, readings
 
@@ -127,8 +127,7 @@ def test_until_end_on_a_transactional_topic(run, brokers, kafka_admin, new_topic
     wait_for(lambda: committed_ends(kafka_admin, source, 2) == [393, 393], "the markers, which follow the commit")
     run(source, sink, until_end=True, group=source).ends_with(0)
     assert arrived(brokers, sink) == expected()
-    offsets = kafka_admin.list_consumer_group_offsets([ConsumerGroupTopicPartitions(source)])[source].result()
-    assert [each.offset for each in offsets.topic_partitions] == [393, 393], "no lag, though a marker comes last"
+    assert group_offsets(kafka_admin, source) == {0: 393, 1: 393}, "no lag, though a marker comes last"
 
 
 def test_a_message_too_large_for_its_dead_letter_does_not_block_the_job(run, brokers, new_topic):

@@ -13,7 +13,7 @@ from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.kafka.settings import KafkaSettings
 from sigaut_connectors.kafka.sink import KafkaSink
 from sigaut_connectors.kafka.source import KafkaSource
-from tests.broker.clients import LIMIT, create_topic, receive, send
+from tests.broker.clients import LIMIT, create_topic, group_offsets, receive, send
 from tests.broker.fixtures import skipping_without_kafka
 from tests.broker.secure import KEY_PASSWORD, PASSWORD, USER, SecureBroker
 from tests.flows.keyed import arrived, expected, readings
@@ -107,7 +107,7 @@ def test_a_missing_output_topic_is_named(broker):
 
 
 def test_the_broker_is_stopped_and_restarted_mid_run(broker, topics, launch, tmp_path):
-    job = launch(**ends(broker, topics), state=tmp_path / "state")
+    job = launch(**ends(broker, topics), state=tmp_path / "state", group=topics[0])
     url = f"kafka://{broker.address()}/{topics[0]}"
     hasty = KafkaSink(url, KafkaSettings(producer={"message.timeout.ms": 200})).build("output", 0, 1)
     patient = KafkaSink(url, KafkaSettings(producer={"batch.num.messages": 7})).build("output", 0, 1)
@@ -127,5 +127,7 @@ def test_the_broker_is_stopped_and_restarted_mid_run(broker, topics, launch, tmp
             broker.start()
         retried.result(LIMIT)
     assert arrived(broker.address(), topics[1], expected()) == expected()
+    admin = AdminClient({"bootstrap.servers": broker.address()})
+    job.until(lambda: sum(group_offsets(admin, topics[0]).values()) == 720, "commits after the outage")
     job.terminate()
     job.ends_with(0)

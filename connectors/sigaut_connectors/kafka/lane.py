@@ -46,7 +46,7 @@ class Lane(StatefulSourcePartition[Message, bytes]):
 
     def next_batch(self) -> list[Message]:
         if self._cursors and self is next(lane for lane in self._peers if lane._cursors):
-            self._reader.poll()
+            self._reader.poll(alone=len(self._peers) == LANES)
         batch = self._waiting.copy()
         self._waiting.clear()
         self._reader.waiting -= len(batch)

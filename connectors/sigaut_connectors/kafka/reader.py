@@ -18,6 +18,7 @@ NO_END = 2**63
 
 _BATCH = 2000
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.001, 0.02
+_IDLE = 0.2  # seconds of silence
 _LATEST_MILLISECOND = 2**63 // 10**6
 _LOST_PLACE = (KafkaError._AUTO_OFFSET_RESET, KafkaError.OFFSET_OUT_OF_RANGE, KafkaError._LOG_TRUNCATION)
 # The watcher decides what these mean, or the client retries by itself.
@@ -73,15 +74,23 @@ class Reader:
         with suppress(KafkaException):
             self._consumer.list_topics(topic, timeout=1)
 
-    def poll(self) -> None:
-        """Deal what has arrived to the cursors, without blocking. The longer the silence, the longer the next pause."""
-        arrived = self._consumer.consume(_BATCH, 0) if self.waiting < _BATCH else []
-        self._deal(arrived)
-        now = time.monotonic()
+    def poll(self, alone: bool) -> None:
+        """Deal what has arrived to the cursors. The longer the silence, the longer the pause before the next poll.
+
+        A worker that reads `alone` has no other work once the topics are silent. It spends its pauses in the client,
+        which wakes it for a message at once, where Bytewax would wake it each millisecond for nothing.
+        """
+        if self.waiting >= _BATCH:
+            return
+        silence = time.monotonic() - self._last_message
+        waits_here = alone and silence > _IDLE
+        arrived = self._consumer.consume(1, _LONGEST_PAUSE) if waits_here else self._consumer.consume(_BATCH, 0)
+        self.next_poll = None
         if arrived:
-            self._last_message, self.next_poll = now, None
-        else:
-            pause = min(max((now - self._last_message) / 10, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+            self._deal(arrived)
+            self._last_message = time.monotonic()
+        elif not waits_here:
+            pause = min(max(silence / 10, _SHORTEST_PAUSE), _LONGEST_PAUSE)
             self.next_poll = datetime.now(UTC) + timedelta(seconds=pause)
 
     def close(self) -> None:

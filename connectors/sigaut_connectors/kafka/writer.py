@@ -16,6 +16,7 @@ _STOP_GRACE = 10.0  # seconds that a job which was told to stop still waits for 
 _ADVICE = {
     KafkaError.MSG_SIZE_TOO_LARGE: "Raise the topic's max.message.bytes, or lower the producer's batch.size",
     KafkaError._QUEUE_FULL: "Raise the producer's queue.buffering.max.kbytes",
+    KafkaError._INTR: "Bring the brokers back",
     KafkaError._MSG_TIMED_OUT: "Bring the brokers back, or raise the producer's message.timeout.ms",
     KafkaError.TOPIC_AUTHORIZATION_FAILED: "Let the user write to the topic",
     KafkaError._UNKNOWN_TOPIC: "Create the topic",
