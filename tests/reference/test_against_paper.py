@@ -211,9 +211,10 @@ def test_the_replacement_scheme(signal, depth, seed):
 
 
 def test_estimates_are_sampled_from_the_forecast_for_one_step_past_the_depth():
-    signal = np.random.default_rng(3).choice([0.5, 1.5, 2.5], 24, p=[0.55, 0.3, 0.15]).tolist()
-    signal, depth, seeds = signal + signal[:3], 1, 300
-    expected = paper.forecast(*hmm_of(paper.settled_isa(word, signal, depth), signal, *STATISTICS[:1] * 2), depth + 1)
+    signal, depth, seeds = [CLASSES.index(c) + 0.5 for c in "cbcabacacbcbcbc"], 1, 300
+    hmm = hmm_of(paper.settled_isa(word, signal, depth), signal, STATISTICS[0], STATISTICS[0])
+    earlier, expected, later = (paper.forecast(*hmm, step) for step in (depth, depth + 1, depth + 2))
+    assert min(abs(earlier - expected).max(), abs(later - expected).max()) > 0.3, "a wrong step must show"
     sampled = Counter()
     for seed in range(seeds):
         forecaster = discrete([{"kind": "lookahead", "depth": depth}], seed=seed)
