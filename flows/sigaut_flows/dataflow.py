@@ -13,6 +13,7 @@ from sigaut_flows.steps.intake import Intake
 from sigaut_flows.steps.lanes import Lanes
 from sigaut_flows.steps.outlets import write_dead_letters, write_records
 from sigaut_flows.steps.packing import Packer
+from sigaut_flows.steps.parcels import Trays
 from sigaut_flows.steps.window import Window
 from sigaut_flows.store import FLOW_ID, READ_STEP, SENSOR_STEP
 from sigaut_flows.worker import Worker
@@ -21,14 +22,14 @@ from sigaut_flows.worker import Worker
 def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker | None = None) -> Dataflow:
     """`sensors` is the class that turns one sensor's readings into records."""
     worker = worker or Worker()
-    window = Window(worker, fingerprint(settings.sensor))
+    window, trays = Window(worker, fingerprint(settings.sensor)), Trays()
     dataflow = Dataflow(FLOW_ID)
 
     batches = op.input(READ_STEP, dataflow, Intake(settings, worker, window))
     readings = op.flat_map("key_by_sensor", batches, lambda batch: batch.groups)
     refused = op.map("refuse", batches, lambda batch: ("", batch.refused))
-    forecasts = op.stateful_batch(SENSOR_STEP, readings, Forecasting(settings.sensor, sensors, worker).build)
-    parcels = op.flat_map_batch("pack", op.merge("merge", forecasts, refused), Packer(worker).pack)
+    forecasts = op.stateful_batch(SENSOR_STEP, readings, Forecasting(settings.sensor, sensors, worker, trays).build)
+    parcels = op.map("pack", op.merge("merge", forecasts, refused), Packer(worker, trays).close)
 
     write_records(parcels, settings, worker)
     write_dead_letters(parcels, settings, worker)

@@ -1,5 +1,6 @@
 """Run a dataflow on Bytewax, and make plain errors of the ways in which its Rust core fails."""
 
+import gc
 import logging
 import os
 import sys
@@ -20,6 +21,8 @@ from sigaut_flows.store import disk_full, is_short_of_room, store_failure
 
 log = logging.getLogger(__name__)
 
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 
 class PeerLost(RunError):
     """Another process of the cluster failed, and has more to say about it."""
@@ -29,11 +32,22 @@ def execute(flow: Dataflow, interval: float, store: Path | None, index: int, pee
     recovery = None if store is None else RecoveryConfig(store)
     addresses = [f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in peers]
     epoch = timedelta(seconds=interval)
-    with native_output_kept(store):
+    with native_output_kept(store), _collecting_rarely():
         if len(addresses) > 1:
             cluster_main(flow, addresses, index, epoch_interval=epoch, recovery_config=recovery)
         else:
             run_main(flow, epoch_interval=epoch, recovery_config=recovery)
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """A batch makes thousands of objects and no cycles, and at Python's pace each would have all sensors scanned."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager

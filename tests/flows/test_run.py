@@ -52,7 +52,7 @@ def test_dead_letters_hold_the_line_and_its_place(unbroken):
 
 
 def test_batching_changes_nothing(recovering, monkeypatch):
-    monkeypatch.setattr(intake, "BATCH_ITEMS", 1)
+    monkeypatch.setattr(intake, "MOST_BATCH_ITEMS", 1)
     run_here(**recovering.flags)
     recovering.check()
 

@@ -1,5 +1,7 @@
 """`sigaut run`."""
 
+import os
+
 from sigaut_flows.commands.options import FORECASTING, KAFKA, READING, Flag, with_settings
 from sigaut_flows.settings import Settings
 
@@ -45,6 +47,8 @@ OPERATIONS = (
 @with_settings(*JOB, *FORECASTING, *READING, *KAFKA, *OPERATIONS)
 def run(settings: Settings) -> None:
     """Forecast every sensor in a file or a Kafka topic."""
+    # A job scales by processes. Idle BLAS threads would only slow its start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from sigaut_flows import runner
 
     runner.run(settings)

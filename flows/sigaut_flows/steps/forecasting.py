@@ -1,41 +1,48 @@
 """The stateful step: one logic for each sensor, from groups of readings to parcels of records."""
 
+from time import monotonic
+
 from bytewax.operators import StatefulBatchLogic
 
 from sigaut_flows.failures import remember, remembering
 from sigaut_flows.seat import House, Seat, SensorKind
 from sigaut_flows.sensor import Output
 from sigaut_flows.sensor_settings import SensorSettings
-from sigaut_flows.steps.parcels import Group, Parcel
+from sigaut_flows.steps.parcels import Group, Parcel, Ticket, Trays
 from sigaut_flows.worker import Worker
 
 
 class Forecasting:
-    def __init__(self, settings: SensorSettings, kind: SensorKind, worker: Worker) -> None:
+    def __init__(self, settings: SensorSettings, kind: SensorKind, worker: Worker, trays: Trays) -> None:
         self.house = House(settings, kind, worker.tally, relearns=worker.settings_checked)
-        self.worker = worker
+        self.worker, self.trays = worker, trays
 
     @remembering
     def build(self, sealed: bytes | None) -> "SensorLogic":
-        return SensorLogic(Seat(self.house, sealed), self.worker)
+        return SensorLogic(Seat(self.house, sealed), self.worker, self.trays.filling)
 
 
 class SensorLogic(StatefulBatchLogic[Group, Parcel, bytes]):
-    def __init__(self, seat: Seat, worker: Worker) -> None:
-        self.seat, self.worker = seat, worker
+    """The first sensor to work on a batch emits a parcel, and the others add to it until the next step closes it."""
+
+    def __init__(self, seat: Seat, worker: Worker, filling: dict[Ticket, Parcel]) -> None:
+        self.seat, self.worker, self.filling = seat, worker, filling
         worker.status.counts["sensors"] += seat.occupied
 
     def on_batch(self, values: list[Group]) -> tuple[list[Parcel], bool]:
-        parcels = []
+        opened = []
         for group in values:
-            parcel = Parcel(group.ticket, len(group.places))
+            parcel = self.filling.get(group.ticket)
+            if parcel is None:
+                parcel = self.filling[group.ticket] = Parcel(group.ticket, 0)
+                opened.append(parcel)
+            parcel.done += len(group.places)
             if group.command is None and self.seat.sensor is not None:
                 self._feed(group, parcel)
             else:
                 self._attend(group, parcel)
-            parcels.append(parcel)
-        self.worker.status.beat()
-        return parcels, False
+        self.worker.status.moved_at = monotonic()
+        return opened, False
 
     def _feed(self, group: Group, parcel: Parcel) -> None:
         assert self.seat.sensor is not None

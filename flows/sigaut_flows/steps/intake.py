@@ -21,9 +21,9 @@ from sigaut_flows.store import KAFKA_START
 from sigaut_flows.worker import Worker
 
 # A large batch gives each sensor several readings at a time, while its state is in the processor's cache.
-BATCH_ITEMS = 8192
-BATCH_NUMBERS = 1_000_000  # in the forecasts that come of it
-BATCH_SECONDS = 0.02
+BATCH_ITEMS, MOST_BATCH_ITEMS, ITEMS_A_SENSOR = 8192, 65_536, 16
+BATCH_NUMBERS = 2_500_000  # in the forecasts that come of it
+BATCH_SECONDS = 0.1
 BACKLOG_ITEMS = 128  # a source that gives fewer has caught up, and is not asked again
 PULSE_SECONDS = 0.5
 
@@ -45,7 +45,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         # A topic goes on after --until-end, and with a state so will the job: readings that wait can go on waiting.
         self.flushes = not (self.from_kafka and worker.recovers)
         numbers = settings.sensor.horizon * len(settings.sensor.quantiles)
-        self.batch_items = min(BATCH_ITEMS, BATCH_NUMBERS // numbers + 1)
+        self.most_items = min(MOST_BATCH_ITEMS, BATCH_NUMBERS // numbers)
 
     def _open(self, address: str) -> FixedPartitionedSource[Any, Any]:
         if not self.from_kafka:
@@ -78,6 +78,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.worker, self.status, self.window = intake.worker, intake.worker.status, intake.window
         self.exhausted = self.flushed = self.snapshot_pending = False
         self.next_pulse = 0.0
+        self.batch_items = min(BATCH_ITEMS, intake.most_items)
 
     @remembering
     def next_batch(self) -> list[Batch]:
@@ -103,7 +104,9 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
             return None
         self.next_pulse = now + PULSE_SECONDS if self.worker.count > 1 else float("inf")
         self.status.counts["messages"] += len(messages)
-        return self.keyer.key(self.intake.decoder.decode(messages))
+        batch = self.keyer.key(self.intake.decoder.decode(messages))
+        self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * len(batch.groups)), self.intake.most_items)
+        return batch
 
     def _last_batch(self) -> Batch | None:
         self.flushed = True
@@ -114,7 +117,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         try:
             while more := list(self.part.next_batch()):
                 messages += more
-                if len(more) < BACKLOG_ITEMS or len(messages) >= self.intake.batch_items or time.monotonic() > deadline:
+                if len(more) < BACKLOG_ITEMS or len(messages) >= self.batch_items or time.monotonic() > deadline:
                     break
         except StopIteration:
             self.exhausted = True

@@ -1,11 +1,11 @@
-"""Merge what the sensors gave into one parcel for each batch, and account for its dead letters."""
+"""Close the parcels that the sensors have filled, and account for their dead letters."""
 
 import logging
 import time
 
 from sigaut_connectors.messages import DeadLetter
 from sigaut_flows.steps.lanes import LANES
-from sigaut_flows.steps.parcels import Parcel, Ticket
+from sigaut_flows.steps.parcels import Parcel, Trays
 from sigaut_flows.worker import Worker
 
 log = logging.getLogger(__name__)
@@ -15,20 +15,18 @@ QUIET_SECONDS = 10.0
 
 
 class Packer:
-    def __init__(self, worker: Worker) -> None:
-        self.worker = worker
+    def __init__(self, worker: Worker, trays: Trays) -> None:
+        self.worker, self.trays = worker, trays
         self.logged_at: dict[str, float] = {}
 
-    def pack(self, keyed: list[tuple[str, Parcel]]) -> list[tuple[str, Parcel]]:
-        packed: dict[Ticket, Parcel] = {}
-        for _, parcel in keyed:
-            first = packed.setdefault(parcel.ticket, parcel)
-            if first is not parcel:
-                first.absorb(parcel)
-        for parcel in packed.values():
-            for letter in parcel.letters:
-                self._account(letter)
-        return [(LANES[self.worker.index], parcel) for parcel in packed.values()]
+    def close(self, keyed: tuple[str, Parcel]) -> tuple[str, Parcel]:
+        """Keyed by this process."""
+        parcel, filling = keyed[1], self.trays.filling
+        if filling.get(parcel.ticket) is parcel:
+            del filling[parcel.ticket]
+        for letter in parcel.letters:
+            self._account(letter)
+        return LANES[self.worker.index], parcel
 
     def _account(self, letter: DeadLetter) -> None:
         """Log the first few of each reason, then one now and then, so that a broken feed cannot flood the log."""

@@ -4,6 +4,7 @@ Everything in a batch has a place, its rank in the input. What comes of it carri
 output can be put back in the order of the input wherever and whenever its parts were worked on.
 """
 
+import threading
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
@@ -59,9 +60,15 @@ class Parcel(msgspec.Struct, gc=False):
         self.done += other.done
         self.records += other.records
         self.record_places += other.record_places
-        if other.letters:
-            self.letters += other.letters
-            self.letter_places += other.letter_places
+        self.letters += other.letters
+        self.letter_places += other.letter_places
+
+
+class Trays(threading.local):
+    """The parcels that a worker's sensors are still adding to. Sensors share one, to spare Bytewax an item each."""
+
+    def __init__(self) -> None:
+        self.filling: dict[Ticket, Parcel] = {}
 
 
 class Batch(msgspec.Struct):

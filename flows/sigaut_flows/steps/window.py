@@ -13,7 +13,7 @@ from sigaut_flows.steps.lanes import LANES
 from sigaut_flows.steps.parcels import Parcel, Ticket
 from sigaut_flows.worker import Worker
 
-WINDOW_PLACES = 20_000  # for all the readers of a process; each may go over its share by one batch
+WINDOW_PLACES = 20_000  # for all the readers of a process
 BROADCAST_SECONDS = 0.25
 
 
@@ -26,17 +26,20 @@ class Receipt(NamedTuple):
 class Window:
     def __init__(self, worker: Worker, fingerprint: int) -> None:
         self.worker, self.fingerprint = worker, fingerprint
-        self.out: dict[str, int] = {}  # the places in each reader's unfinished batches
+        self.batches_out: Counter[str] = Counter()  # unfinished, by reader
+        self.places_out: Counter[str] = Counter()
         self.done: Counter[Ticket] = Counter()
         self.next_broadcast = 0.0
 
     def is_full(self, reader: str) -> bool:
-        return self.out.get(reader, 0) * len(self.out) >= WINDOW_PLACES
+        """However large its batches, a reader may be one ahead, or the processes would take turns."""
+        return self.batches_out[reader] > 1 and self.places_out[reader] * len(self.places_out) >= WINDOW_PLACES
 
     def open(self, ticket: Ticket) -> None:
         # A single process finishes each batch before it reads the next.
         if self.worker.count > 1:
-            self.out[ticket.reader] = self.out.get(ticket.reader, 0) + ticket.size
+            self.batches_out[ticket.reader] += 1
+            self.places_out[ticket.reader] += ticket.size
 
     def receipts(self, keyed: tuple[str, Parcel]) -> list[tuple[str, Receipt]]:
         """For the parcel's reader. Now and then for all, as a sign of life to those that have no work."""
@@ -57,4 +60,5 @@ class Window:
                 self.done[ticket] += done
                 if self.done[ticket] == ticket.size:
                     del self.done[ticket]
-                    self.out[ticket.reader] -= ticket.size
+                    self.batches_out[ticket.reader] -= 1
+                    self.places_out[ticket.reader] -= ticket.size
