@@ -15,6 +15,7 @@ from sigaut_connectors.errors import RunError, UsageError
 log = logging.getLogger(__name__)
 
 TAIL_BYTES = 4096
+RECORDS_A_WRITE = 256  # so that the joined bytes stay in the processor's cache
 
 
 class Mark(msgspec.Struct, frozen=True):
@@ -58,9 +59,10 @@ class RecordFile:
         return 0
 
     def write(self, records: Sequence[bytes]) -> None:
-        if not records:
-            return
-        rest = memoryview(self.line_end.join([*records, b""]))
+        for start in range(0, len(records), RECORDS_A_WRITE):
+            self._write_all(memoryview(self.line_end.join([*records[start : start + RECORDS_A_WRITE], b""])))
+
+    def _write_all(self, rest: memoryview) -> None:
         while rest:
             try:
                 rest = rest[os.write(self.fd, rest) :]

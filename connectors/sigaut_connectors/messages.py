@@ -20,7 +20,7 @@ class Message(msgspec.Struct, gc=False):
     headers: list[tuple[str, bytes]] | None = None
 
 
-class Reading(msgspec.Struct, gc=False):
+class Reading(msgspec.Struct, gc=False, array_like=True):
     """One value of one sensor. It keeps its bytes, as a later step may yet refuse it."""
 
     sensor: str

@@ -57,7 +57,12 @@ def _run_here(job: JobSettings, stop: StopFlag, prepare: Prepare) -> Status:
 def _supervise(job: JobSettings, stop: StopFlag, prepare: Prepare) -> Status:
     from sigaut_flows.supervisor import Supervisor
 
-    supervisor = Supervisor([Worker(index, job.processes, stop) for index in range(job.processes)], prepare)
+    workers = [Worker(index, job.processes, stop) for index in range(job.processes)]
+    if not is_kafka(job.source) and not is_kafka(job.output):
+        # Process 0 has the reading to do, so the last one takes the writing.
+        for worker in workers:
+            worker.writer, worker.written = job.processes - 1, workers[0].written
+    supervisor = Supervisor(workers, prepare)
     with closing(supervisor), _served(job, supervisor.status, stop), progress.logged(supervisor.status):
         supervisor.wait()
     return supervisor.status()

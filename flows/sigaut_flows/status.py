@@ -27,7 +27,7 @@ def combined(statuses: list[Status]) -> Status:
     moved = [status.moved_at for status in statuses if status.moved_at is not None]
     whole = Status(
         resumed=any(status.resumed for status in statuses),
-        moved_at=min(moved) if len(moved) == len(statuses) else None,
+        moved_at=min(moved, default=None),
         snapshot_at=max((status.snapshot_at for status in statuses if status.snapshot_at is not None), default=None),
     )
     for status in statuses:

@@ -10,17 +10,22 @@ from sigaut_flows.sensor import Tally
 from sigaut_flows.status import TALLIED, Status
 
 
+def shared_number() -> memoryview:
+    """One number, at index 0, that forked processes share."""
+    return memoryview(mmap.mmap(-1, 8)).cast("q")
+
+
 class StopFlag:
-    """Asks the sources to end, which makes Bytewax take a last snapshot. Forked processes share it."""
+    """Asks the sources to end, which makes Bytewax take a last snapshot."""
 
     def __init__(self) -> None:
-        self._memory = mmap.mmap(-1, 1)
+        self._asked = shared_number()
 
     def set(self) -> None:
-        self._memory[0] = 1
+        self._asked[0] = 1
 
     def is_set(self) -> bool:
-        return self._memory[0] == 1
+        return self._asked[0] == 1
 
 
 class Worker:
@@ -31,6 +36,8 @@ class Worker:
         self.stop = stop or StopFlag()
         self.recovers = True  # whether snapshots are kept
         self.settings_checked = False  # whether a change of settings would have been refused before the start
+        self.writer = 0  # the process that writes files
+        self.written = shared_number()  # how many batches it has written, for a reader on the same host
         self.status = Status()
         self.tally = Tally()
         self.lag: Callable[[], dict[tuple[str, int], int]] = dict

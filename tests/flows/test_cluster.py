@@ -1,13 +1,14 @@
 import os
 import signal
 import socket
+import subprocess
 
 import pytest
 
 from sigaut_flows.steps.intake import BATCH_ITEMS
 from sigaut_flows.steps.window import WINDOW_PLACES
 from tests.broker.clients import wait_for
-from tests.flows.jobs import Gate, free_port, metrics, process_table, records, simulated, size, write
+from tests.flows.jobs import Gate, free_port, metrics, process_table, reading, records, run_here, simulated, size, write
 
 
 def joined(launch, tmp_path, count, each=lambda index: {}, **flags):
@@ -79,3 +80,20 @@ def test_a_slow_process_holds_the_reader_back(launch, tmp_path):
     gate.open()
     job.ends_with(0)
     assert len(records(output)) == len(lines)
+
+
+def test_a_slow_pipe_holds_the_reader_back(launch, tmp_path):
+    """The only sensor lives with the reader, so the writer has no receipts to be late with."""
+    port, source = free_port(), write(tmp_path / "in.jsonl", [reading("b", step, 1) for step in range(120_000)])
+    job = launch(input=source, horizon=1, processes=2, listen=port, popen={"stdout": subprocess.PIPE})
+    job.until(lambda: metrics(port).get("sigaut_forecasts_total"), "the first forecasts")
+    job.until(lambda: metrics(port)["sigaut_forecasts_total"] == metrics(port)["sigaut_messages_total"], "a halt")
+    job.until(lambda: metrics(port)["sigaut_progress_age_seconds"] > 1, "a second without progress")
+    assert metrics(port)["sigaut_messages_total"] < 70_000
+
+
+def test_a_batch_of_many_sensors_arrives_in_pieces_and_leaves_whole(launch, tmp_path):
+    flags = {"input": write(tmp_path / "in.jsonl", simulated(4000, 6)), "horizon": 1}
+    launch(**flags, preset="light", output=tmp_path / "two", processes=2).ends_with(0)
+    run_here(**flags, **{"model.preset": "light"}, output=tmp_path / "one")
+    assert hash((tmp_path / "two").read_bytes()) == hash((tmp_path / "one").read_bytes())

@@ -12,20 +12,12 @@ from confluent_kafka import ConsumerGroupTopicPartitions
 
 from tests.broker.clients import receive, send, wait_for
 from tests.flows.jobs import free_port, metrics, records, run_here, simulated, write
+from tests.flows.keyed import by_sensor
 
 
 def publish(brokers, topic, lines):
     keys = [json.loads(line)["sensor"] if line != "{broken" else "broken" for line in lines]
     send(brokers, topic, [(key.encode(), line.encode()) for key, line in zip(keys, lines, strict=True)])
-
-
-def by_sensor(lines):
-    """Each sensor's records in order, as a subscriber has them once it drops the ids that it has seen."""
-    sensors = defaultdict(dict)
-    for line in lines:
-        record = json.loads(line)
-        assert sensors[record["sensor"]].setdefault(record["id"], line) == line
-    return {sensor: hash(tuple(found.values())) for sensor, found in sensors.items()}
 
 
 def expected(tmp_path, lines, **flags):
@@ -116,10 +108,3 @@ def test_kafka_to_a_file_on_two_processes(brokers, ends, launch, tmp_path):
     publish(brokers, readings, simulated(8, 100))
     launch(**flags | {"output": tmp_path / "out"}, processes=2, until_end=True, corrections="off").ends_with(0)
     assert len(records(tmp_path / "out")) == 800
-
-
-def test_a_broker_that_is_down_is_one_line_and_leaves_the_output_alone(launch, tmp_path):
-    output = write(tmp_path / "out", ["kept"])
-    job = launch(input=f"kafka://127.0.0.1:{free_port()}/t", output=output, kafka_timeout=0.5, processes=2)
-    job.ends_with(1, "127.0.0.1")
-    assert output.read_text() == "kept\n"

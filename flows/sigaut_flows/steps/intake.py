@@ -13,6 +13,7 @@ from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_flows.failures import remembering
 from sigaut_flows.sealed import seal, unseal
 from sigaut_flows.settings import Settings
+from sigaut_flows.steps.dozing import Dozer
 from sigaut_flows.steps.keying import Keyer
 from sigaut_flows.steps.parcels import Batch
 from sigaut_flows.steps.roster import Roster
@@ -38,8 +39,8 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         job = settings.job
         self.settings, self.worker, self.window = settings, worker, window
         self.from_kafka = is_kafka(job.source)
-        self.decoder = Decoder(settings.input)
-        # Where one process writes the output it also reads, so that a slow file or pipe holds the reading back.
+        self.decoder, self.dozer = Decoder(settings.input), Dozer(worker)
+        # On its way to a file, Kafka is read by the process that writes, so that a slow file holds the reading back.
         reads = worker.index == 0 or (self.from_kafka and is_kafka(job.output))
         self.source = self._open(job.source) if reads else None
         # A topic goes on after --until-end, and with a state so will the job: readings that wait can go on waiting.
@@ -88,7 +89,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
             self.status.snapshot_at, self.snapshot_pending = now, False
         if self.keyer.batches and (self.worker.stop.is_set() or self.flushed):
             raise StopIteration
-        if self.window.is_full(self.keyer.reader):
+        if self._is_held_back():
             return []
         self.status.moved_at = now
         batch = self._last_batch() if self.exhausted else self._next_batch(now)
@@ -124,7 +125,12 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         return messages
 
     def next_awake(self) -> datetime | None:
-        return self.part.next_awake()
+        # A source that has more would ask for it at once, and spin against the window.
+        alarm = None if self._is_held_back() else self.part.next_awake()
+        return self.intake.dozer.wait(self.keyer.reader, alarm)
+
+    def _is_held_back(self) -> bool:
+        return self.window.is_full(self.keyer.reader, self.keyer.batches)
 
     @remembering
     def snapshot(self) -> bytes:
@@ -133,4 +139,5 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         return seal(StoredReader(position, self.keyer.rosters)) if self.worker.recovers else b""
 
     def close(self) -> None:
+        self.intake.dozer.alarms.pop(self.keyer.reader, None)
         self.part.close()

@@ -78,10 +78,10 @@ def _order(places: list[int]) -> list[int]:
 
 
 class OrderedFile(FixedPartitionedSink[Parcel, bytes]):
-    """Process 0 writes the file."""
+    """One process writes the file."""
 
     def __init__(self, path: str, line_end: bytes, worker: Worker, lines: Callable[[Parcel], list[bytes]]) -> None:
-        self.file = RecordFile(path, line_end) if worker.index == 0 else None
+        self.file = RecordFile(path, line_end) if worker.index == worker.writer else None
         self.worker, self.lines = worker, lines
 
     def list_parts(self) -> list[str]:
@@ -115,8 +115,10 @@ class OrderedWriter(StatefulSinkPartition[Parcel, bytes]):
         while (parcel := self.waiting.get((ticket.reader, turn))) and parcel.done == parcel.ticket.size:
             self.file.write(self.lines(self.waiting.pop((ticket.reader, turn))))
             self.turn[ticket.reader] = turn = turn + 1
+            if self.lines is _records_in_order:
+                self.worker.written[0] += 1
 
     @remembering
     def snapshot(self) -> bytes:
-        assert not self.waiting
+        assert not self.waiting, "a batch is unfinished at the end of its epoch"
         return seal(self.file.mark() if self.worker.recovers else None)

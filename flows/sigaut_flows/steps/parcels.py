@@ -22,7 +22,21 @@ class Ticket(NamedTuple):
     size: int
 
 
-class Group(msgspec.Struct, gc=False, array_like=True):
+class Traveller(msgspec.Struct, gc=False, array_like=True):
+    """Changes process as msgpack, as pickle takes several times as long over many small objects."""
+
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        try:
+            return _arrive, (type(self), msgspec.msgpack.encode(self))
+        except (UnicodeEncodeError, OverflowError):  # such as a file name that is not UTF-8
+            return type(self), msgspec.structs.astuple(self)
+
+
+def _arrive(kind: type[Traveller], data: bytes) -> Traveller:
+    return msgspec.msgpack.decode(data, type=kind)
+
+
+class Group(Traveller):
     """One sensor's share of a batch: readings with a place each, or a command with one place."""
 
     places: list[int]
@@ -31,22 +45,8 @@ class Group(msgspec.Struct, gc=False, array_like=True):
     origin: str = ""  # the partition in which an expiring sensor fell silent
     ticket: Ticket = Ticket(0, "", 0, 0)
 
-    def __reduce__(self) -> tuple[Callable[..., "Group"], tuple[Any, ...]]:
-        """Pickle would take several times as long over the readings."""
-        try:
-            return _decode_group, (msgspec.msgpack.encode(self),)
-        except (UnicodeEncodeError, OverflowError):  # such as a file name that is not UTF-8
-            return Group, msgspec.structs.astuple(self)
 
-
-_GROUP_DECODER = msgspec.msgpack.Decoder(Group)
-
-
-def _decode_group(data: bytes) -> Group:
-    return _GROUP_DECODER.decode(data)
-
-
-class Parcel(msgspec.Struct, gc=False):
+class Parcel(Traveller):
     """What came of `done` places of a batch."""
 
     ticket: Ticket
@@ -64,11 +64,16 @@ class Parcel(msgspec.Struct, gc=False):
         self.letter_places += other.letter_places
 
 
-class Trays(threading.local):
+class Trays:
     """The parcels that a worker's sensors are still adding to. Sensors share one, to spare Bytewax an item each."""
 
     def __init__(self) -> None:
-        self.filling: dict[Ticket, Parcel] = {}
+        self._by_thread: dict[int, dict[Ticket, Parcel]] = {}
+
+    @property
+    def filling(self) -> dict[Ticket, Parcel]:
+        # Not a threading.local: Bytewax's threads get a new Python state, and so new locals, for each call.
+        return self._by_thread.setdefault(threading.get_ident(), {})
 
 
 class Batch(msgspec.Struct):

@@ -14,6 +14,7 @@ from sigaut_flows.steps.parcels import Parcel, Ticket
 from sigaut_flows.worker import Worker
 
 WINDOW_PLACES = 20_000  # for all the readers of a process
+MOST_UNWRITTEN = 4  # batches
 BROADCAST_SECONDS = 0.25
 
 
@@ -31,8 +32,11 @@ class Window:
         self.done: Counter[Ticket] = Counter()
         self.next_broadcast = 0.0
 
-    def is_full(self, reader: str) -> bool:
-        """However large its batches, a reader may be one ahead, or the processes would take turns."""
+    def is_full(self, reader: str, batches_read: int) -> bool:
+        # A writer that has no sensors sends no receipts.
+        if self.worker.writer and batches_read - self.worker.written[0] > MOST_UNWRITTEN:
+            return True
+        # However large its batches, a reader may be one ahead, or the processes would take turns.
         return self.batches_out[reader] > 1 and self.places_out[reader] * len(self.places_out) >= WINDOW_PLACES
 
     def open(self, ticket: Ticket) -> None:
