@@ -15,6 +15,7 @@ cdef class Tally:
 cdef class Sensor:
     cdef readonly str name
     cdef readonly object settings, forecaster
+    cdef public object observer
     cdef readonly Tally tally
     cdef Clock clock
     cdef RecordEncoder encoder

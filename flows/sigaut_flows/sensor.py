@@ -47,7 +47,8 @@ def new_forecaster(name: str, settings: SensorSettings) -> Forecaster:
 class Sensor:
     """Each reading ends as a forecast or a dead letter: at once as a rule, or later if the clock holds it.
 
-    `forecaster` stands in for a new one: a restored one, or a benchmark's.
+    `forecaster` stands in for a new one: a restored one, or a benchmark's. An `observer`, once set, is called with
+    each tick and its forecast.
     """
 
     def __init__(
@@ -68,6 +69,7 @@ class Sensor:
         self.kind = self.stranger_kind = MISSING
         self.of_kind = self.strangers = 0
         self.low, self.high = 1.0, 0.0  # no band yet
+        self.observer = None  # type: Any
 
     @property
     def next_seq(self) -> int:
@@ -153,6 +155,8 @@ class Sensor:
             self.tally.corrections += 1
         records.append((self.name, self.encoder.forecast(self.about, value, forecast)))
         self.about.seq += 1
+        if self.observer is not None:
+            self.observer(tick, forecast)
         return self.count(tick, value, forecast)
 
     def count(self, tick: Tick, value: Any, forecast: Any) -> int:
@@ -183,8 +187,9 @@ class Sensor:
     @staticmethod
     def from_bytes(data: bytes, settings: SensorSettings | None = None, tally: Tally | None = None) -> "Sensor":
         """Go on from a snapshot, or raise SnapshotError. With no settings, the sensor is only fit to be looked at."""
+        model = None if settings is None else settings.model
         stored, settings = unpack(data, settings)
-        forecaster = Forecaster.from_bytes(stored.forecaster, model=settings.model)
+        forecaster = Forecaster.from_bytes(stored.forecaster, model=model)
         sensor = Sensor(stored.name, settings, stored.next_seq, tally, forecaster)
         try:
             sensor.kind, sensor.of_kind, sensor.stranger_kind, sensor.strangers = stored.kinds
