@@ -7,7 +7,7 @@ import sys
 import typer
 
 from sigaut_flows import logs
-from sigaut_flows.commands import publish, run, tail, tune
+from sigaut_flows.commands import backtest, demo, inspect, publish, run, tail, tune
 from sigaut_flows.failures import exit_status, expected_failure
 
 log = logging.getLogger(__name__)
@@ -38,8 +38,11 @@ def sigaut() -> None:
 
 
 # One line for each command, in the order of the help.
+app.command(epilog=demo.EXAMPLES)(demo.demo)
 app.command(epilog=run.EXAMPLES)(run.run)
+app.command(epilog=backtest.EXAMPLES)(backtest.backtest)
 app.command(epilog=tune.EXAMPLES)(tune.tune)
+app.command(epilog=inspect.EXAMPLES)(inspect.inspect)
 app.command(epilog=publish.EXAMPLES)(publish.publish)
 app.command(epilog=tail.EXAMPLES)(tail.tail)
 

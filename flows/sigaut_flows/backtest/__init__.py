@@ -1,0 +1,1 @@
+"""`sigaut backtest`: a file's forecasts, scored against what followed."""

@@ -1,0 +1,1 @@
+"""`sigaut demo`: simulated sensors through the real dataflow."""

@@ -1,0 +1,1 @@
+"""`sigaut inspect`: what the sensors in a state directory have learnt."""
