@@ -18,6 +18,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.kafka.settings import OPTION_PREFIX, KafkaSettings
 from sigaut_connectors.tables.settings import TableSettings
+from sigaut_core.automaton_settings import hint
 from sigaut_core.settings import ModelSettings
 from sigaut_flows.clock_settings import ClockSettings
 from sigaut_flows.job_settings import JobSettings
@@ -131,6 +132,7 @@ def _convert(name: str, value: object, source: str) -> object:
     except msgspec.DecodeError as error:
         choices = [repr(choice) for choice in _choices(kind)]
         advice = f"; give one of {', '.join(choices)}" if choices else ""
+        advice = hint(error) if name == "model.automata" else advice
         raise UsageError(f"{name} in {source} is unusable: {error}{advice}") from None
 
 

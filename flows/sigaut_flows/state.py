@@ -125,6 +125,10 @@ def _manifest_of(settings: Settings) -> Manifest:
     """A file goes by its name, so that it may move; its source tells by the contents whether it is the same."""
     source = settings.job.source
     name = "kafka:" + ",".join(sorted(KafkaUrl.parse(source).topics)) if is_kafka(source) else Path(source).name
+    columns = settings.input
+    chosen = [("sensor", columns.sensor), ("time", columns.time), ("sensor-name", settings.table.sensor_name)]
+    chosen += [("value", column) for column in columns.value]
+    name += "".join(f" --{flag} {column}" for flag, column in chosen if column is not None)
     return Manifest(STATE_FORMAT, os.fsencode(name).decode(errors="replace"), learning_settings(settings.sensor))
 
 

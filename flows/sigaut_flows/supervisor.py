@@ -14,11 +14,11 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from multiprocessing.synchronize import Event
 
-from sigaut_connectors.errors import RunError
+from sigaut_connectors.errors import RunError, UsageError
 from sigaut_flows.engine import PeerLost
-from sigaut_flows.failures import expected_failure
+from sigaut_flows.failures import exit_status, expected_failure
 from sigaut_flows.job_settings import LOOPBACK
-from sigaut_flows.shutdown import SIGNALS
+from sigaut_flows.shutdown import SIGNALS, StoppedEarly
 from sigaut_flows.status import Status, combined
 from sigaut_flows.worker import Prepare, Worker
 
@@ -123,7 +123,14 @@ def _child(work: Callable[[], None], worker: Worker, line: Connection, parent: i
     finished.set()
     reporter.join()
     line.send(worker.report())
-    line.send(failure)
+    line.send(None if failure is None else _portable(failure))
+
+
+def _portable(failure: BaseException) -> BaseException:
+    """As its plain kind, since an exception with arguments of its own does not survive pickling."""
+    kinds = (PeerLost, StoppedEarly, BrokenPipeError)
+    plain = UsageError if exit_status(failure) == 2 else RunError
+    return next((kind for kind in kinds if isinstance(failure, kind)), plain)(str(failure))
 
 
 def _report(worker: Worker, line: Connection, parent: int, finished: threading.Event) -> None:

@@ -108,3 +108,7 @@ def test_kafka_to_a_file_on_two_processes(brokers, ends, launch, tmp_path):
     publish(brokers, readings, simulated(8, 100))
     launch(**flags | {"output": tmp_path / "out"}, processes=2, until_end=True, corrections="off").ends_with(0)
     assert len(records(tmp_path / "out")) == 800
+
+
+def test_a_missing_topic_is_named_by_a_supervisor_too(brokers, launch):
+    launch(input=f"kafka://{brokers}/no-such-topic", processes=2, kafka_timeout=5).ends_with(2, "no-such-topic")

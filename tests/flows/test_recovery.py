@@ -155,7 +155,7 @@ def test_changed_settings_are_named_and_refused(half_done, change, message):
     check_whole(half_done)
 
 
-def test_relearning_keeps_the_numbering_and_the_readings_that_wait(tmp_path):
+def test_relearning_keeps_the_numbering(tmp_path):
     lines, output = simulated(2, 200), tmp_path / "out"
     flags = {"input": write(tmp_path / "in.jsonl", lines[:200]), "output": output, "state": tmp_path / "state"}
     run_here(**flags, corrections="off")
@@ -175,6 +175,28 @@ def test_another_input_is_refused_until_it_is_asked_for(half_done, tmp_path):
     run_here(**other, new_input=True)
     run_here(**other, new_input=True)
     check_whole(half_done)
+
+
+def test_another_column_is_another_input(half_done):
+    with pytest.raises(UsageError, match=r"not in\.jsonl --value ts\."):
+        run_here(**half_done, value="ts")
+
+
+@pytest.mark.parametrize("then", [{}, {"horizon": 2, "relearn": True}, None])
+def test_readings_that_wait_at_a_stop_are_written_once(launch, tmp_path, then):
+    """By the next run, even with other settings; or at once, where there is no state."""
+    output = tmp_path / "out"
+    flags = {"input": "-", "output": output, "reorder": 600, "corrections": "off"}
+    flags |= {} if then is None else {"state": tmp_path / "state"}
+    job = launch(**flags, popen={"stdin": subprocess.PIPE})
+    os.write(job.stdin.fileno(), "".join(f"{line}\n" for line in simulated(1, 30)).encode())
+    job.until(lambda: size(output), "output")
+    job.terminate()
+    job.ends_with(0)
+    if then is not None:
+        assert len(records(output)) < 30
+        launch(**flags, **then, popen={"stdin": subprocess.DEVNULL}).ends_with(0)
+    assert [record["seq"] for record in records(output)] == list(range(30))
 
 
 def test_another_file_of_the_same_name_is_refused(half_done):

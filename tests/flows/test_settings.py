@@ -1,4 +1,5 @@
 import logging
+from pathlib import Path
 
 import pytest
 
@@ -73,6 +74,11 @@ def test_variables_that_belong_to_others_are_left_alone(caplog):
     with caplog.at_level(logging.WARNING):
         assert load_settings(environ=environ) == Settings()
     assert [record.args for record in caplog.records] == [("SIGAUT_SERVICE_HOST",)]
+
+
+def test_the_manual_lists_every_setting():
+    manual = (Path(__file__).parents[2] / "docs" / "settings.md").read_text()
+    assert [name for name in KNOWN if f"`{name}`" not in manual] == []
 
 
 def test_no_two_settings_share_a_name():

@@ -31,7 +31,7 @@ READING = (
     Flag("sensor", "COLUMN", "The column or JSON path of the sensor's name."),
     Flag("format", "NAME", "The input's format, where it cannot be told by looking."),
     Flag("timezone", "ZONE", "The zone of times that name none, such as Europe/Paris. Otherwise they are UTC."),
-    Flag("time_unit", "s|ms|us|ns", "The unit of times given as numbers."),
+    Flag("time_unit", "UNIT", "The unit of times given as numbers: s, ms, us, ns, min, h, d or excel."),
     Flag("missing", "MARKER", "What stands for a missing value in a table, such as -999. Repeatable.", repeats=True),
     Flag("date_order", "dmy|mdy|ymd", "The order of day, month and year in a table."),
     Flag("decimal", ".|,", "A table's decimal mark."),

@@ -43,8 +43,6 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         # On its way to a file, Kafka is read by the process that writes, so that a slow file holds the reading back.
         reads = worker.index == 0 or (self.from_kafka and is_kafka(job.output))
         self.source = self._open(job.source) if reads else None
-        # A topic goes on after --until-end, and with a state so will the job: readings that wait can go on waiting.
-        self.flushes = not (self.from_kafka and worker.recovers)
         numbers = settings.sensor.horizon * len(settings.sensor.quantiles)
         self.most_items = min(MOST_BATCH_ITEMS, BATCH_NUMBERS // numbers)
 
@@ -77,7 +75,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
     def __init__(self, intake: Intake, part: StatefulSourcePartition[Any, Any], keyer: Keyer) -> None:
         self.intake, self.part, self.keyer = intake, part, keyer
         self.worker, self.status, self.window = intake.worker, intake.worker.status, intake.window
-        self.exhausted = self.flushed = self.snapshot_pending = False
+        self.exhausted = self.ended = self.snapshot_pending = False
         self.next_pulse = 0.0
         self.batch_items = min(BATCH_ITEMS, intake.most_items)
 
@@ -87,12 +85,16 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         if self.snapshot_pending:
             # Bytewax asks for more only once the whole cluster has stored the last snapshot.
             self.status.snapshot_at, self.snapshot_pending = now, False
-        if self.keyer.batches and (self.worker.stop.is_set() or self.flushed):
+        batch: Batch | None
+        if self.ended:
             raise StopIteration
-        if self._is_held_back():
+        if self.exhausted or self.worker.stop.is_set():
+            batch = self._last_batch()
+        elif self._is_held_back():
             return []
-        self.status.moved_at = now
-        batch = self._last_batch() if self.exhausted else self._next_batch(now)
+        else:
+            self.status.moved_at = now
+            batch = self._next_batch(now)
         if batch is None:
             return []
         self.window.open(batch.refused.ticket)
@@ -109,9 +111,11 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * len(batch.groups)), self.intake.most_items)
         return batch
 
-    def _last_batch(self) -> Batch | None:
-        self.flushed = True
-        return self.keyer.flush() if self.intake.flushes else None
+    def _last_batch(self) -> Batch:
+        """Readings that wait in a sensor's clock are settled now, unless a later run will bring their successors."""
+        self.ended = True
+        goes_on = self.worker.recovers and (self.intake.from_kafka or not self.exhausted)
+        return self.keyer.key([]) if goes_on else self.keyer.flush()
 
     def _read(self, deadline: float) -> list[Any]:
         messages: list[Any] = []
