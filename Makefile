@@ -4,7 +4,7 @@ PYTHON ?= $(shell for p in python3 python3.12 python3.11; do $$p -c '$(SUPPORTED
 BIN := .venv/bin
 DECLARATIONS := $(shell find sigaut_core connectors flows -name '*.pxd')
 
-.PHONY: build demo test lint kafka bench clean
+.PHONY: build demo test lint kafka bench accuracy clean
 
 build: .venv/compiled
 
@@ -22,6 +22,12 @@ lint: build
 kafka: .venv/installed
 	$(BIN)/python -m tests.broker $(if $(PORT),--port $(PORT))
 
+bench: build .venv/peers
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+accuracy: build .venv/peers
+	$(BIN)/python -m benchmarks.accuracy $(SERIES) $(ARGS)
+
 clean:
 	rm -rf .venv build *.egg-info
 	find sigaut_core connectors flows -name '*.so' -delete
@@ -32,6 +38,10 @@ clean:
 	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1,<4'
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	$(BIN)/pip install --quiet --no-build-isolation --editable '.[dev]'
+	touch $@
+
+.venv/peers: .venv/installed
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
 	touch $@
 
 .venv/compiled: .venv/installed setup.py $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py))

@@ -1,0 +1,1 @@
+"""Measurements, which are not tests. Run them from the repository's root."""

@@ -1,0 +1,61 @@
+"""Speed and size, as ratios within one run. It takes about 12 minutes, and wants an idle machine."""
+
+import argparse
+import os
+import platform
+import sys
+import time
+from contextlib import ExitStack
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.speed import footprint, live, throughput
+from benchmarks.speed.jobs import JobFailed
+from benchmarks.speed.lab import Lab
+from tests.broker.jars import NoBroker
+
+WITHOUT_BROKER = (throughput.headline, throughput.processes, throughput.recovery, throughput.growth, throughput.files)
+SIZES = (footprint.size, footprint.restart, footprint.light)
+WITH_BROKER = (throughput.kafka, throughput.partitions, live.latency, live.idle)
+PARTS = {part.__name__: part for part in (*WITHOUT_BROKER, *SIZES, *WITH_BROKER)}
+
+
+def parse_options() -> argparse.Namespace:
+    listing = "parts:\n" + "\n".join(f"  {name:12}{part.__doc__}" for name, part in PARTS.items())
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks.speed", description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="PART", help="all of them, if none is named")
+    parser.add_argument("--scale", type=float, default=1.0, help="of the work; 0.01 checks that a part runs")
+    options = parser.parse_args()
+    if unknown := [name for name in options.parts if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}; give any of {', '.join(PARTS)}")
+    if not 0 < options.scale <= 100:
+        parser.error("--scale must be above 0, and at most 100")
+    return options
+
+
+def main() -> None:
+    options, failed = parse_options(), []
+    releases = ", ".join(f"{name} {version(name)}" for name in ("sigaut", "bytewax", "river"))
+    machine = f"{os.cpu_count()} {platform.machine()} cores with a load of {os.getloadavg()[0]:.1f} at the start"
+    print(f"{releases}, Python {platform.python_version()}; {machine}.")
+    if options.scale < 1:
+        print(f"At a scale of {options.scale:g}, start-up outweighs the work, and the verdicts mean little.")
+    with TemporaryDirectory(prefix="sigaut-bench-") as folder, ExitStack() as stack:
+        lab = Lab(Path(folder), options.scale, stack)
+        for name in (name for name in PARTS if name in (options.parts or PARTS)):
+            start = time.monotonic()
+            try:
+                PARTS[name](lab)
+            except (JobFailed, NoBroker) as error:
+                print(f"{name} was not measured: {error}", file=sys.stderr)
+                failed.append(name)
+            print(f"[{name}: {time.monotonic() - start:.0f} s]", file=sys.stderr)
+    if failed:
+        sys.exit(f"not measured: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()

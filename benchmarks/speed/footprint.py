@@ -1,0 +1,131 @@
+"""Bytes for each sensor, and jobs with very many."""
+
+import multiprocessing
+import shutil
+import tracemalloc
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from benchmarks.markdown import show_table
+from benchmarks.speed.jobs import OURS, run_to_end
+from benchmarks.speed.lab import Lab, checked_size, verdict
+from benchmarks.speed.workload import Workload, values
+from sigaut_connectors.messages import Reading
+from sigaut_core import ModelSettings
+from sigaut_flows.sensor import Sensor
+from sigaut_flows.sensor_settings import SensorSettings
+from sigaut_flows.store import read_sensors
+
+KB, MB = 1024, 1024**2
+YOUNG, GROWN = (20, 200, 2000), (50_000, 500_000)
+COPIES, FLAT = 500, 1.02
+
+
+class Size(NamedTuple):
+    snapshot: int
+    allocated: int
+    resident: float
+
+
+def size(lab: Lab) -> None:
+    """A sensor's snapshot and memory, young and old, in both presets."""
+    ages = [*YOUNG, *(YOUNG[-1] + round((age - YOUNG[-1]) * lab.scale) for age in GROWN)]
+    default, light = (list(_sizes(preset, ages)) for preset in ("default", "light"))
+    rows = [
+        [preset, f"{age:,}", *(f"{each / KB:.1f}" for each in found), f"{found.snapshot / sizes[-1].snapshot:.2f}"]
+        for preset, sizes in (("default", default), ("light", light))
+        for age, found in zip(ages, sizes, strict=True)
+    ]
+    grown, old = default[-2:]
+    notes = [
+        f"Allocated is what the sensor holds on the heap; resident is a process's growth for each of {COPIES} copies.",
+        verdict("a default snapshot of at most 48 KB", max(each.snapshot for each in default) <= 48 * KB),
+        verdict("memory of at most 96 KB", max(*grown[1:], *old[1:]) <= 96 * KB),
+        verdict(
+            "both flat, within 2%", old.snapshot <= FLAT * grown.snapshot and old.allocated <= FLAT * grown.allocated
+        ),
+        verdict("a light snapshot of at most 4 KB", max(each.snapshot for each in light) <= 4 * KB),
+    ]
+    headings = ["Preset", "Readings", "Snapshot, KB", "Allocated, KB", "Resident, KB", "Snapshot over the oldest"]
+    show_table("One sensor's size", headings, rows, "\n".join(notes))
+
+
+def _readings() -> Iterator[Reading]:
+    return (Reading("sensor-0", step * 60 * 10**9, value) for step, (value,) in enumerate(values(1)))
+
+
+def _sizes(preset: str, ages: list[int]) -> Iterator[Size]:
+    settings = SensorSettings(model=ModelSettings(preset=preset))
+    readings = list(islice(_readings(), ages[-1] + 1))
+    Sensor("first", settings).feed(readings[: YOUNG[-1]])  # what all sensors share is made now, and not counted
+    tracemalloc.start()
+    sensor, stages = Sensor("sensor-0", settings), []
+    for age in ages:
+        for step in range(sensor.next_seq, age):
+            sensor.feed((readings[step],))
+        kept = sum(len(snapshot) for _, snapshot in stages)
+        stages.append((tracemalloc.get_traced_memory()[0] - kept, sensor.to_bytes()))
+    tracemalloc.stop()
+    for age, (allocated, snapshot) in zip(ages, stages, strict=True):
+        # A new process has no freed memory for the copies to hide in.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            yield Size(len(snapshot), allocated, fresh.submit(_resident, snapshot, settings, readings[age]).result())
+
+
+def _resident(snapshot: bytes, settings: SensorSettings, reading: Reading) -> float:
+    copies, resident = [], []
+    for count in (10, COPIES):
+        for _ in range(count):
+            copies.append(Sensor.from_bytes(snapshot, settings))
+            copies[-1].feed((reading,))
+        resident.append(psutil.Process().memory_info().rss)
+    return (resident[1] - resident[0]) / COPIES
+
+
+def restart(lab: Lab) -> None:
+    """The time to resume with 10,000 sensors."""
+    _run_and_resume(lab, lab.workload(10_000, 100), "default")
+
+
+def light(lab: Lab) -> None:
+    """100,000 sensors on the light preset, with recovery."""
+    _run_and_resume(lab, lab.workload(100_000, 20), "light")
+
+
+def _run_and_resume(lab: Lab, workload: Workload, preset: str) -> None:
+    longer = workload._replace(steps=workload.steps + 1)
+    with lab.scratch() as folder:
+        source, output, state = folder / "in.jsonl", folder / "out.jsonl", folder / "state"
+        shutil.move(lab.file(workload), source)
+        flags = {"input": source, "output": output, "state": state, "preset": preset}
+        costs = {"first run": run_to_end(OURS, **flags), "restart with nothing new": run_to_end(OURS, **flags)}
+        with source.open("a") as file:
+            file.writelines(longer.lines(first_step=workload.steps))
+        costs["restart, a reading for each, and a snapshot"] = run_to_end(OURS, **flags)
+        checked_size(output, longer)
+        note = _state_in_words(state, workload.sensors)
+    first = costs["first run"].seconds
+    rows = [
+        [
+            name,
+            f"{cost.seconds:.2f}",
+            f"{cost.seconds / first:.2f}",
+            f"{cost.peak_bytes / MB:,.0f}",
+            f"{cost.peak_bytes / workload.sensors / KB:,.1f}",
+        ]
+        for name, cost in costs.items()
+    ]
+    headings = ["Whole process", "Seconds", "Time over the first", "Peak memory, MB", "KB a sensor"]
+    note = f"The first run took {workload.readings / first:,.0f} readings a second. {note}"
+    show_table(f"Recovery with the {preset} preset, {workload} readings", headings, rows, note)
+
+
+def _state_in_words(state: Path, sensors: int) -> str:
+    snapshots = sum(len(snapshot) for _, snapshot in read_sensors(state))
+    on_disk = sum(path.stat().st_size for path in state.rglob("*") if path.is_file())
+    return f"A snapshot is {snapshots / sensors / KB:.1f} KB a sensor, and the state directory {on_disk / MB:,.0f} MB."

@@ -1,0 +1,44 @@
+"""Simulated readings: noisy, wandering waves with a period of their own for each sensor."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+START = datetime(2026, 1, 1, tzinfo=UTC)
+
+
+def values(sensors: int) -> Iterator[list[float]]:
+    """One for each sensor, step after step."""
+    random = np.random.default_rng(0)
+    levels, periods = random.uniform(20, 80, sensors), random.uniform(20, 100, sensors)
+    wander = np.zeros(sensors)
+    for step in count():
+        wander = 0.98 * wander + random.normal(0, 0.15, sensors)
+        wave = 5 * np.sin(2 * np.pi * step / periods)
+        yield (levels + wave + wander + random.normal(0, 0.3, sensors)).round(2).tolist()
+
+
+class Workload(NamedTuple):
+    sensors: int
+    steps: int
+
+    def __str__(self) -> str:
+        return f"{self.sensors:,} x {self.steps:,}"
+
+    @property
+    def readings(self) -> int:
+        return self.sensors * self.steps
+
+    def messages(self, first_step: int = 0) -> Iterator[tuple[str, str]]:
+        """Keys and JSON, interleaved, a minute a step."""
+        names = [f"sensor-{number}" for number in range(self.sensors)]
+        for step, row in islice(enumerate(values(self.sensors)), first_step, self.steps):
+            ts = f"{START + timedelta(minutes=step):%Y-%m-%dT%H:%M:%SZ}"
+            for name, value in zip(names, row, strict=True):
+                yield name, f'{{"sensor":"{name}","ts":"{ts}","value":{value}}}'
+
+    def lines(self, first_step: int = 0) -> Iterator[str]:
+        return (f"{message}\n" for _, message in self.messages(first_step))
