@@ -9,6 +9,7 @@ from benchmarks.speed.lab import Lab, Run, verdict
 from benchmarks.speed.workload import Workload
 
 HEADLINE = (200, 1500)
+TIMING = ("Seconds", "Readings a second", "CPU µs a reading")
 GRID = ((1, 100_000), (1000, 100), (10_000, 30))
 GRID_HEADINGS = ["Sensors x readings", "Recovery", *FLOWS, *(f"sigaut / {flow}" for flow in list(FLOWS)[1:])]
 GRID_NOTE = "One run each. With many sensors the models are young, and a last snapshot weighs heavily on a short run."
@@ -18,16 +19,25 @@ def headline(lab: Lab) -> None:
     """Ours beside the ceiling and River, file to file."""
     workload = lab.workload(*HEADLINE)
     runs = lab.by_turns({flow: partial(lab.file_to_file, flow, workload) for flow in FLOWS})
+    start_ups = {flow: _start_up(lab, flow) for flow in FLOWS}
+    work = {flow: run.cost.seconds - start_ups[flow] for flow, run in runs.items()}
     ours = runs[OURS].rate
     rows = [
-        [flow, *_timing(run), f"{run.output_bytes / run.readings:,.0f}", f"{ours / run.rate:.2f}"]
+        [
+            flow,
+            *_timing(run),
+            f"{run.output_bytes / run.readings:,.0f}",
+            f"{ours / run.rate:.2f}",
+            f"{start_ups[flow]:.2f}",
+            f"{work[flow] / work[OURS]:.2f}",
+        ]
         for flow, run in runs.items()
     ]
     notes = [
         verdict("at least 3 times SNARIMAX", ours >= 3 * runs[SNARIMAX].rate),
         verdict("in the long run, two thirds of the flow with no model", ours >= runs[CEILING].rate * 2 / 3),
     ]
-    headings = ["Flow", *_TIMING, "Bytes out a reading", "sigaut's rate over it"]
+    headings = ["Flow", *TIMING, "Bytes out a reading", "sigaut's rate over it", "Start-up, s", "Less start-up"]
     show_table(f"File to file, {workload} readings", headings, rows, " ".join(notes))
 
 
@@ -87,7 +97,7 @@ def partitions(lab: Lab) -> None:
 def growth(lab: Lab) -> None:
     """Ten times the sensors, and ten times the readings."""
     base = lab.workload(100, 1000)
-    start_up = lab.file_to_file(OURS, Workload(1, 2)).cost.seconds
+    start_up = _start_up(lab, OURS)
     workloads = (base, base._replace(sensors=10 * base.sensors), base._replace(steps=10 * base.steps))
     runs = {str(workload): lab.file_to_file(OURS, workload) for workload in workloads}
     first = runs[str(base)].cost.seconds
@@ -96,11 +106,12 @@ def growth(lab: Lab) -> None:
         for name, run in runs.items()
     ]
     target = verdict("at most 10 times the time", all(run.cost.seconds <= 10 * first for run in runs.values()))
-    headings = ["Sensors x readings", *_TIMING, "Time over the first", "Less start-up"]
+    headings = ["Sensors x readings", *TIMING, "Time over the first", "Less start-up"]
     show_table("Ten times the work", headings, rows, f"Start-up takes {start_up:.2f} s. {target}")
 
 
-_TIMING = ("Seconds", "Readings a second", "CPU µs a reading")
+def _start_up(lab: Lab, flow: str) -> float:
+    return lab.file_to_file(flow, Workload(1, 2)).cost.seconds
 
 
 def _timing(run: Run) -> list[str]:
@@ -110,4 +121,4 @@ def _timing(run: Run) -> list[str]:
 def _show_beside_first(title: str, runs: dict[str, Run], note: str) -> None:
     first = next(iter(runs.values()))
     rows = [[name, *_timing(run), f"{run.rate / first.rate:.2f}"] for name, run in runs.items()]
-    show_table(title, [title.split()[0].rstrip(","), *_TIMING, "Rate over the first"], rows, note)
+    show_table(title, [title.split()[0].rstrip(","), *TIMING, "Rate over the first"], rows, note)
