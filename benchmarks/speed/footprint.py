@@ -1,13 +1,15 @@
 """Bytes for each sensor, and jobs with very many."""
 
+import gc
 import multiprocessing
 import shutil
+import sys
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -55,26 +57,34 @@ def size(lab: Lab) -> None:
     show_table("One sensor's size", headings, rows, "\n".join(notes))
 
 
-def _readings() -> Iterator[Reading]:
-    return (Reading("sensor-0", step * 60 * 10**9, value) for step, (value,) in enumerate(values(1)))
-
-
 def _sizes(preset: str, ages: list[int]) -> Iterator[Size]:
     settings = SensorSettings(model=ModelSettings(preset=preset))
-    readings = list(islice(_readings(), ages[-1] + 1))
+    for snapshot, allocated, following in _in_new_process(_grow, settings, ages):
+        yield Size(len(snapshot), allocated, _in_new_process(_resident, snapshot, settings, following))
+
+
+def _in_new_process(work: Callable[..., Any], *arguments: object) -> Any:
+    """It has no freed memory to hide growth in. And this one stays small, as a job inherits its peak."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def _grow(settings: SensorSettings, ages: list[int]) -> list[tuple[bytes, int, Reading]]:
+    """At each age: the snapshot, the bytes allocated, and the next reading."""
+    steps = enumerate(islice(values(1), ages[-1] + 1))
+    readings = [Reading("sensor-0", step * 60 * 10**9, value) for step, (value,) in steps]
     Sensor("first", settings).feed(readings[: YOUNG[-1]])  # what all sensors share is made now, and not counted
     tracemalloc.start()
     sensor, stages = Sensor("sensor-0", settings), []
     for age in ages:
         for step in range(sensor.next_seq, age):
             sensor.feed((readings[step],))
-        kept = sum(len(snapshot) for _, snapshot in stages)
-        stages.append((tracemalloc.get_traced_memory()[0] - kept, sensor.to_bytes()))
-    tracemalloc.stop()
-    for age, (allocated, snapshot) in zip(ages, stages, strict=True):
-        # A new process has no freed memory for the copies to hide in.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            yield Size(len(snapshot), allocated, fresh.submit(_resident, snapshot, settings, readings[age]).result())
+        gc.collect()  # which also empties the interpreter's free lists
+        allocated = tracemalloc.get_traced_memory()[0] - sum(
+            sys.getsizeof(stage) + sys.getsizeof(stage[0]) for stage in stages
+        )
+        stages.append((sensor.to_bytes(), allocated, readings[age]))
+    return stages
 
 
 def _resident(snapshot: bytes, settings: SensorSettings, reading: Reading) -> float:

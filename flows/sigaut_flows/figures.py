@@ -13,10 +13,13 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def number(value: float | None) -> str:
-    """Three significant digits or more, in about eight characters at most."""
+    """Three significant digits or more, in about seven characters."""
     if value is None or not isfinite(value):
         return UNKNOWN
-    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e6 else f"{value:#.3g}".rstrip(".") if value else "0"
+    if value and not 0.001 <= abs(value) < 999_999.5:
+        digits, exponent = f"{value:.2e}".split("e")
+        return f"{digits}e{int(exponent)}"
+    return f"{value:,.0f}" if abs(value) >= 99.95 or not value else f"{value:#.3g}"
 
 
 def decimal(value: float | None) -> str:

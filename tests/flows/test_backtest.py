@@ -132,6 +132,15 @@ def test_each_component_of_a_vector_is_scored(tmp_path):
     assert {result.name: result.scores.error.of(LAST, 0) for result in results} == {"s[0]": 1, "s[1]": 100}
 
 
+@pytest.mark.parametrize("unit", [1e-7, 1e-3, 1, 1e5, 1e11])
+def test_the_table_fits_80_columns_in_any_unit(tmp_path, unit):
+    shown = sigaut("backtest", one_sensor(tmp_path, [unit * (step % 7) for step in range(60)]), "--periods", 5)
+    assert max(map(len, shown.splitlines())) <= 80
+    assert float(
+        re.search(r"^ +1 +\S+ +\S+ +\S+ +\S+ +(\S+)", shown, re.MULTILINE)[1].replace(",", "")
+    ) == pytest.approx(unit * (51 + 8 * 6) / 59, rel=0.005)
+
+
 def test_choosing_sensors(tmp_path, caplog):
     source = write(tmp_path / "in.jsonl", simulated(sensors=12, steps=20))
     assert {result.name for result in scored(source, Plan(100, only=("s1*", "s3")))} == {"s1", "s10", "s11", "s3"}

@@ -40,9 +40,9 @@ def is_live(path: str) -> bool:
     try:
         mode = os.stat(path).st_mode
     except OSError as error:
-        raise UsageError(f"cannot read {path}: {error.strerror}; check --input") from None
+        raise UsageError(f"cannot read {path}: {error.strerror}; check the file's name") from None
     if stat.S_ISDIR(mode):
-        raise UsageError(f"{path} is a folder; give --input one file")
+        raise UsageError(f"{path} is a folder; give one file")
     return not stat.S_ISREG(mode)
 
 

@@ -30,7 +30,7 @@ class Format(StrEnum):
 def inspect(
     state: Annotated[str, typer.Argument(metavar="STATE", help="A job's state directory. The job may be running.")],
     settings: Settings,
-    sensor: Annotated[str | None, typer.Argument(metavar="[SENSOR]", help="One sensor to show in full.")] = None,
+    sensor: Annotated[str | None, typer.Argument(metavar="SENSOR", help="One sensor to show in full.")] = None,
     format: Annotated[Format, typer.Option(help="DOT is for Graphviz, and draws one automaton.")] = Format.TEXT,
     automaton: Annotated[str | None, typer.Option(metavar="NAME", help="Show only this automaton.")] = None,
 ) -> None:

@@ -37,7 +37,7 @@ def _section(result: Result) -> str:
         _headlines(result),
         *(_signal_figures(result.trace, result.scores) if result.trace else ()),
         tag("div", *_small_figures(result), class_="row"),
-        tag("details", tag("summary", "Figures by step"), steps),
+        _figure("By step", steps),
     )
 
 
@@ -73,7 +73,7 @@ def _small_figures(result: Result) -> list[str]:
     key = _key(model="sigaut", last="last value", seasonal="seasonal" if result.has_period else "")
     parts = [_figure("Loss by step", quality.loss_by_step(scores, result.has_period), key)]
     if scores.levels:
-        note = _key(model="all steps", next="next step") + "<br>The share of readings below each quantile."
+        note = "The share of readings below each quantile. The diagonal is ideal; a bar spans ties."
         parts.append(_figure("Calibration", quality.calibration(scores), note))
     automaton = main_automaton(result.model["automata"])
     if automaton and automaton["states"]:

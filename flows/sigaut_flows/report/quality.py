@@ -30,11 +30,10 @@ def calibration(scores: Scores) -> str:
     frame = Frame(SIZE, (0, 1), (0, 1))
     parts = [frame.axes([(share, percent(share)) for share in round_numbers(0, 1)[:-1]], percent)]
     parts.append(path([frame.at(0, 0), frame.at(1, 1)], "ideal"))
-    for steps, look, radius in ((ALL, "model", 4.0), (0, "next", 6.5)):
-        for index, level in enumerate(scores.levels):
-            low, high = scores.below.of(MODEL, steps, index), scores.not_above.of(MODEL, steps, index)
-            if isfinite(low):
-                tip = f"quantile {level:g}: {low:.1%} below it, {high - low:.1%} on it"
-                parts.append(path([frame.at(level, low), frame.at(level, high)], "line model"))
-                parts.append(dot(frame.at(level, min(max(level, low), high)), radius, look, tip))
+    for index, level in enumerate(scores.levels):
+        low, high = scores.below.of(MODEL, ALL, index), scores.not_above.of(MODEL, ALL, index)
+        if isfinite(low):
+            tip = f"quantile {level:g}: {low:.1%} below it, {high - low:.1%} on it"
+            parts.append(path([frame.at(level, low), frame.at(level, high)], "line model"))
+            parts.append(dot(frame.at(level, min(max(level, low), high)), 4, "model", tip))
     return drawing(SIZE, "Calibration", *parts)

@@ -7,6 +7,7 @@ import numpy as np
 
 from sigaut_core import Forecast, Forecaster
 from sigaut_core.readings import CLASS
+from sigaut_flows.backtest.classes import brier
 from sigaut_flows.sensor_settings import SensorSettings
 from sigaut_flows.tuning.series import Series
 
@@ -21,8 +22,8 @@ def relative_loss(series: Series, settings: SensorSettings, start: int) -> float
     values = series.values[start:]
     if series.kind == CLASS:
         pairs = list(zip(origins.tolist(), steps.tolist(), targets.tolist(), strict=True))
-        loss = sum(_brier(forecasts[at].probabilities, values[at], step, values[to]) for at, step, to in pairs)
-        return _ratio(loss, sum(_brier(None, values[at], step, values[to]) for at, step, to in pairs))
+        loss = sum(brier(forecasts[at].probabilities, values[at], step, values[to]) for at, step, to in pairs)
+        return _ratio(loss, sum(brier(None, values[at], step, values[to]) for at, step, to in pairs))
     numbers = np.clip(np.reshape(values, (len(values), 1, 1, -1)), -1e290, 1e290)
     announced = np.empty((len(values), settings.horizon, len(settings.quantiles), numbers.shape[-1]))
     for at, quantiles in enumerate(forecast.quantiles for forecast in forecasts):
@@ -54,11 +55,6 @@ def _pairs(instants: Sequence[int], horizon: int) -> tuple[Any, Any, Any]:
 def _pinball(errors: Any, quantiles: Sequence[float]) -> Any:
     levels = np.array(quantiles)[:, None]
     return np.maximum(levels * errors, (levels - 1) * errors).sum(axis=(0, 1))
-
-
-def _brier(probabilities: Any, last: str, step: int, observed: str) -> float:
-    chances = {name: steps[step] for name, steps in probabilities.items()} if probabilities else {last: 1.0}
-    return float(sum(chance**2 for chance in chances.values()) - 2 * chances.get(observed, 0) + 1)
 
 
 def _ratio(loss: Any, naive: Any) -> float:
