@@ -56,3 +56,10 @@ cdef inline void decay(float* target, float factor, Py_ssize_t count) noexcept n
     # Adding and removing a tiny number flushes what would become denormal, and slow.
     for i in range(count):
         target[i] = (target[i] * factor + <float>1e-18) - <float>1e-18
+
+cdef inline short wrapped(int x) noexcept nogil:
+    return <short>x
+
+cdef inline short short_abs(short x) noexcept nogil:
+    cdef short negated = -x
+    return x if x > negated else negated

@@ -20,14 +20,14 @@ if not cython.compiled:
     from sigaut_core.signal import Signal
 
 C_MEMORY = 2000.0
-C_RIDGE = 1.0
+C_RIDGE = 50.0
 WARM_UP = 8
 
 
 class Bank(Model):
     """The model of a sensor of single numbers. Its corrections come from `lookahead`, one of the `members`."""
 
-    STORED = ("signal", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
+    STORED = ("signal", "history", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
 
     def __init__(
         self,
@@ -35,12 +35,14 @@ class Bank(Model):
         quantiles: tuple[float, ...],
         members: Sequence[Member],
         lookahead: Member | None,
+        history: History,
         pages: int,
     ) -> None:
         levels = tracked_levels(quantiles)
         self.horizon, self.members, self.lookahead = horizon, tuple(members), lookahead
         self.automata = len([member for member in members if member.is_automaton])
         self.signal = Signal()
+        self.history = history
         self.journal = Journal(horizon, pages)
         self.lesson = Lesson(horizon, len(levels))
         self.combiner = Regression(horizon, sum([member.outputs for member in members]), pages, C_MEMORY, C_RIDGE)
@@ -61,7 +63,7 @@ class Bank(Model):
         before = publisher.medians() if lookahead is not None and lookahead.replaced and publisher.ready else None
         self.learn()
         self.predict()
-        publisher.take(self.spread.quantiles, self.signal)
+        publisher.take(self.spread.quantiles, self.signal, self.spread.grain)
         forecast = self.publish()
         forecast.surprise = surprise
         if lookahead is not None and before is not None:
@@ -71,16 +73,23 @@ class Bank(Model):
         return forecast
 
     def observe(self, value: float) -> int:
-        signal, new = self.signal, 0.0
+        signal, new, first = self.signal, 0.0, 0
         unbroken = not signal.broken
         signal.advance(value)
         self.readings += 1
+        self.history.observe(signal)
         self.journal.record(signal)
         if unbroken:
             self.spread.observe(signal, value - self.expected)
         for member in self.members:
             member.observe(signal)
             new += member.is_new
+            if member.restarted:
+                for output in range(member.outputs):
+                    if member.restarted >> output & 1:
+                        self.combiner.forget(first + output)
+                member.restarted = 0
+            first += member.outputs
         self.novelty = thousandths(new / self.automata) if new else 0.0
         return 0
 

@@ -12,45 +12,29 @@ if not cython.compiled:
     from sigaut_core.stored import Stored
 
 ACF_MEMORY = 16384.0
-ACF_CLIP = 4000.0
 
 
 class Correlogram(Stored):
     """Keeps the last moves as 16-bit integers, newest first, and adds their products a block at a time."""
 
-    STORED = ("instant", "blocks", "filled", "value", "unit", "mean_move", "carry", "moves", "sums")
+    STORED = ("absorbed", "blocks", "mean_move", "sums")
 
     def __init__(self, lags: int) -> None:
         self.lags = lags
-        self.instant = -1
-        self.blocks = self.filled = 0
-        self.value = self.unit = self.mean_move = self.carry = 0.0
-        self.moves = Shorts(lags + BLOCK)
+        self.absorbed = self.blocks = 0
+        self.mean_move = 0.0
         self.sums = Floats(lags)
 
-    def observe(self, signal: Signal) -> bool:
-        """True when a block was added."""
-        blocks, elapsed = self.blocks, signal.instant - self.instant
-        if self.instant >= 0 and signal.moves:
-            self.unit += max(0.001, 1.0 / signal.moves) * (signal.typical_size - self.unit)
-            move = (signal.value - self.value) / self.unit * 128 / max(elapsed, 1)
-            for _ in range(min(elapsed, self.moves.size)):
-                self.push(move)
-        self.instant, self.value = signal.instant, signal.value
-        return self.blocks != blocks
-
-    def push(self, move: float) -> None:
-        move = limit(move, ACF_CLIP) + self.carry
-        self.carry = move - rint(move)
-        self.filled += 1
-        self.moves.at[BLOCK - self.filled] = cython.cast(cython.short, rint(move))
-        if self.filled == BLOCK:
-            self.absorb()
-
-    def absorb(self) -> None:
-        moves, sums = self.moves.at, self.sums.at
+    def absorb(self, history: History) -> int:
+        """Add the products of the newest block of moves, if there is a whole one. Returns how many it added."""
+        if history.count - self.absorbed < BLOCK:
+            return 0
+        self.absorbed = history.count
         self.blocks += 1
-        kept = 1 - BLOCK / ACF_MEMORY
+        scratch = Shorts(self.lags + BLOCK)
+        moves, levels, sums, kept = scratch.at, history.levels(), self.sums.at, 1 - BLOCK / ACF_MEMORY
+        for back in range(scratch.size - 1):
+            moves[back] = wrapped(levels[back] - levels[back + 1])
         for lag in range(self.reach()):
             total = 0
             for index in range(BLOCK):
@@ -60,8 +44,7 @@ class Correlogram(Stored):
         for index in range(BLOCK):
             total += moves[index]
         self.mean_move += max(1 - kept, 1.0 / self.blocks) * (total / 64.0 - self.mean_move)
-        memmove(moves + BLOCK, moves, self.lags * 2)
-        self.filled = 0
+        return 1
 
     def reach(self) -> int:
         return min(self.lags, min(self.blocks, self.lags) * BLOCK)
@@ -83,4 +66,4 @@ class Correlogram(Stored):
         return variances
 
     def check(self) -> None:
-        require(0 <= self.filled < BLOCK and self.blocks >= 0, "the correlogram has no such block")
+        require(0 <= self.blocks < 2**56, "the correlogram has no such block")

@@ -1,5 +1,6 @@
 cimport cython
 from sigaut_core.arrays cimport Doubles, Floats, Longs
+from sigaut_core.hashing cimport scramble, uniform
 from sigaut_core.numeric cimport fill, limit
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
@@ -24,3 +25,4 @@ cdef class Journal(Stored):
     cdef bint close_page(self, Signal signal, Lesson lesson) noexcept
 
 cdef float UNKNOWN
+cdef double FILL

@@ -11,6 +11,7 @@ if not cython.compiled:
     from sigaut_core.stored import Stored
 
 UNKNOWN = 1e30
+FILL = 1.3
 
 
 class Lesson:
@@ -48,8 +49,7 @@ class Journal(Stored):
 
     def open_page(self, signal: Signal) -> int:
         """The page for the forecast being made, or -1."""
-        newest = (self.oldest + self.count - 1) % self.pages
-        if self.count == self.pages or (self.count and signal.instant - self.instants.at[newest] < self.stride):
+        if self.count == self.pages or (self.pages < self.horizon and uniform(scramble(signal.instant, 0)) > FILL * self.pages / self.horizon):
             return -1
         page = (self.oldest + self.count) % self.pages
         self.count += 1

@@ -60,7 +60,7 @@ class LookaheadMember(Member):
         letter = self.letter_of(signal.scaled_move)
         self.means.at[letter] += 0.02 * (signal.scaled_move - self.means.at[letter])
         lookahead.advance(0, signal.instant, None, letter)
-        self.is_new = lookahead.is_new
+        self.is_new = lookahead.hmm.automaton.states.added
         self.replaced = lookahead.replaced(self.labels) if lookahead.overturned else ()
         self.estimated = self.upcoming
         expected_move = self.means.at[lookahead.letters.at[lookahead.depth + 1]]

@@ -7,6 +7,7 @@ cdef class Member(Stored):
     cdef readonly Py_ssize_t horizon, outputs
     cdef readonly bint is_automaton
     cdef public bint is_new
+    cdef long long restarted
     cdef public double estimated
     cdef public tuple replaced
 

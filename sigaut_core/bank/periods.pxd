@@ -4,7 +4,8 @@ from sigaut_core.arrays cimport Doubles
 from sigaut_core.bank.correlogram cimport Correlogram
 from sigaut_core.numeric cimport limit
 
-cdef double SIGNIFICANCE, NOVELTY, SNAP, SPAN, RANK_SPAN, LOYALTY
+cdef double SHARPEN
+cdef double SHORT_HEIGHT, MIN_HEIGHT, OWN, SIGNIFICANCE, NOVELTY, SNAP, SPAN, RANK_SPAN, LOYALTY
 cdef int[19] CALENDAR
 
 @cython.final

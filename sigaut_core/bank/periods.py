@@ -13,6 +13,10 @@ if not cython.compiled:
 SIGNIFICANCE = 3.5
 NOVELTY = 0.85
 SNAP = 1.0
+SHARPEN = 4.0
+SHORT_HEIGHT = 0.4
+MIN_HEIGHT = 0.08
+OWN = 0.5
 SPAN = 12.0
 RANK_SPAN = 6.0
 LOYALTY = 1.2
@@ -59,7 +63,7 @@ class PeriodSearch:
             if lag + span + 2 >= self.variances.size or self.count == self.found.size:
                 break
             height = self.correlation(lag, span)
-            if height < 0.05 or height < self.correlation(lag + 1, span) or height < self.correlation(lag - 1, span):
+            if height < (SHORT_HEIGHT if lag < 20 else MIN_HEIGHT) or height < self.correlation(lag + 1, span) or height < self.correlation(lag - 1, span):
                 continue
             if (
                 height > SIGNIFICANCE * self.noise(lag, span)
@@ -93,6 +97,14 @@ class PeriodSearch:
         return True
 
     def refine(self, lag: int, span: int) -> float:
+        while span > 1:
+            finer, best = (span + 1) // 2, lag
+            for other in range(lag - span // 2, lag + span // 2 + 1):
+                if self.correlation(other, finer) > self.correlation(best, finer):
+                    best = other
+            if self.correlation(best, finer) < max(0.4 * self.correlation(lag, span), SHARPEN * self.noise(best, finer), 0.15):
+                break
+            lag, span = best, finer
         left, middle, right = (
             self.correlation(lag - 1, span),
             self.correlation(lag, span),
@@ -110,4 +122,5 @@ class PeriodSearch:
         return lag if middle > height - 0.1 * doubt else period
 
     def worth(self, period: float) -> float:
-        return self.peak(period, cython.cast(cython.Py_ssize_t, min(RANK_SPAN, 1 + period / 4)))
+        near = self.peak(period, cython.cast(cython.Py_ssize_t, min(RANK_SPAN, 1 + period / 4)))
+        return near + OWN * (self.peak(period, self.span(period)) - near)

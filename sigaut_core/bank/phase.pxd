@@ -1,17 +1,20 @@
 cimport cython
 from libc.math cimport fabs
-from sigaut_core.bank.correlogram cimport BLOCK, Correlogram
+from sigaut_core.bank.correlogram cimport Correlogram
+from sigaut_core.bank.history cimport History
 from sigaut_core.bank.cycle cimport Cycle
 from sigaut_core.bank.journal cimport Lesson
 from sigaut_core.bank.member cimport Member
 from sigaut_core.bank.periods cimport LOYALTY, PeriodSearch
-from sigaut_core.numeric cimport fill
+from sigaut_core.numeric cimport fill, wrapped
 from sigaut_core.signal cimport Signal
 
+cdef double DROP
+cdef long long MASK
 cdef class Phase(Member):
     cdef readonly tuple given, cycles
     cdef readonly Correlogram correlogram
-    cdef public long long restarted
+    cdef History history
 
     @cython.locals(cycle=Cycle)
     cdef int observe(self, Signal signal) except -1

@@ -17,14 +17,19 @@ if not cython.compiled:
     from sigaut_core.signal import Signal
 
 
+DROP = 0.03
+MASK = 0
+
+
 class Phase(Member):
     STORED = ("correlogram", "cycles")
 
-    def __init__(self, horizon: int, given: tuple[float, ...]) -> None:
+    def __init__(self, horizon: int, history: History, given: tuple[float, ...]) -> None:
         self.given = given
         self.cycles = tuple([Cycle(horizon) for _ in range(len(given) or 2)])
         self.correlogram = Correlogram(0 if given else 1600)
         Member.__init__(self, "phase", horizon, 5 * len(self.cycles), False)
+        self.history = history
 
     def observe(self, signal: Signal) -> int:
         for cycle in self.cycles:
@@ -35,7 +40,7 @@ class Phase(Member):
             if signal.moves >= 8 and not cycle.nodes:
                 for cycle, period in zip(self.cycles, self.given, strict=True):
                     cycle.start(period, signal.instant, signal.value, signal.typical_size)
-        elif self.correlogram.observe(signal) and (self.correlogram.blocks < 32 or self.correlogram.blocks % 4 == 0):
+        elif self.correlogram.absorb(self.history) and (self.correlogram.blocks < 32 or self.correlogram.blocks % 4 == 0):
             self.choose(signal)
         return 0
 
@@ -75,20 +80,23 @@ class Phase(Member):
         free.sort()
         for item, period in zip(free, wanted, strict=False):
             self.restart(item[2], period, signal)
+        for item in free[len(wanted) :]:
+            cycle = item[2]
+            if cycle.nodes and cycle.period < 1500 and search.worth(cycle.period) < DROP:
+                cycle.start(0, 0, 0, 1)
         return 0
 
     def restart(self, cycle: Cycle, period: float, signal: Signal) -> int:
         """Begin a cycle on the history that the correlogram holds."""
-        past = self.correlogram
-        moves, count, unit = past.moves.at + (BLOCK - past.filled), past.reach() - 1, past.unit / 128
+        levels, count = self.history.levels(), min(self.history.count, self.history.length)
         level = 0.0
         for back in range(count):
-            level -= moves[back]
+            level -= wrapped(levels[back] - levels[back + 1])
         cycle.start(period, signal.instant - count, signal.value, signal.typical_size)
         for back in range(count - 1, -1, -1):
-            level += moves[back]
-            cycle.observe(signal.instant - back, signal.value + level * unit)
-        self.restarted = 1 + self.cycles.index(cycle)
+            level += wrapped(levels[back] - levels[back + 1])
+            cycle.observe(signal.instant - back, signal.value + level * self.history.tick)
+        self.restarted |= 31 << (5 * self.cycles.index(cycle))
         return 0
 
     def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
@@ -98,6 +106,9 @@ class Phase(Member):
             else:
                 fill(moves, 0, 5 * self.horizon)
             moves += 5 * self.horizon
+        for output in range(10):
+            if MASK >> output & 1:
+                fill(moves + (output - 10) * self.horizon, 0, self.horizon)
         return 0
 
     def adjust(self, log_widths: "Pointer[float]", offsets: "Pointer[float]") -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from sigaut_core.bank.analogues import Analogues
+from sigaut_core.bank.history import History
 from sigaut_core.bank.autoregression import Autoregression
 from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.drift import Drift
@@ -17,7 +19,7 @@ from sigaut_core.settings import ModelSettings
 
 LAGS = (*range(1, 33), 34, 36, 38, 40, 42, 44, 46, 48, 50, 53, 56, 60, 64, 72, 84, 96)
 RATES = (0.3, 0.05, 0.003)
-PAGES = 12
+PAGES = 6
 LOOK = 0
 SHAPES = 32
 
@@ -27,16 +29,18 @@ def build_bank(
 ) -> Bank:
     """The preset's bank, with `extra` members after its own."""
     pages = min(horizon, PAGES)
+    history = History(1600)
     sizes = (horizon, len(tracked_levels(quantiles)), pages)
     members: list[Member] = [
         Readout("word", Word(2), 25, *sizes),
         Readout("trend", Trend(), 35, *sizes),
         Readout("level", Level(), 39, *sizes),
         Readout("shape", Shape(SHAPES), SHAPES, *sizes),
-        Phase(horizon, settings.periods),
+        Phase(horizon, history, settings.periods),
+        Analogues(horizon, history),
         Autoregression(horizon, LAGS),
         Drift(horizon, RATES),
     ]
     lookahead = LookaheadMember(horizon, seed, 5, LOOK)
     members = [member for member in [*members, lookahead] if member.name not in settings.without]
-    return Bank(horizon, quantiles, [*members, *extra], lookahead if lookahead in members else None, pages)
+    return Bank(horizon, quantiles, [*members, *extra], lookahead if lookahead in members else None, history, pages)

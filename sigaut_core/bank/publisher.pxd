@@ -9,7 +9,7 @@ from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
 
 cdef double[23] POWERS_OF_TEN
-cdef double TAIL_SHAPE, LATTICE_SHARE, LATTICE_ZERO
+cdef double TAIL_SHAPE
 
 @cython.final
 cdef class Publisher(Stored):
@@ -20,7 +20,7 @@ cdef class Publisher(Stored):
     cdef readonly Scorecard scorecard
     cdef public bint ready
     cdef public long long age, skipped
-    cdef public double tail, idle_share, quantum
+    cdef public double tail, grain
     cdef bint outside
 
     cdef void wait(self, long long steps, bint silently) noexcept
@@ -28,7 +28,7 @@ cdef class Publisher(Stored):
     cdef object judge(self, double value, Signal signal)
     cdef double surprise(self, double value, Signal signal) noexcept
     @cython.locals(decimals=int)
-    cdef void take(self, float* moves, Signal signal) noexcept
+    cdef void take(self, float* moves, Signal signal, double grain) noexcept
     @cython.locals(target="double*")
     cpdef bytes medians(self)
     @cython.locals(forecast=Forecast, target="double*")

@@ -17,8 +17,6 @@ if not cython.compiled:
 
 POWERS_OF_TEN = [float(f"1e{exponent}") for exponent in range(23)]  # those that a double holds exactly
 TAIL_SHAPE = 0.25
-LATTICE_SHARE = 0.2
-LATTICE_ZERO = 0.5
 
 
 def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
@@ -29,7 +27,7 @@ def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
 class Publisher(Stored):
     """`latest` holds the quantiles made at the last reading, `age` grid steps ago, by step and then by tracked level."""
 
-    STORED = ("scorecard", "ready", "age", "skipped", "tail", "idle_share", "quantum", "latest")
+    STORED = ("scorecard", "ready", "age", "skipped", "tail", "grain", "latest")
 
     def __init__(self, horizon: int, asked: tuple[float, ...]) -> None:
         levels = tracked_levels(asked)
@@ -42,8 +40,7 @@ class Publisher(Stored):
         self.scorecard = Scorecard()
         self.ready = self.outside = False
         self.age = self.skipped = 0
-        self.tail = 0.2
-        self.idle_share = self.quantum = 0.0
+        self.tail, self.grain = 0.2, 0.0
 
     def wait(self, steps: int, silently: bool) -> None:
         """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
@@ -78,7 +75,7 @@ class Publisher(Stored):
         width = max(
             self.quantile(0, self.high) - self.quantile(0, self.low),
             0.01 * signal.typical_size,
-            self.quantum * self.idle_share,
+            self.grain,
         )
         excess = clip((distance - reach) / (width + 1e-9 * (distance - reach)), 0, 1e9)
         surprise = -log10(0.2) + log10(1 + TAIL_SHAPE * excess / self.tail) / TAIL_SHAPE
@@ -86,12 +83,9 @@ class Publisher(Stored):
         self.tail = max(self.tail + 0.02 * (0.85 * min(excess, 4 * self.tail) - self.tail), 0.02)
         return surprise
 
-    def take(self, moves: "Pointer[float]", signal: Signal) -> None:
+    def take(self, moves: "Pointer[float]", signal: Signal, grain: float) -> None:
+        self.grain = grain
         """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
-        size = fabs(signal.move)
-        self.idle_share += 0.01 * ((size == 0) - self.idle_share)
-        if size > 0:
-            self.quantum = size if self.quantum == 0 or size < self.quantum else self.quantum * 1.002
         scale = signal.scale if signal.moves else 0.0
         width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1)
         decimals = (
@@ -100,15 +94,12 @@ class Publisher(Stored):
         power = POWERS_OF_TEN[abs(decimals)] if -22 <= decimals <= 22 else 0.0
         if fabs(signal.value) > 1e13 * width * scale / 1e4:
             power = 0.0
-        lattice = self.idle_share > LATTICE_SHARE
         row = self.latest.at
         for step in range(self.horizon):
             for level in range(self.count):
                 move = limit(scale * moves[level * self.horizon + step], 1e300)
-                if lattice:
-                    move = rint(move / self.quantum) * self.quantum if self.quantum else 0.0
-                    if fabs(move) < LATTICE_ZERO * 0.02 * scale:
-                        move = 0.0
+                if grain:
+                    move = rint(move / grain) * grain
                 quantile = signal.value + move
                 if move and power:
                     quantile = rint(quantile * power) / power if decimals >= 0 else rint(quantile / power) * power

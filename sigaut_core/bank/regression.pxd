@@ -15,7 +15,7 @@ cdef class Regression(Stored):
     cdef void predict(self, float* outputs) noexcept
     cdef void note(self, Py_ssize_t page) noexcept
     cdef int learn(self, Py_ssize_t page, float* targets, float* weights) except -1
-    cdef void forget(self, Py_ssize_t feature) noexcept
+    cdef int forget(self, Py_ssize_t feature) except -1
     @cython.locals(factor=Floats)
     cdef int solve(self) except -1
     cdef float* cell(self, Floats triangle, Py_ssize_t row, Py_ssize_t column) noexcept

@@ -51,11 +51,14 @@ class Regression(Stored):
             self.solve()
         return 0
 
-    def forget(self, feature: int) -> None:
+    def forget(self, feature: int) -> int:
         """Start afresh on a feature whose meaning has changed."""
         for other in range(self.width):
             fill(self.cell(self.gram, max(feature, other), min(feature, other)), 0, self.horizon)
         fill(self.moments.at + feature * self.horizon, 0, self.horizon)
+        for start in range(feature * self.horizon, self.notes.size, self.inputs.size):
+            fill(self.notes.at + start, 0, self.horizon)
+        return self.solve()
 
     def solve(self) -> int:
         """Cholesky's method. The diagonal of `factor` holds reciprocals."""
@@ -63,11 +66,10 @@ class Regression(Stored):
         factor = Floats(self.gram.size)
         copy(factor.at, self.gram.at, self.gram.size)
         copy(weights, self.moments.at, self.moments.size)
-        stiffness = 1 + 2e-5 + self.ridge / min(self.lessons, self.memory)
         for row in range(self.width):
             diagonal = self.cell(factor, row, row)
             for step in range(steps):
-                diagonal[step] = diagonal[step] * stiffness + 1e-3
+                diagonal[step] = diagonal[step] * 1.00002 + self.ridge
             for column in range(row + 1):
                 cell = self.cell(factor, row, column)
                 for inner in range(column):

@@ -1,0 +1,25 @@
+cimport cython
+from libc.math cimport rint
+from libc.string cimport memmove
+from sigaut_core.arrays cimport Shorts
+from sigaut_core.numeric cimport limit, wrapped
+from sigaut_core.signal cimport Signal
+from sigaut_core.stored cimport Stored
+
+cdef enum:
+    SLACK = 64
+
+cdef double TICKS, LARGEST_MOVE, UNIT_RATE
+
+@cython.final
+cdef class History(Stored):
+    cdef readonly Py_ssize_t length
+    cdef public long long instant, count
+    cdef public double value, tick, carry
+    cdef readonly Shorts store
+
+    cdef short* levels(self) noexcept
+    cdef void observe(self, Signal signal) noexcept
+    @cython.locals(newest=short)
+    cdef void push(self, double move) noexcept
+

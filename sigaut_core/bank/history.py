@@ -1,0 +1,55 @@
+"""The recent past of the signal, at two bytes a reading."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from sigaut_core.arrays import Shorts
+    from sigaut_core.clib import Pointer, memmove, rint
+    from sigaut_core.numeric import limit, wrapped
+    from sigaut_core.signal import Signal
+    from sigaut_core.stored import Stored
+
+TICKS = 128.0
+LARGEST_MOVE = 4000.0
+UNIT_RATE = 0.001
+
+
+class History(Stored):
+    """Levels in `tick`s, a small part of a typical move. They wrap around, so only differences mean anything."""
+
+    STORED = ("instant", "count", "value", "tick", "carry", "store")
+
+    def __init__(self, length: int) -> None:
+        self.length = length
+        self.instant = -1
+        self.count = 0
+        self.value = self.tick = self.carry = 0.0
+        self.store = Shorts(length + 2 * SLACK)
+
+    def levels(self) -> "Pointer[int]":
+        """Newest first. `length + SLACK` of them can be read."""
+        return self.store.at + (SLACK - self.count % SLACK)
+
+    def observe(self, signal: Signal) -> None:
+        """A gap is bridged by a straight line."""
+        elapsed = signal.instant - self.instant
+        if self.instant >= 0 and signal.moves:
+            self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
+            move = (signal.value - self.value) / self.tick / max(elapsed, 1)
+            for _ in range(min(elapsed, self.length)):
+                self.push(move)
+        self.instant, self.value = signal.instant, signal.value
+
+    def push(self, move: float) -> None:
+        move = limit(limit(move, LARGEST_MOVE) + self.carry, LARGEST_MOVE + 1)
+        self.carry = move - rint(move)
+        levels = self.levels()
+        levels[-1] = wrapped(levels[0] + cython.cast(cython.int, rint(move)))
+        self.count += 1
+        if self.count % SLACK == 0:
+            memmove(self.store.at + SLACK, self.store.at, (self.store.size - SLACK) * 2)
+
+    def check(self) -> None:
+        require(0 <= self.count < 2**62, "the history's length is out of range")
