@@ -10,7 +10,7 @@ cdef class Forecaster:
     cdef readonly tuple quantiles
     cdef readonly object model
     cdef long long _seed, _readings
-    cdef int _kind, _strangers
+    cdef int _kind
     cdef readonly Model _engine
     cdef object __weakref__
 

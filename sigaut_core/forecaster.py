@@ -21,7 +21,7 @@ if not cython.compiled:
 
 _NUMBER = NUMBER
 _DEFAULT_MODEL = ModelSettings()
-_PATIENCE = 16
+_UNDECIDED = 8
 
 
 class Forecaster:
@@ -51,18 +51,17 @@ class Forecaster:
         self.model = _DEFAULT_MODEL if model is None else model
         self._seed = zlib.crc32(seed.encode(errors="replace")) if isinstance(seed, str) else seed % (1 << 32)
         self._kind = MISSING
-        self._readings = self._strangers = 0
+        self._readings = 0
         self._engine: Model | None = None
 
     def update(self, value: Any) -> Forecast:
         """Take the next reading on the sensor's grid: a number, a list of numbers, text or a boolean.
 
         NaN, infinity and None are missing readings. A reading of another kind than the sensor's is refused with a
-        TypeError, but the 16th in a row starts the model afresh on the new kind.
+        TypeError, and changes nothing.
         """
         if type(value) is float and self._kind == _NUMBER and self._engine is not None and isfinite(value):
             self._readings += 1
-            self._strangers = 0
             return self._engine.update(value)
         return self._update_slowly(value)
 
@@ -71,7 +70,6 @@ class Forecaster:
         if kind != MISSING:
             if kind != self._kind:
                 self._change_kind(kind)
-            self._strangers = 0
             self._readings += 1
         if self._engine is None:
             return make_forecast((None, (), None, None, "warming_up", None), (0.0, None, None, None))
@@ -79,9 +77,7 @@ class Forecaster:
 
     def _change_kind(self, kind: int) -> None:
         # Text such as "starting" before a sensor's first number must not make it a sensor of classes.
-        undecided = self._kind == MISSING or (self._kind == CLASS and self._readings < _PATIENCE // 2)
-        if not undecided and self._strangers + 1 < _PATIENCE:
-            self._strangers += 1
+        if self._kind != MISSING and not (self._kind == CLASS and self._readings < _UNDECIDED):
             raise TypeError(f"the reading is {kind_name(kind)}, but this sensor's are {kind_name(self._kind)}")
         self._engine = build_model(kind, self.horizon, self.quantiles, self.model, self._seed)
         self._kind, self._readings = kind, 0
@@ -103,7 +99,7 @@ class Forecaster:
         model = msgspec.to_builtins(self.model)
         settings = {"horizon": self.horizon, "quantiles": self.quantiles, "seed": self._seed, "model": model}
         engine = None if self._engine is None else self._engine.save()
-        return snapshot.seal(settings, [self._kind, self._readings, self._strangers, engine])
+        return snapshot.seal(settings, [self._kind, self._readings, engine])
 
     @classmethod
     def from_bytes(cls, data: bytes, *, model: ModelSettings | None = None) -> Self:
@@ -120,7 +116,7 @@ class Forecaster:
         return forecaster
 
     def _restore(self, state: Any) -> None:
-        self._kind, self._readings, self._strangers, engine = state
+        self._kind, self._readings, engine = state
         require(CLASS <= self._kind <= LONGEST_VECTOR, "no such kind of reading")
         if self._kind != MISSING:
             self._engine = build_model(self._kind, self.horizon, self.quantiles, self.model, self._seed)

@@ -39,5 +39,7 @@ def _bank(horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, s
         return build_bank(horizon, quantiles, settings, seed)
     from sigaut_core.bank.configured_member import ConfiguredMember
 
-    extra = [ConfiguredMember(automaton, horizon, seed) for automaton in settings.automata]
+    def extra() -> list[ConfiguredMember]:
+        return [ConfiguredMember(automaton, horizon, seed) for automaton in settings.automata]
+
     return build_bank(horizon, quantiles, settings, seed, extra)

@@ -63,3 +63,21 @@ cdef inline short wrapped(int x) noexcept nogil:
 cdef inline short short_abs(short x) noexcept nogil:
     cdef short negated = -x
     return x if x > negated else negated
+
+cdef extern from "<math.h>" nogil:
+    float float_abs "fabsf"(float x)
+    float float_sqrt "sqrtf"(float x)
+
+# Half-size floats with a float's range and 8 bits of precision, for notes that are only learnt from.
+
+cdef inline void shorten(short* target, const float* source, Py_ssize_t count) noexcept nogil:
+    cdef int bits
+    for i in range(count):
+        memcpy(&bits, source + i, 4)
+        target[i] = <short>((bits + 0x8000) >> 16)
+
+cdef inline void lengthen(float* target, const short* source, Py_ssize_t count) noexcept nogil:
+    cdef int bits
+    for i in range(count):
+        bits = source[i] * 65536
+        memcpy(target + i, &bits, 4)

@@ -1,6 +1,5 @@
 cimport cython
 from libc.math cimport fabs
-from sigaut_core.arrays cimport Doubles
 from sigaut_core.numeric cimport limit
 from sigaut_core.stored cimport Stored
 
@@ -9,7 +8,6 @@ cdef class Signal(Stored):
     cdef public long long instant, moves
     cdef public double value, move, scale, scaled_move, recent_size, typical_size
     cdef public bint broken
-    cdef readonly Doubles vector
 
     cpdef void advance(self, double value) noexcept
     cdef void rescale(self, double size) noexcept

@@ -5,7 +5,6 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from sigaut_core.arrays import Doubles
     from sigaut_core.numeric import limit
     from sigaut_core.stored import Stored
 
@@ -15,7 +14,7 @@ class Signal(Stored):
 
     `instant` is i, its place on the sensor's grid, gaps included. `value` is the reading and `move` its change, which
     is 0 at the start and after a gap. `scale` is the usual size of a move, and `scaled_move` the move in that unit,
-    clipped at 8. For a vector sensor these describe the first component, and `values` has them all.
+    clipped at 8.
     """
 
     STORED = (
@@ -28,27 +27,21 @@ class Signal(Stored):
         "recent_size",
         "typical_size",
         "broken",
-        "vector",
     )
 
-    def __init__(self, dimension: int = 1) -> None:
+    def __init__(self) -> None:
         self.instant = -1
         self.moves = 0
         self.value = self.move = self.scaled_move = self.recent_size = self.typical_size = 0.0
         self.scale = 1.0
         self.broken = True
-        self.vector = Doubles(dimension)
-
-    @property
-    def values(self) -> tuple[float, ...]:
-        return tuple(self.vector.tolist())
 
     def advance(self, value: float) -> None:
-        """Take the next reading, which is finite. The caller sets any further components in `vector`."""
+        """Take the next reading, which is finite."""
         value = limit(value, 1e300)  # so that sums and differences stay finite
         self.move = 0.0 if self.broken else value - self.value
         self.instant += 1
-        self.value = self.vector.at[0] = value
+        self.value = value
         if not self.broken:
             self.rescale(fabs(self.move))
         self.scaled_move = limit(self.move / self.scale, 8.0)

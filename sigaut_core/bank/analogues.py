@@ -3,38 +3,44 @@
 import cython
 
 if not cython.compiled:
+    from sigaut_core.arrays import Floats, Shorts
+    from sigaut_core.bank.hints import Hints
+    from sigaut_core.bank.history import History
     from sigaut_core.bank.member import Member
+    from sigaut_core.clib import Pointer
+    from sigaut_core.bank.sizes import ERAS, FAR, NEAR
+    from sigaut_core.numeric import add_scaled, fill, float_abs, limit, rough_exp2, rough_log2, short_abs, wrapped
+    from sigaut_core.signal import Signal
 
-A_SPAN = 3
-A_LONG = 8
-A_SEGMENTS = 8
-A_SHIFT = 4
-A_DOWN = 1
-A_DOWNL = 2
-A_SHARP = 4.0
-A_MIS = 2.0
+SHARPNESS = 5.0
 
 
 class Analogues(Member):
+    """Needs no period, so it follows one that drifts, a heartbeat, or an appliance's programme.
+
+    `distances` tells, for each lag, how unlike the present the signal then was, over about 16 readings. The past is
+    cut into ERAS, and the closest lag of each has a say. The outputs are their mean path, and how the last two moves
+    differ from theirs.
+    """
+
     STORED = ("distances",)
 
     def __init__(self, horizon: int, history: History) -> None:
         Member.__init__(self, "analogues", horizon, 2, False)
         self.history = history
-        self.first = min(horizon, 48)
         self.distances = Shorts(self.history.length)
-        self.paths = Floats(A_SEGMENTS * horizon)
-        self.trusts = Floats(A_SEGMENTS)
-        self.doubts = Floats(horizon)
+        self.paths = Floats((ERAS + 1) * horizon)  # the last is their mean
+        self.trusts = Floats(ERAS)
 
     def observe(self, signal: Signal) -> int:
-        levels, distances = self.history.levels(), self.distances.at
-        span, long, shift, down, downl = A_SPAN, A_LONG, A_SHIFT, A_DOWN, A_DOWNL
-        near, far = wrapped(levels[0] - levels[span]), wrapped(levels[0] - levels[long])
-        for lag in range(self.distances.size):
-            gap = (short_abs(wrapped(levels[lag] - levels[lag + span] - near)) >> down) + (short_abs(wrapped(levels[lag] - levels[lag + long] - far)) >> downl)
-            kept = distances[lag] - ((distances[lag] + 7) >> shift)
-            distances[lag] = min(kept, 24000) + min(gap, 8000)
+        """All in 16 bits, so that one instruction serves many lags."""
+        levels, distances, most_kept, most_gap = self.history.levels(), self.distances.at, 24000, 8000
+        near, far = wrapped(levels[0] - levels[NEAR]), wrapped(levels[0] - levels[FAR])
+        for lag in range(min(self.history.count, self.distances.size)):
+            gap = short_abs(wrapped(levels[lag] - levels[lag + NEAR] - near)) >> 1
+            gap += short_abs(wrapped(levels[lag] - levels[lag + FAR] - far)) >> 2
+            kept = distances[lag] - (wrapped(distances[lag] + 7) >> 4)
+            distances[lag] = min(kept, most_kept) + min(gap, most_gap)
         return 0
 
     def closest(self, start: int, stop: int) -> int:
@@ -45,34 +51,43 @@ class Analogues(Member):
             start += 1
         return start
 
+    def follow(self, era: int, lag: int, unit: float) -> float:
+        """Trace what came after a lag, and return how far to trust it."""
+        levels, path, move = self.history.levels(), self.paths.at + era * self.horizon, 0
+        for step in range(self.horizon):
+            if step < lag:
+                move += wrapped(levels[lag - step - 1] - levels[lag - step])
+            path[step] = move * unit
+        return rough_exp2(-SHARPNESS * (rough_log2(self.distances.at[lag] + 16) - 9.5))
+
     def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
-        steps, levels = self.horizon, self.history.levels()
-        fill(moves, 0, 2 * steps)
-        fill(self.doubts.at, 0, steps)
-        reach = min(self.history.count - 24, self.distances.size) - self.first
-        if reach < 4 * A_SEGMENTS:
-            return 0
-        unit, total, mismatch = self.history.tick / signal.scale, 0.0, 0.0
-        for segment in range(A_SEGMENTS):
-            lag = self.closest(self.first + reach * segment // A_SEGMENTS, self.first + reach * (segment + 1) // A_SEGMENTS)
-            trust = self.trusts.at[segment] = rough_exp2(-A_SHARP * (rough_log2(self.distances.at[lag] + 16) - 9.5))
-            total += trust
-            move = 0.0
-            for step in range(steps):
-                if step < lag:
-                    move += wrapped(levels[lag - step - 1] - levels[lag - step])
-                self.paths.at[segment * steps + step] = move
-                moves[step] += trust * move
-            span = cython.cast(cython.int, A_MIS)
-            mismatch += trust * (wrapped(levels[0] - levels[span]) - wrapped(levels[lag] - levels[lag + span]))
+        steps, levels, trusts = self.horizon, self.history.levels(), self.trusts.at
+        mean, first = self.paths.at + ERAS * steps, min(max(steps, 12), 48)
+        reach = min(self.history.count - 24, self.distances.size) - first
+        fill(mean, 0, steps)
+        fill(trusts, 0, ERAS)
+        unit, total, mismatch = limit(self.history.tick / signal.scale, 1), 1e-30, 0.0
+        if reach >= 4 * ERAS:
+            for era in range(ERAS):
+                lag = self.closest(first + reach * era // ERAS, first + reach * (era + 1) // ERAS)
+                trusts[era] = self.follow(era, lag, unit)
+                total += trusts[era]
+                mismatch += trusts[era] * (wrapped(levels[0] - levels[2]) - wrapped(levels[lag] - levels[lag + 2]))
+            for era in range(ERAS):
+                trusts[era] /= total
+                add_scaled(mean, self.paths.at + era * steps, trusts[era], steps)
         for step in range(steps):
-            mean = moves[step] / total
-            for segment in range(A_SEGMENTS):
-                self.doubts.at[step] += fabs(self.paths.at[segment * steps + step] - mean) * self.trusts.at[segment] / total * unit
-            moves[step] = limit(mean * unit, 1e4)
-        fill(moves + steps, limit(mismatch / total * unit, 1e4), steps)
+            moves[step] = mean[step]
+        fill(moves + steps, mismatch / total * unit, steps)
         return 0
 
-    def adjust(self, log_widths: "Pointer[float]", offsets: "Pointer[float]") -> None:
-        for step in range(self.horizon):
-            log_widths[self.horizon + step] = self.doubts.at[step]
+    def adjust(self, hints: Hints) -> None:
+        steps, doubts = self.horizon, hints.doubts.at
+        mean = self.paths.at + ERAS * steps
+        for era in range(ERAS):
+            path, trust = self.paths.at + era * steps, self.trusts.at[era]
+            for step in range(steps):
+                doubts[step] += trust * float_abs(path[step] - mean[step])
+
+    def output_names(self) -> list[str]:
+        return ["analogues", "analogues' mismatch"]

@@ -13,9 +13,9 @@ if not cython.compiled:
     from sigaut_core.signal import Signal
 
 AR_MEMORY = 4000.0
-AR_RIDGE = 0.1
+AR_RIDGE = 0.03
 AR_FLOOR = 1e-5
-AR_SLOPE = 0.1
+AR_SLOPE = 0.03
 AR_LEVER = 10.0
 
 

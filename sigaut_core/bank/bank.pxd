@@ -1,4 +1,5 @@
 cimport cython
+from sigaut_core.bank.guard cimport Guard
 from sigaut_core.bank.history cimport History
 from sigaut_core.bank.journal cimport Journal, Lesson
 from sigaut_core.bank.member cimport Member
@@ -18,6 +19,8 @@ cdef class Bank(Model):
     cdef Py_ssize_t horizon, automata
     cdef readonly tuple members
     cdef readonly Signal signal
+    cdef readonly Guard guard
+    cdef object blank
     cdef readonly History history
     cdef readonly Journal journal
     cdef readonly Regression combiner

@@ -1,6 +1,6 @@
 """The bank: its members forecast, a regression combines them, and the spread puts quantiles around the result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import cython
@@ -8,6 +8,8 @@ import cython
 from sigaut_core.bank.publisher import tracked_levels
 
 if not cython.compiled:
+    from sigaut_core.bank.guard import Guard
+    from sigaut_core.bank.history import History
     from sigaut_core.bank.journal import Journal, Lesson
     from sigaut_core.bank.member import Member
     from sigaut_core.bank.publisher import Publisher
@@ -19,7 +21,7 @@ if not cython.compiled:
     from sigaut_core.scorecard import thousandths
     from sigaut_core.signal import Signal
 
-C_MEMORY = 2000.0
+C_MEMORY = 600.0
 C_RIDGE = 50.0
 WARM_UP = 8
 
@@ -27,7 +29,7 @@ WARM_UP = 8
 class Bank(Model):
     """The model of a sensor of single numbers. Its corrections come from `lookahead`, one of the `members`."""
 
-    STORED = ("signal", "history", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
+    STORED = ("signal", "guard", "history", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
 
     def __init__(
         self,
@@ -37,14 +39,17 @@ class Bank(Model):
         lookahead: Member | None,
         history: History,
         pages: int,
+        blank: Callable[[], "Bank"],
     ) -> None:
         levels = tracked_levels(quantiles)
         self.horizon, self.members, self.lookahead = horizon, tuple(members), lookahead
         self.automata = len([member for member in members if member.is_automaton])
         self.signal = Signal()
         self.history = history
+        self.guard = Guard()
+        self.blank = blank
         self.journal = Journal(horizon, pages)
-        self.lesson = Lesson(horizon, len(levels))
+        self.lesson = Lesson(horizon, len(levels), pages)
         self.combiner = Regression(horizon, sum([member.outputs for member in members]), pages, C_MEMORY, C_RIDGE)
         self.spread = Spread(horizon, levels, pages)
         self.publisher = Publisher(horizon, quantiles)
@@ -58,12 +63,16 @@ class Bank(Model):
             publisher.wait(1, False)
             return self.publish()
         reading = limit(reading, 1e300)
-        surprise = publisher.judge(reading, self.signal)
-        self.observe(reading)
+        surprise = publisher.judge(reading, self.guard.reading, self.signal)
+        admitted = self.guard.admit(reading, self.signal)
+        if self.guard.unit_has_changed(self.signal):
+            self.load(self.blank().save())
+            admitted = self.guard.admit(reading, self.signal)
+        self.observe(admitted)
         before = publisher.medians() if lookahead is not None and lookahead.replaced and publisher.ready else None
         self.learn()
         self.predict()
-        publisher.take(self.spread.quantiles, self.signal, self.spread.grain)
+        publisher.take(self.spread.quantiles, reading, self.signal, self.spread.grain.size)
         forecast = self.publish()
         forecast.surprise = surprise
         if lookahead is not None and before is not None:
@@ -80,7 +89,8 @@ class Bank(Model):
         self.history.observe(signal)
         self.journal.record(signal)
         if unbroken:
-            self.spread.observe(signal, value - self.expected)
+            self.spread.grain.observe(signal)
+            self.spread.widths.observe(signal, value - self.expected)
         for member in self.members:
             member.observe(signal)
             new += member.is_new
@@ -104,15 +114,14 @@ class Bank(Model):
 
     def predict(self) -> int:
         signal, spread, inputs = self.signal, self.spread, self.combiner.inputs.at
-        spread.log_widths.clear()
-        spread.offsets.clear()
+        spread.hints.clear()
         for member in self.members:
             member.predict(signal, inputs)
             inputs += member.outputs * self.horizon
-            member.adjust(spread.log_widths.at, spread.offsets.at)
+            member.adjust(spread.hints)
         self.combiner.predict(spread.moves)
-        spread.predict(signal)
-        self.expected = limit(signal.value + spread.moves[0] * signal.scale, 1e300)
+        spread.predict(signal, self.guard.top - self.guard.bottom)
+        self.expected = limit(signal.value + spread.trust * spread.moves[0] * signal.scale, 1e300)
         # Until the signal has moved, it has no unit to learn in.
         page = self.journal.open_page(signal) if signal.moves > 2 else -1
         if page >= 0:

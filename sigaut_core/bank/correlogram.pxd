@@ -1,23 +1,22 @@
 cimport cython
-from sigaut_core.arrays cimport Doubles, Floats, Shorts
+from sigaut_core.arrays cimport Doubles, Shorts
 from sigaut_core.bank.history cimport History
-from sigaut_core.numeric cimport wrapped
+from sigaut_core.bank.sizes cimport BLOCK
+from sigaut_core.numeric cimport limit, wrapped
 from sigaut_core.stored cimport Stored
 
-cdef enum:
-    BLOCK = 64
-
-cdef double ACF_MEMORY
+cdef double MEMORY
 
 @cython.final
 cdef class Correlogram(Stored):
-    cdef readonly Py_ssize_t lags
     cdef public long long absorbed, blocks
-    cdef public double mean_move
-    cdef readonly Floats sums
+    cdef public double mean_move, unit
+    cdef readonly Shorts sums
 
-    @cython.locals(total=int, scratch=Shorts)
+    @cython.locals(scratch=Shorts)
     cdef int absorb(self, History history) except -1
+    @cython.locals(total=int)
+    cdef int product(self, short* moves, Py_ssize_t lag) noexcept
     cdef Py_ssize_t reach(self) noexcept
     cdef double pairs(self, Py_ssize_t lag) noexcept
     @cython.locals(variances=Doubles)

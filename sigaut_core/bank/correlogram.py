@@ -5,65 +5,71 @@ import cython
 from sigaut_core.errors import require
 
 if not cython.compiled:
-    from sigaut_core.arrays import Doubles, Floats, Shorts
-    from sigaut_core.clib import memmove, rint
-    from sigaut_core.numeric import limit
-    from sigaut_core.signal import Signal
+    from sigaut_core.arrays import Doubles, Shorts
+    from sigaut_core.bank.history import History
+    from sigaut_core.clib import Pointer
+    from sigaut_core.bank.sizes import BLOCK
+    from sigaut_core.numeric import limit, wrapped
     from sigaut_core.stored import Stored
 
-ACF_MEMORY = 16384.0
+MEMORY = 16384.0
 
 
 class Correlogram(Stored):
-    """Keeps the last moves as 16-bit integers, newest first, and adds their products a block at a time."""
+    """For each lag, the fading sum of products of moves, in `unit`s that make the sum at lag 0 fill 16 bits."""
 
-    STORED = ("absorbed", "blocks", "mean_move", "sums")
+    STORED = ("absorbed", "blocks", "mean_move", "unit", "sums")
 
     def __init__(self, lags: int) -> None:
-        self.lags = lags
         self.absorbed = self.blocks = 0
-        self.mean_move = 0.0
-        self.sums = Floats(lags)
+        self.mean_move = self.unit = 0.0
+        self.sums = Shorts(lags)
 
     def absorb(self, history: History) -> int:
-        """Add the products of the newest block of moves, if there is a whole one. Returns how many it added."""
+        """Add the newest BLOCK of moves, if there is a whole one. Returns how many blocks it added."""
         if history.count - self.absorbed < BLOCK:
             return 0
         self.absorbed = history.count
         self.blocks += 1
-        scratch = Shorts(self.lags + BLOCK)
-        moves, levels, sums, kept = scratch.at, history.levels(), self.sums.at, 1 - BLOCK / ACF_MEMORY
+        scratch = Shorts(self.sums.size + BLOCK)
+        moves, levels, sums, kept = scratch.at, history.levels(), self.sums.at, 1 - BLOCK / MEMORY
         for back in range(scratch.size - 1):
             moves[back] = wrapped(levels[back] - levels[back + 1])
+        old_unit = self.unit * kept
+        self.unit = (sums[0] * old_unit + self.product(moves, 0) + 1) / 30000
+        per_unit = 1 / self.unit
         for lag in range(self.reach()):
-            total = 0
-            for index in range(BLOCK):
-                total += moves[index] * moves[index + lag]
-            sums[lag] = sums[lag] * kept + total
-        total = 0
-        for index in range(BLOCK):
-            total += moves[index]
-        self.mean_move += max(1 - kept, 1.0 / self.blocks) * (total / 64.0 - self.mean_move)
+            total = limit((sums[lag] * old_unit + self.product(moves, lag)) * per_unit, 32767)
+            sums[lag] = cython.cast(cython.int, total + 32768.5) - 32768  # to the nearest
+        total = 0.0
+        for back in range(BLOCK):
+            total += moves[back]
+        self.mean_move += max(1 - kept, 1.0 / self.blocks) * (total / BLOCK - self.mean_move)
         return 1
 
+    def product(self, moves: "Pointer[int]", lag: int) -> int:
+        total = 0
+        for back in range(BLOCK):
+            total += moves[back] * moves[back + lag]
+        return total
+
     def reach(self) -> int:
-        return min(self.lags, min(self.blocks, self.lags) * BLOCK)
+        return min(self.sums.size, self.blocks * BLOCK)
 
     def pairs(self, lag: int) -> float:
-        """About how many products the sum at a lag holds."""
-        count = cython.cast(cython.double, self.blocks) * BLOCK - lag
-        ratio = count / ACF_MEMORY
-        return ACF_MEMORY * (1 - 1 / (1 + ratio * (1 + ratio * (0.5 + ratio / 6))))
+        """About how many products the sum at a lag holds: MEMORY (1 - exp(-ratio))."""
+        ratio = (self.blocks * BLOCK - lag) / MEMORY
+        return MEMORY * (1 - 1 / (1 + ratio * (1 + ratio * (0.5 + ratio / 6))))
 
     def variogram(self) -> Doubles:
         """The variance of the change over each number of steps."""
         variances = Doubles(self.reach())
         slope = 0.0
         for lag in range(variances.size - 1):
-            covariance = self.sums.at[lag] / self.pairs(lag) - self.mean_move * self.mean_move
+            covariance = self.sums.at[lag] * self.unit / self.pairs(lag) - self.mean_move * self.mean_move
             slope += 2 * covariance if lag else covariance
             variances.at[lag + 1] = variances.at[lag] + slope
         return variances
 
     def check(self) -> None:
-        require(0 <= self.blocks < 2**56, "the correlogram has no such block")
+        require(0 <= self.blocks < 1e15, "the correlogram's age is out of range")

@@ -1,27 +1,32 @@
 cimport cython
-from libc.math cimport fabs, floor, fmod, rint
-from sigaut_core.arrays cimport Bytes, Floats
+from libc.math cimport ceil, fabs, floor
+from sigaut_core.arrays cimport Bytes, Floats, Shorts
 from sigaut_core.bank.journal cimport Lesson
+from sigaut_core.bank.sizes cimport MOST_STATES, WIDTH_UNIT
 from sigaut_core.numeric cimport clip, fill, limit
 from sigaut_core.stored cimport Stored
 
-cdef double CYCLE_RATE, CYCLE_WIDTH, ANOMALY_FAST, ANOMALY_SLOW, CYCLE_CLIP, CYCLE_NODES, CYCLE_PRIOR, CYCLE_SLOWRATE
+cdef double RECENT_RATE, STEADY_RATE, CYCLE_WIDTH, ANOMALY_FAST, ANOMALY_SLOW
 
 @cython.final
 cdef class Cycle(Stored):
     cdef Py_ssize_t horizon
-    cdef public Py_ssize_t nodes, node
+    cdef public Py_ssize_t states, state
     cdef public long long instant
     cdef public double period, position, origin, unit, expected, anomaly, fast_anomaly, slow_anomaly, usual_error
     cdef public double lower_sum, lower_weight, upper_sum, upper_weight
-    cdef readonly Floats levels, widths, steady
+    cdef readonly Floats recent, steady
+    cdef readonly Shorts widths
     cdef readonly Bytes visits
 
     cdef int start(self, double period, long long instant, double origin, double unit) except -1
     cdef double wrap(self, double position) noexcept
     cdef void observe(self, long long instant, double value) noexcept
-    cdef void settle(self, Py_ssize_t node, double total, double weight) noexcept
+    cdef void enter(self, Py_ssize_t state) noexcept
+    cdef void settle(self, Py_ssize_t state, double total, double weight) noexcept
+    cdef void recentre(self) noexcept
     cdef double level_at(self, float* levels, double position, double fallback) noexcept
     cdef void predict(self, double scale, float* moves) noexcept
+    cdef Py_ssize_t state_at(self, double position) noexcept
     cdef void adjust(self, float* log_widths) noexcept
     cdef void learn(self, Lesson lesson) noexcept

@@ -14,15 +14,17 @@ class Drift(Member):
     STORED = ("averages",)
 
     def __init__(self, horizon: int, rates: tuple[float, ...]) -> None:
-        Member.__init__(self, "averages", horizon, len(rates) + 1, False)
+        Member.__init__(self, "averages", horizon, len(rates), False)
         self.averages = tuple([Average(rate) for rate in rates])
 
     def observe(self, signal: Signal) -> int:
         return 0
 
+    def output_names(self) -> list[str]:
+        return [f"average at rate {average.rate}" for average in self.averages]
+
     def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
-        fill(moves, limit(signal.move / signal.scale, 1e4), self.horizon)
         for average in self.averages:
-            moves += self.horizon
             fill(moves, limit(average.distance(signal) / signal.scale, 1e4), self.horizon)
+            moves += self.horizon
         return 0

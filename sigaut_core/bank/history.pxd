@@ -2,12 +2,10 @@ cimport cython
 from libc.math cimport rint
 from libc.string cimport memmove
 from sigaut_core.arrays cimport Shorts
+from sigaut_core.bank.sizes cimport SLACK
 from sigaut_core.numeric cimport limit, wrapped
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
-
-cdef enum:
-    SLACK = 64
 
 cdef double TICKS, LARGEST_MOVE, UNIT_RATE
 

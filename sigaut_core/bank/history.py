@@ -7,6 +7,7 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from sigaut_core.arrays import Shorts
     from sigaut_core.clib import Pointer, memmove, rint
+    from sigaut_core.bank.sizes import SLACK
     from sigaut_core.numeric import limit, wrapped
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
@@ -26,16 +27,16 @@ class History(Stored):
         self.instant = -1
         self.count = 0
         self.value = self.tick = self.carry = 0.0
-        self.store = Shorts(length + 2 * SLACK)
+        self.store = Shorts(length + 2 * SLACK if length else 0)
 
     def levels(self) -> "Pointer[int]":
-        """Newest first. `length + SLACK` of them can be read."""
+        """Newest first. `length + SLACK` of them can be read, unless the length is 0."""
         return self.store.at + (SLACK - self.count % SLACK)
 
     def observe(self, signal: Signal) -> None:
         """A gap is bridged by a straight line."""
         elapsed = signal.instant - self.instant
-        if self.instant >= 0 and signal.moves:
+        if self.length and self.instant >= 0 and signal.moves:
             self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
             move = (signal.value - self.value) / self.tick / max(elapsed, 1)
             for _ in range(min(elapsed, self.length)):
@@ -52,4 +53,4 @@ class History(Stored):
             memmove(self.store.at + SLACK, self.store.at, (self.store.size - SLACK) * 2)
 
     def check(self) -> None:
-        require(0 <= self.count < 2**62, "the history's length is out of range")
+        require(0 <= self.count < 1e17 and (self.length or not self.count), "the history's length is out of range")

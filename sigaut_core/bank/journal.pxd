@@ -9,12 +9,12 @@ from sigaut_core.stored cimport Stored
 cdef class Lesson:
     cdef Py_ssize_t page
     cdef long long instant
-    cdef double scale, weight
+    cdef double scale, weight, worth, near_error, far_error
     cdef Floats moves, known, weights, width_errors, misses
 
 @cython.final
 cdef class Journal(Stored):
-    cdef readonly Py_ssize_t horizon, pages, stride
+    cdef readonly Py_ssize_t horizon, pages
     cdef public Py_ssize_t oldest, count
     cdef readonly Longs instants
     cdef readonly Doubles values, scales

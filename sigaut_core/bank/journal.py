@@ -6,6 +6,7 @@ from sigaut_core.errors import require
 
 if not cython.compiled:
     from sigaut_core.arrays import Doubles, Floats, Longs
+    from sigaut_core.hashing import scramble, uniform
     from sigaut_core.numeric import fill, limit
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
@@ -18,13 +19,16 @@ class Lesson:
     """What followed the forecast on one `page` of the journal, made at `instant`, in the unit `scale`.
 
     By step: the `moves` from then, and whether each is `known` (0 in a gap). The spread adds how far to trust each
-    step (`weights`) and the whole (`weight`), by what share its widths were too small (`width_errors`), and by
-    quantile level how far too low it lay (`misses`).
+    step (`weights`) and the whole (`weight`), by what share its widths were too small (`width_errors`, summed up in
+    `near_error` and `far_error`), and by level how far too low the quantile lay (`misses`). The rarer lessons are, the
+    more each is `worth`.
     """
 
-    def __init__(self, horizon: int, levels: int) -> None:
+    def __init__(self, horizon: int, levels: int, pages: int) -> None:
         self.page = self.instant = 0
         self.scale = self.weight = 1.0
+        self.near_error = self.far_error = 0.0
+        self.worth = min(max(horizon / (2.0 * pages), 1), 3)
         self.moves = Floats(horizon)
         self.known = Floats(horizon)
         self.weights = Floats(horizon)
@@ -40,7 +44,6 @@ class Journal(Stored):
     def __init__(self, horizon: int, pages: int) -> None:
         self.horizon = horizon
         self.pages = pages
-        self.stride = (horizon + pages - 1) // pages
         self.oldest = self.count = 0
         self.instants = Longs(pages)
         self.values = Doubles(pages)
@@ -48,7 +51,7 @@ class Journal(Stored):
         self.moves = Floats(pages * horizon)
 
     def open_page(self, signal: Signal) -> int:
-        """The page for the forecast being made, or -1."""
+        """The page for the forecast being made, or -1. A fixed stride would keep in step with some period."""
         if self.count == self.pages or (self.pages < self.horizon and uniform(scramble(signal.instant, 0)) > FILL * self.pages / self.horizon):
             return -1
         page = (self.oldest + self.count) % self.pages

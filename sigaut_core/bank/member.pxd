@@ -1,4 +1,5 @@
 from sigaut_core.bank.journal cimport Lesson
+from sigaut_core.bank.hints cimport Hints
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
 
@@ -13,6 +14,6 @@ cdef class Member(Stored):
 
     cdef int observe(self, Signal signal) except -1
     cdef int predict(self, Signal signal, float* moves) except -1
-    cdef void adjust(self, float* log_widths, float* offsets) noexcept
+    cdef void adjust(self, Hints hints) noexcept
     cdef void note(self, Py_ssize_t page) noexcept
     cdef void learn(self, Lesson lesson) noexcept

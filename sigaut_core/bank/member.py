@@ -5,6 +5,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from sigaut_core.bank.hints import Hints
     from sigaut_core.bank.journal import Lesson
     from sigaut_core.clib import Pointer
     from sigaut_core.signal import Signal
@@ -35,7 +36,7 @@ class Member(Stored):
         """Write the expected move from now to each step, in units of `signal.scale`, output after output."""
         raise NotImplementedError
 
-    def adjust(self, log_widths: "Pointer[float]", offsets: "Pointer[float]") -> None:
+    def adjust(self, hints: Hints) -> None:
         """Add what the present state says of the spread: to its log2 width by step, and to each quantile level."""
 
     def note(self, page: int) -> None:

@@ -1,12 +1,13 @@
 """Which members make up a bank."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from sigaut_core.bank.analogues import Analogues
-from sigaut_core.bank.history import History
 from sigaut_core.bank.autoregression import Autoregression
 from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.drift import Drift
+from sigaut_core.bank.history import History
 from sigaut_core.bank.lookahead_member import LookaheadMember
 from sigaut_core.bank.member import Member
 from sigaut_core.bank.phase import Phase
@@ -15,32 +16,70 @@ from sigaut_core.bank.readout import Readout
 from sigaut_core.classifiers.averages import Level, Trend
 from sigaut_core.classifiers.shape import Shape
 from sigaut_core.classifiers.word import Word
-from sigaut_core.settings import ModelSettings
+from sigaut_core.settings import MEMBERS, ModelSettings
 
-LAGS = (*range(1, 33), 34, 36, 38, 40, 42, 44, 46, 48, 50, 53, 56, 60, 64, 72, 84, 96)
-RATES = (0.3, 0.05, 0.003)
-PAGES = 6
-LOOK = 0
+__all__ = ["AUTOMATA", "MEMBERS", "build_bank"]
+
+AUTOMATA = ("lookahead", "word", "trend", "level", "shape", "phase")
+HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
+LAGS = (*range(1, 17), 18, 20, 22, 24, 26, 28, 31, 34, 37, 40, 44, 48, 54, 62, 74, 96)
+LIGHT_LAGS = (1, 2, 4, 8)
+RATES = (0.5, 0.1, 0.005)
+LIGHT_RATES = (0.03,)
 SHAPES = 32
+LIGHT_PAGES = 2
+
+
+class Sizes(NamedTuple):
+    horizon: int
+    levels: int
+    pages: int
+
+
+Builders = dict[str, Callable[[], Member]]
+
+
+def _default(sizes: Sizes, history: History, settings: ModelSettings, seed: int) -> Builders:
+    return {
+        "lookahead": lambda: LookaheadMember(sizes.horizon, seed),
+        "trend": lambda: Readout("trend", Trend(), 35, 0, *sizes),
+        "level": lambda: Readout("level", Level(), 39, 0, *sizes),
+        "shape": lambda: Readout("shape", Shape(SHAPES), SHAPES, 1, *sizes),
+        "phase": lambda: Phase(sizes.horizon, history, settings.periods),
+        "analogues": lambda: Analogues(sizes.horizon, history),
+        "autoregression": lambda: Autoregression(sizes.horizon, LAGS),
+        "averages": lambda: Drift(sizes.horizon, RATES),
+    }
+
+
+def _light(sizes: Sizes, history: History, settings: ModelSettings, seed: int) -> Builders:
+    """It looks for no period, but follows those that it is given."""
+    return {
+        "lookahead": lambda: LookaheadMember(sizes.horizon, seed, letters=3, outputs=0),
+        "word": lambda: Readout("word", Word(1), 5, 0, *sizes),
+        "autoregression": lambda: Autoregression(sizes.horizon, LIGHT_LAGS),
+        "averages": lambda: Drift(sizes.horizon, LIGHT_RATES),
+        **({"phase": lambda: Phase(sizes.horizon, history, settings.periods)} if settings.periods else {}),
+    }
 
 
 def build_bank(
-    horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int, extra: Sequence[Member] = ()
+    horizon: int,
+    quantiles: tuple[float, ...],
+    settings: ModelSettings,
+    seed: int,
+    extra: Callable[[], Sequence[Member]] = tuple,
 ) -> Bank:
     """The preset's bank, with `extra` members after its own."""
-    pages = min(horizon, PAGES)
-    history = History(1600)
-    sizes = (horizon, len(tracked_levels(quantiles)), pages)
-    members: list[Member] = [
-        Readout("word", Word(2), 25, *sizes),
-        Readout("trend", Trend(), 35, *sizes),
-        Readout("level", Level(), 39, *sizes),
-        Readout("shape", Shape(SHAPES), SHAPES, *sizes),
-        Phase(horizon, history, settings.periods),
-        Analogues(horizon, history),
-        Autoregression(horizon, LAGS),
-        Drift(horizon, RATES),
-    ]
-    lookahead = LookaheadMember(horizon, seed, 5, LOOK)
-    members = [member for member in [*members, lookahead] if member.name not in settings.without]
-    return Bank(horizon, quantiles, [*members, *extra], lookahead if lookahead in members else None, history, pages)
+    light = settings.preset == "light"
+    # Half the forecasts teach as much as all: neighbours share most of their future.
+    pages = min(horizon, LIGHT_PAGES) if light else min(max(horizon // 2, min(horizon, 6)), 32)
+    history = History(0 if light else HISTORY)
+    sizes = Sizes(horizon, len(tracked_levels(quantiles)), pages)
+    builders = (_light if light else _default)(sizes, history, settings, seed)
+    members = {name: build() for name, build in builders.items() if name not in settings.without}
+
+    def blank() -> Bank:
+        return build_bank(horizon, quantiles, settings, seed, extra)
+
+    return Bank(horizon, quantiles, [*members.values(), *extra()], members.get("lookahead"), history, pages, blank)

@@ -25,10 +25,10 @@ cdef class Publisher(Stored):
 
     cdef void wait(self, long long steps, bint silently) noexcept
     cdef double quantile(self, Py_ssize_t step, Py_ssize_t level) noexcept
-    cdef object judge(self, double value, Signal signal)
+    cdef object judge(self, double value, double previous, Signal signal)
     cdef double surprise(self, double value, Signal signal) noexcept
     @cython.locals(decimals=int)
-    cdef void take(self, float* moves, Signal signal, double grain) noexcept
+    cdef void take(self, float* moves, double value, Signal signal, double grain) noexcept
     @cython.locals(target="double*")
     cpdef bytes medians(self)
     @cython.locals(forecast=Forecast, target="double*")

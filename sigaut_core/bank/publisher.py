@@ -55,14 +55,14 @@ class Publisher(Stored):
         row = self.latest.at + (self.horizon - 1) * self.count
         return limit(row[self.middle] + (row[level] - row[self.middle]) * sqrt((step + 1.0) / self.horizon), 1e305)
 
-    def judge(self, value: float, signal: Signal) -> float | None:
+    def judge(self, value: float, previous: float, signal: Signal) -> float | None:
         """Score a reading that the signal has not yet taken. Sets `outside`, and returns the surprise."""
         self.outside = False
         if not self.ready or self.skipped >= self.horizon:
             return None
         lowest, highest = self.quantile(0, self.asked.at[0]), self.quantile(0, self.asked.at[self.asked.size - 1])
         self.outside = not lowest <= value <= highest
-        self.scorecard.score(value - self.quantile(0, self.middle), value - signal.value, not self.outside)
+        self.scorecard.score(value - self.quantile(0, self.middle), value - previous, not self.outside)
         return thousandths(self.surprise(value, signal))
 
     def surprise(self, value: float, signal: Signal) -> float:
@@ -83,7 +83,7 @@ class Publisher(Stored):
         self.tail = max(self.tail + 0.02 * (0.85 * min(excess, 4 * self.tail) - self.tail), 0.02)
         return surprise
 
-    def take(self, moves: "Pointer[float]", signal: Signal, grain: float) -> None:
+    def take(self, moves: "Pointer[float]", value: float, signal: Signal, grain: float) -> None:
         self.grain = grain
         """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
         scale = signal.scale if signal.moves else 0.0
@@ -92,7 +92,7 @@ class Publisher(Stored):
             cython.cast(cython.int, clip(1003.7 - 0.30103 * rough_log2(limit(width * scale, 1e30)), 0, 2000)) - 1000
         )
         power = POWERS_OF_TEN[abs(decimals)] if -22 <= decimals <= 22 else 0.0
-        if fabs(signal.value) > 1e13 * width * scale / 1e4:
+        if fabs(value) > 1e13 * width * scale / 1e4:
             power = 0.0
         row = self.latest.at
         for step in range(self.horizon):
@@ -100,7 +100,7 @@ class Publisher(Stored):
                 move = limit(scale * moves[level * self.horizon + step], 1e300)
                 if grain:
                     move = rint(move / grain) * grain
-                quantile = signal.value + move
+                quantile = value + move
                 if move and power:
                     quantile = rint(quantile * power) / power if decimals >= 0 else rint(quantile / power) * power
                 place = level

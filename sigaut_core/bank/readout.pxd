@@ -1,5 +1,6 @@
 cimport cython
 from sigaut_core.arrays cimport Floats, Ints
+from sigaut_core.bank.hints cimport Hints
 from sigaut_core.bank.journal cimport Lesson
 from sigaut_core.bank.member cimport Member
 from sigaut_core.classifier cimport Classifier
@@ -7,19 +8,19 @@ from sigaut_core.numeric cimport add_scaled, copy, fill, limit_float
 from sigaut_core.signal cimport Signal
 from sigaut_core.states cimport StateTable
 
-cdef double MOVE_RATE, MOVE_PRIOR, WIDTH_RATE, OFFSET_RATE, MOVE_CLIP
+cdef double MOVE_RATE, WIDTH_RATE, OFFSET_RATE, WIDTH_LEAK
 
 cdef class Readout(Member):
     cdef readonly Classifier classifier
     cdef readonly StateTable states
-    cdef Py_ssize_t levels
+    cdef Py_ssize_t levels, steps
     cdef public Py_ssize_t slot
-    cdef readonly Floats moves, evidence, widths, offsets
+    cdef readonly Floats moves, widths, offsets
     cdef readonly Ints noted
 
     cdef int observe(self, Signal signal) except -1
-    cdef void clear_slot(self) noexcept
     cdef int predict(self, Signal signal, float* moves) except -1
-    cdef void adjust(self, float* log_widths, float* offsets) noexcept
+    cdef void adjust(self, Hints hints) noexcept
     cdef void note(self, Py_ssize_t page) noexcept
+    @cython.locals(rate=float, step=int)
     cdef void learn(self, Lesson lesson) noexcept

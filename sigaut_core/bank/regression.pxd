@@ -1,7 +1,8 @@
 cimport cython
 from libc.math cimport sqrt
-from sigaut_core.arrays cimport Floats
-from sigaut_core.numeric cimport add_product, add_scaled, copy, decay, fill, multiply, subtract_product
+from libc.string cimport memset
+from sigaut_core.arrays cimport Floats, Shorts
+from sigaut_core.numeric cimport add_product, copy, decay, fill, lengthen, multiply, shorten, subtract_product
 from sigaut_core.stored cimport Stored
 
 @cython.final
@@ -9,7 +10,8 @@ cdef class Regression(Stored):
     cdef readonly Py_ssize_t horizon, width
     cdef double memory, ridge
     cdef public long long lessons
-    cdef readonly Floats gram, moments, weights, notes
+    cdef readonly Floats gram, moments, weights
+    cdef readonly Shorts notes
     cdef Floats inputs, weighted
 
     cdef void predict(self, float* outputs) noexcept

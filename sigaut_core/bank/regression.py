@@ -5,9 +5,9 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from sigaut_core.arrays import Floats
-    from sigaut_core.clib import Pointer
-    from sigaut_core.numeric import add_product, add_scaled, copy, decay, fill, multiply, subtract_product
+    from sigaut_core.arrays import Floats, Shorts
+    from sigaut_core.clib import Pointer, memset
+    from sigaut_core.numeric import add_product, copy, decay, fill, lengthen, multiply, shorten, subtract_product
     from sigaut_core.stored import Stored
 
 
@@ -22,7 +22,7 @@ class Regression(Stored):
         self.gram = Floats(width * (width + 1) // 2 * horizon)
         self.moments = Floats(width * horizon)
         self.weights = Floats(width * horizon)
-        self.notes = Floats(pages * width * horizon)
+        self.notes = Shorts(pages * width * horizon)
         self.inputs = Floats(width * horizon)
         self.weighted = Floats(horizon)
 
@@ -33,11 +33,13 @@ class Regression(Stored):
             add_product(outputs, self.weights.at + feature * steps, self.inputs.at + feature * steps, steps)
 
     def note(self, page: int) -> None:
-        copy(self.notes.at + page * self.inputs.size, self.inputs.at, self.inputs.size)
+        shorten(self.notes.at + page * self.inputs.size, self.inputs.at, self.inputs.size)
 
     def learn(self, page: int, targets: "Pointer[float]", weights: "Pointer[float]") -> int:
+        """Overwrites `inputs`."""
         steps, weighted = self.horizon, self.weighted.at
-        inputs, cell = self.notes.at + page * self.inputs.size, self.gram.at
+        inputs, cell = self.inputs.at, self.gram.at
+        lengthen(inputs, self.notes.at + page * self.inputs.size, self.inputs.size)
         for row in range(self.width):
             multiply(weighted, inputs + row * steps, weights, steps)
             add_product(self.moments.at + row * steps, weighted, targets, steps)
@@ -57,7 +59,7 @@ class Regression(Stored):
             fill(self.cell(self.gram, max(feature, other), min(feature, other)), 0, self.horizon)
         fill(self.moments.at + feature * self.horizon, 0, self.horizon)
         for start in range(feature * self.horizon, self.notes.size, self.inputs.size):
-            fill(self.notes.at + start, 0, self.horizon)
+            memset(self.notes.at + start, 0, 2 * self.horizon)
         return self.solve()
 
     def solve(self) -> int:

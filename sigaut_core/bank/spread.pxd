@@ -1,33 +1,36 @@
 cimport cython
-from libc.math cimport fabs, sqrt
-from sigaut_core.arrays cimport Doubles, Floats
+from sigaut_core.arrays cimport Floats
+from sigaut_core.bank.grain cimport Grain
+from sigaut_core.bank.hints cimport Hints
 from sigaut_core.bank.journal cimport Lesson
-from sigaut_core.numeric cimport add_scaled, clip, copy, fill, limit, limit_float, rough_exp2, rough_log2
+from sigaut_core.bank.widths cimport Widths
+from sigaut_core.numeric cimport clip, copy, float_abs, limit_float
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
+from libc.math cimport sqrt
 
-cdef enum:
-    CUES = 8
-
-cdef double LATTICE_SHARE, Q_DRIFT, DITHER, W_RATE, W_EARLY, Q_RATE, Q_RATE_MOVE, Q_RATE_ANCHOR, W_CLIP, HUBER, W_POWER, ROW_FLOOR, ANCHOR_RATE, Q_EARLY, W_FLOOR, W_CEIL, Q_POWER, S_POWER, PEAK, PEAK_RATE, MOVE_PEAK, E0, E1, E2, E3, W_MIN, QN, A_POWER, Z0
+cdef double FACTOR_RATE, EARLY_BOOST, HUBER, W_CLIP, GATE_RATE, GATE_SLOPE, GATE_SLACK
 
 @cython.final
 cdef class Spread(Stored):
-    cdef Py_ssize_t horizon, count
-    cdef Floats levels
-    cdef readonly Doubles errors
-    cdef public double anchor, anchor_size, usual_raw, idle_share, quantum, grain, top, bottom
-    cdef public long long seen, lessons
-    cdef readonly Floats shares, factors, move_factors, anchor_factors, notes
-    cdef Floats now, log_widths, offsets, scratch
+    cdef Py_ssize_t horizon
+    cdef Floats levels, now, table
+    cdef readonly Widths widths
+    cdef readonly Grain grain
+    cdef public long long lessons
+    cdef public double usual_width, error, naive_error, trust
+    cdef readonly Floats factors, notes
+    cdef Hints hints
     cdef float* moves
-    cdef float* widths
-    cdef float* bases
-    cdef float* doubts
     cdef float* quantiles
-    cdef float* cues
 
-    cdef void observe(self, Signal signal, double error) noexcept
-    cdef void predict(self, Signal signal) noexcept
+    @cython.locals(largest=float)
+    cdef void predict(self, Signal signal, double span) noexcept
+    @cython.locals(offset=float, trust=float)
+    cdef void fill_quantiles(self, float* page) noexcept
     cdef void note(self, Py_ssize_t page) noexcept
-    cdef int learn(self, Lesson lesson) except -1
+    cdef void learn(self, Lesson lesson) noexcept
+    @cython.locals(stake=float, least=float, huber=float, most=float, one=float, error=float)
+    cdef void weigh(self, Lesson lesson, float* moves, float* widths, double grain) noexcept
+    @cython.locals(rate=float, steep=float, half=float, target=float, total=float, miss=float)
+    cdef void calibrate(self, Lesson lesson, float* quantiles, double grain, double boost) noexcept

@@ -1,0 +1,106 @@
+"""Finds the lags at which a signal repeats."""
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, sqrt
+
+    from sigaut_core.bank.correlogram import Correlogram
+    from sigaut_core.clib import rint
+    from sigaut_core.numeric import clip, limit
+
+SIGNIFICANCE = 3.5
+IMPROVEMENT = 0.85
+LEAST_HEIGHT = 0.08
+LEAST_SHORT_HEIGHT = 0.4  # bursts make false peaks at short lags, which the autoregression covers anyway
+CALENDAR = (12, 24, 48, 60, 72, 96, 120, 144, 168, 240, 288, 336, 360, 480, 504, 672, 720, 1008, 1440)
+"""Hours, days and weeks, at the usual intervals. One of these is preferred to a neighbour that is no better."""
+
+
+class PeriodSearch:
+    """Lists in `found` the peaks of the correlation between changes that lie a lag apart.
+
+    A change is taken over a span that grows with the lag: single moves would hide a slow cycle in their noise.
+    """
+
+    def __init__(self, correlogram: Correlogram) -> None:
+        self.correlogram = correlogram
+        self.variances = self.correlogram.variogram()
+        self.found: list[float] = []
+        self.scan()
+
+    def span(self, lag: float) -> int:
+        return cython.cast(cython.Py_ssize_t, clip(1 + lag / 12, 1, 64))
+
+    def correlation(self, lag: int, span: int) -> float:
+        variances = self.variances.at
+        if lag < 0 or lag + span >= self.variances.size or not variances[span] > 0:
+            return 0.0
+        before = variances[lag - span if lag > span else span - lag]
+        return (variances[lag + span] - 2 * variances[lag] + before) / (2 * variances[span])
+
+    def interpolated(self, lag: float, span: int) -> float:
+        """The correlation at a lag that is not whole, by a parabola."""
+        whole = cython.cast(cython.Py_ssize_t, rint(clip(lag, 0, 1e9)))
+        left, right = self.correlation(whole - 1, span), self.correlation(whole + 1, span)
+        middle, offset = self.correlation(whole, span), lag - whole
+        return middle + offset * (right - left) / 2 + offset * offset * (left - 2 * middle + right) / 2
+
+    def noise(self, lag: int, span: int) -> float:
+        return sqrt(span / self.correlogram.pairs(lag + span))
+
+    def scan(self) -> int:
+        for lag in range(2, self.variances.size):
+            span = self.span(lag)
+            if lag + span + 2 >= self.variances.size or len(self.found) == 16:
+                break
+            height = self.correlation(lag, span)
+            if height < (LEAST_SHORT_HEIGHT if lag < 20 else LEAST_HEIGHT) or height < self.correlation(lag + 1, span):
+                continue
+            significant = height > SIGNIFICANCE * self.noise(lag, span)
+            if significant and self.is_summit(lag, span) and self.beats_shorter(lag, span):
+                self.found.append(self.refine(lag, span))
+        return 0
+
+    def is_summit(self, lag: int, span: int) -> bool:
+        """The highest of its neighbours, with a valley before it."""
+        height, lowest = self.correlation(lag, span), 1.0
+        for distance in range(1, 2 * span):
+            if max(self.correlation(lag - distance, span), self.correlation(lag + distance, span)) > height:
+                return False
+        for other in range(lag // 2, lag):
+            lowest = min(lowest, self.correlation(other, span))
+        return lowest < height / 2
+
+    def beats_shorter(self, lag: int, span: int) -> bool:
+        """Any multiple of a period repeats as well as the period. To count, it has to repeat better."""
+        error = (1 - self.correlation(lag, span)) * (1 + self.noise(lag, span)) + 0.01
+        for shorter in self.found:
+            shorter *= 1 + cython.cast(cython.int, span / shorter)  # far enough for the changes not to overlap
+            if error > IMPROVEMENT * (1 - self.interpolated(shorter, span)):
+                return False
+        return True
+
+    def refine(self, lag: int, span: int) -> float:
+        """Shorter spans give a sharper peak, for as long as it stands clear of the noise."""
+        while span > 1:
+            finer, best = (span + 1) // 2, lag
+            for other in range(max(lag - span // 2, 2), lag + span // 2 + 1):
+                if self.correlation(other, finer) > self.correlation(best, finer):
+                    best = other
+            if self.correlation(best, finer) < max(0.4 * self.correlation(lag, span), 4 * self.noise(best, finer), 0.15):
+                break
+            lag, span = best, finer
+        left, right = self.correlation(lag - 1, span), self.correlation(lag + 1, span)
+        middle = self.correlation(lag, span)
+        period = max(lag + limit((right - left) / (2 * (2 * middle - left - right) + 1e-12), 0.5), 2)
+        height, doubt = self.interpolated(period, span), self.noise(lag, span) * max(1 - middle, 0.02)
+        for usual in CALENDAR:
+            if fabs(usual - period) < 0.06 * period and self.correlation(usual, span) > height - doubt:
+                return usual
+        return lag if middle > height - 0.1 * doubt else period
+
+    def worth(self, period: float) -> float:
+        """How well the period repeats, both in detail and in outline."""
+        detail = self.interpolated(period, cython.cast(cython.Py_ssize_t, clip(1 + period / 4, 1, 6)))
+        return (detail + self.interpolated(period, self.span(period))) / 2

@@ -1,0 +1,9 @@
+SLACK: int
+BLOCK: int
+NEAR: int
+FAR: int
+ERAS: int
+CUES: int
+CYCLE_OUTPUTS: int
+MOST_STATES: int
+WIDTH_UNIT: int

@@ -1,0 +1,118 @@
+import numpy as np
+import pytest
+
+from sigaut_core import Forecaster
+from tests.core.bank.yardstick import announce, loss, relative_loss, walk, wave
+
+N = 6000
+
+
+def bursts(rng, floor=0.0):
+    signal = rng.normal(0, floor, N)
+    for start in rng.integers(0, N - 40, 12):
+        signal[start : start + 20] += rng.exponential(1000, 20)
+    return signal
+
+
+def on_off(rng):
+    return np.repeat(np.resize([0.0, 2000.0], 400), rng.integers(5, 120, 400))[:N]
+
+
+UGLY = {
+    "random walk": lambda rng: walk(N),
+    "heavy tails": lambda rng: rng.standard_t(1.5, N).cumsum(),
+    "idle then bursts": bursts,
+    "faint noise then bursts": lambda rng: bursts(rng, 1e-3),
+    "on and off": on_off,
+    "on and off with noise": lambda rng: on_off(rng) + rng.normal(0, 0.5, N),
+    "coarse steps": lambda rng: np.round(walk(N) / 8) / 2,
+    "counter": lambda rng: 1e9 + rng.poisson(3, N).cumsum(),
+    "rare counts": lambda rng: rng.poisson(0.03, N).cumsum().astype(float),
+    "wrapping counter": lambda rng: rng.poisson(40, N).cumsum() % 32768.0,
+    "level shifts": lambda rng: rng.normal(size=N) + np.repeat(rng.normal(0, 100, 12), N // 12),
+    "unit grows": lambda rng: walk(N) * np.where(np.arange(N) < 500, 1, 1e6),
+    "missing readings": lambda rng: np.where(rng.random(N) < 0.3, np.nan, walk(N)),
+    "growth": lambda rng: np.exp(np.arange(N) / 300 + walk(N) / 100),
+}
+
+
+@pytest.mark.parametrize("preset", ["default", "light"])
+@pytest.mark.parametrize("name", UGLY)
+def test_it_is_never_much_worse_than_the_last_value(name, preset):
+    assert relative_loss(UGLY[name](np.random.default_rng(1)), 1000, preset=preset) < 1.12
+
+
+@pytest.mark.parametrize("name", ["random walk", "coarse steps", "level shifts", "counter"])
+def test_a_young_forecaster_is_sane(name):
+    assert relative_loss(UGLY[name](np.random.default_rng(1))[:400], 10) < 1.35
+
+
+@pytest.mark.parametrize("glitch", [1e3, -999.0, 1e12, 1e308])
+def test_one_glitch_is_soon_forgotten(glitch):
+    clean = wave(3400, 50)
+    dirty = np.where(np.arange(3400) == 3000, glitch, clean)
+    assert loss(clean, announce(dirty)[0], 3020) < 1.3 * loss(clean, announce(clean)[0], 3020)
+
+
+@pytest.mark.parametrize("opening", [[1e308, -1e308, 1.0], [0.0, 65535.0], [1e-300, 2e-300, 1e-300], [7.0] * 500])
+def test_an_absurd_start_is_soon_forgotten(opening):
+    clean = wave(1000, 50)
+    dirty = announce([*opening, *clean])[0][len(opening) :]
+    assert loss(clean, dirty, 400) < 1.3 * loss(clean, announce(clean)[0], 400)
+
+
+def test_it_recovers_when_the_unit_shrinks():
+    clean = wave(4000, 50)
+    dirty = announce(np.concatenate([wave(3000, 50) * 1e6, clean]))[0][3000:]
+    assert loss(clean, dirty, 2000) < 1.3 * loss(clean, announce(clean)[0], 2000)
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1e-200, 0), (1e-9, 0), (1e9, 0), (1e200, 0), (1e-2, 6779547060.561772)])
+def test_the_unit_and_the_offset_do_not_matter(unit, offset):
+    values = wave(2000, 50)
+    announced = (announce(values * unit + offset)[0] - offset) / unit
+    assert loss(values, announced, 500) == pytest.approx(loss(values, announce(values)[0], 500), rel=0.03)
+
+
+def test_a_constant_is_forecast_exactly():
+    assert (announce([7.0] * 500)[0] == 7).all()
+
+
+@pytest.mark.parametrize("pattern", [[0.0, 1.0], [20.0, 21.0, 22.0, 21.0], [0.0] * 9 + [5.0]])
+def test_an_exact_pattern_is_learnt(pattern):
+    values = np.resize(pattern, 1500)
+    assert relative_loss(values, 1000) < 0.05
+
+
+@pytest.mark.parametrize("values", [[5.0] * 50 + [6.0] * 30, [10, 12, 11, 13] * 5, [1, np.nan, 2, 3] * 9])
+def test_short_awkward_series_get_finite_ordered_bands(values):
+    announced, _ = announce(values)
+    assert np.nanmin(values) - 10 < announced.min() <= announced.max() < np.nanmax(values) + 10
+
+
+def test_extreme_readings_never_give_nan_or_infinity():
+    rng = np.random.default_rng(0)
+    extremes = [0.0, 1.0, 5e-324, 1e-300, 1.7e308, -1.7e308, 1e30, np.nan, np.inf]
+    forecaster = Forecaster()
+    for value in np.repeat(rng.choice(extremes, 2000), rng.integers(1, 6, 2000)).tolist():
+        forecast = forecaster.update(value)
+        told = [forecast.novelty, forecast.surprise or 0, forecast.skill or 0, forecast.coverage or 0]
+        assert np.isfinite(told).all()
+        assert forecast.quantiles is None or np.isfinite(forecast.quantiles).all()
+
+
+def test_nights_without_readings_do_no_harm():
+    whole = wave(24 * 120, 24)
+    days = np.where(np.arange(len(whole)) % 24 < 14, whole, np.nan)
+    assert loss(days, announce(days)[0], 1000) < 1.25 * loss(days, announce(whole)[0], 1000)
+
+
+def test_a_long_ramp_is_followed_and_the_model_stops_growing():
+    forecaster = Forecaster()
+    sizes = []
+    for step in range(1_000_000):
+        forecast = forecaster.update(float(step))
+        if step in (50_000, 999_999):
+            sizes.append(len(forecaster.to_bytes()))
+    assert forecast.quantiles[:, 1] == pytest.approx(np.arange(1_000_000, 1_000_012), abs=0.1)
+    assert sizes[1] < 1.02 * sizes[0] < 48_000
