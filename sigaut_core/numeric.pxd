@@ -10,6 +10,10 @@ cdef inline double clip(double x, double low, double high) noexcept nogil:
 cdef inline double limit(double x, double size) noexcept nogil:
     return clip(x, -size, size)
 
+cdef inline double nearest(double x) noexcept nogil:
+    # Below 2^51, adding this leaves no bits for a fraction. The C library's rint is a call.
+    return (x + 6755399441055744.0) - 6755399441055744.0
+
 cdef inline float limit_float(float x, float size) noexcept nogil:
     x = x if x > -size else -size
     return x if x < size else size

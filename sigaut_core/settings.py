@@ -11,7 +11,7 @@ from sigaut_core.automaton_settings import AutomatonSettings, Plugin, hint
 HORIZON = 12
 LONGEST_HORIZON = 2016
 QUANTILES = (0.1, 0.5, 0.9)
-MEMBERS = ("lookahead", "word", "trend", "level", "shape", "phase", "analogues", "autoregression", "averages")
+MEMBERS = ("lookahead", "trend", "level", "shape", "phase", "analogues", "autoregression", "averages")
 
 
 class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -30,7 +30,9 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
             raise ValueError(f"preset is {self.preset!r}; use 'default' or 'light'")
         if len(self.periods) > 4 or not all(2 <= period <= 1e9 for period in self.periods):
             raise ValueError(f"periods is {self.periods}; give up to 4, each from 2 to 1e9 readings")
-        if unknown := [name for name in self.without if name not in MEMBERS]:
+        msgspec.structs.force_setattr(self, "periods", tuple(map(float, self.periods)))
+        msgspec.structs.force_setattr(self, "without", tuple(self.without))
+        if unknown := [name for name in self.without if name not in (*MEMBERS, "word")]:
             raise ValueError(f"without names {unknown[0]!r}; the members are {', '.join(MEMBERS)}")
         if self.automata != ():
             self._check_automata()

@@ -29,4 +29,4 @@ cdef class Tally(Stored):
     @cython.locals(cell=Py_ssize_t, passed=double, target=double)
     cdef Py_ssize_t sample(self, Py_ssize_t row, long long now, double chance) except -2
 
-cdef inline Py_ssize_t position(int* columns, Py_ssize_t length, Py_ssize_t column) noexcept
+cdef Py_ssize_t position(int* columns, Py_ssize_t length, Py_ssize_t column) noexcept

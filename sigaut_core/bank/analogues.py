@@ -7,8 +7,8 @@ if not cython.compiled:
     from sigaut_core.bank.hints import Hints
     from sigaut_core.bank.history import History
     from sigaut_core.bank.member import Member
-    from sigaut_core.clib import Pointer
     from sigaut_core.bank.sizes import ERAS, FAR, NEAR
+    from sigaut_core.clib import Pointer
     from sigaut_core.numeric import add_scaled, fill, float_abs, limit, rough_exp2, rough_log2, short_abs, wrapped
     from sigaut_core.signal import Signal
 

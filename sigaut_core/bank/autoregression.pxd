@@ -1,17 +1,19 @@
 cimport cython
-from libc.math cimport fabs, sqrt
+from libc.math cimport sqrt
 from libc.string cimport memmove
 from sigaut_core.arrays cimport Doubles, Floats, Ints
+from sigaut_core.bank.bridge cimport Bridge
 from sigaut_core.bank.journal cimport Lesson
 from sigaut_core.bank.member cimport Member
-from sigaut_core.numeric cimport add_scaled, copy, decay, fill, limit
+from sigaut_core.numeric cimport add_scaled, clip, decay, fill, limit
 from sigaut_core.signal cimport Signal
 
-cdef double AR_MEMORY, AR_RIDGE, AR_FLOOR, AR_SLOPE, AR_LEVER
+cdef double MEMORY, RIDGE, LEVERAGE
 
 cdef class Autoregression(Member):
     cdef Py_ssize_t width
     cdef Ints lags
+    cdef Bridge bridge
     cdef public long long instant, lessons
     cdef public double usual_energy
     cdef readonly Doubles values
@@ -24,3 +26,5 @@ cdef class Autoregression(Member):
     cdef void learn(self, Lesson lesson) noexcept
     @cython.locals(factor=Doubles, solution=Doubles)
     cdef int solve(self) except -1
+    @cython.locals(factor=Doubles)
+    cdef Doubles factorise(self)

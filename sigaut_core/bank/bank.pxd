@@ -12,7 +12,7 @@ from sigaut_core.numeric cimport limit
 from sigaut_core.scorecard cimport thousandths
 from sigaut_core.signal cimport Signal
 
-cdef double C_MEMORY, C_RIDGE
+cdef double COMBINER_MEMORY, COMBINER_RIDGE
 cdef int WARM_UP
 
 cdef class Bank(Model):

@@ -21,15 +21,27 @@ if not cython.compiled:
     from sigaut_core.scorecard import thousandths
     from sigaut_core.signal import Signal
 
-C_MEMORY = 600.0
-C_RIDGE = 50.0
+COMBINER_MEMORY = 450.0  # lessons
+COMBINER_RIDGE = 35.0  # pulls towards the last value
 WARM_UP = 8
 
 
 class Bank(Model):
     """The model of a sensor of single numbers. Its corrections come from `lookahead`, one of the `members`."""
 
-    STORED = ("signal", "guard", "history", "members", "journal", "combiner", "spread", "publisher", "readings", "expected", "novelty")
+    STORED = (
+        "signal",
+        "guard",
+        "history",
+        "members",
+        "journal",
+        "combiner",
+        "spread",
+        "publisher",
+        "readings",
+        "expected",
+        "novelty",
+    )
 
     def __init__(
         self,
@@ -50,7 +62,9 @@ class Bank(Model):
         self.blank = blank
         self.journal = Journal(horizon, pages)
         self.lesson = Lesson(horizon, len(levels), pages)
-        self.combiner = Regression(horizon, sum([member.outputs for member in members]), pages, C_MEMORY, C_RIDGE)
+        self.combiner = Regression(
+            horizon, sum([member.outputs for member in members]), pages, COMBINER_MEMORY, COMBINER_RIDGE
+        )
         self.spread = Spread(horizon, levels, pages)
         self.publisher = Publisher(horizon, quantiles)
         self.readings = 0

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport rint
 from sigaut_core.arrays cimport Doubles, Shorts
 from sigaut_core.bank.history cimport History
 from sigaut_core.bank.sizes cimport BLOCK
@@ -10,10 +11,10 @@ cdef double MEMORY
 @cython.final
 cdef class Correlogram(Stored):
     cdef public long long absorbed, blocks
-    cdef public double mean_move, unit
+    cdef public double unit
     cdef readonly Shorts sums
 
-    @cython.locals(scratch=Shorts)
+    @cython.locals(scratch=Shorts, climb=int, travel=int)
     cdef int absorb(self, History history) except -1
     @cython.locals(total=int)
     cdef int product(self, short* moves, Py_ssize_t lag) noexcept

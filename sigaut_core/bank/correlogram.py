@@ -7,8 +7,8 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from sigaut_core.arrays import Doubles, Shorts
     from sigaut_core.bank.history import History
-    from sigaut_core.clib import Pointer
     from sigaut_core.bank.sizes import BLOCK
+    from sigaut_core.clib import Pointer, rint
     from sigaut_core.numeric import limit, wrapped
     from sigaut_core.stored import Stored
 
@@ -18,11 +18,11 @@ MEMORY = 16384.0
 class Correlogram(Stored):
     """For each lag, the fading sum of products of moves, in `unit`s that make the sum at lag 0 fill 16 bits."""
 
-    STORED = ("absorbed", "blocks", "mean_move", "unit", "sums")
+    STORED = ("absorbed", "blocks", "unit", "sums")
 
     def __init__(self, lags: int) -> None:
         self.absorbed = self.blocks = 0
-        self.mean_move = self.unit = 0.0
+        self.unit = 0.0
         self.sums = Shorts(lags)
 
     def absorb(self, history: History) -> int:
@@ -33,18 +33,21 @@ class Correlogram(Stored):
         self.blocks += 1
         scratch = Shorts(self.sums.size + BLOCK)
         moves, levels, sums, kept = scratch.at, history.levels(), self.sums.at, 1 - BLOCK / MEMORY
-        for back in range(scratch.size - 1):
+        known, climb, travel = min(history.count, scratch.size - 1), 0, 0
+        for back in range(known):
             moves[back] = wrapped(levels[back] - levels[back + 1])
+            climb += moves[back]
+            travel += abs(moves[back])
+        if 5 * abs(climb) > travel:  # a counter would seem to repeat at every lag
+            mean = cython.cast(cython.short, rint(1.0 * climb / known))
+            for back in range(known):
+                moves[back] -= mean
         old_unit = self.unit * kept
         self.unit = (sums[0] * old_unit + self.product(moves, 0) + 1) / 30000
         per_unit = 1 / self.unit
         for lag in range(self.reach()):
             total = limit((sums[lag] * old_unit + self.product(moves, lag)) * per_unit, 32767)
             sums[lag] = cython.cast(cython.int, total + 32768.5) - 32768  # to the nearest
-        total = 0.0
-        for back in range(BLOCK):
-            total += moves[back]
-        self.mean_move += max(1 - kept, 1.0 / self.blocks) * (total / BLOCK - self.mean_move)
         return 1
 
     def product(self, moves: "Pointer[int]", lag: int) -> int:
@@ -66,7 +69,7 @@ class Correlogram(Stored):
         variances = Doubles(self.reach())
         slope = 0.0
         for lag in range(variances.size - 1):
-            covariance = self.sums.at[lag] * self.unit / self.pairs(lag) - self.mean_move * self.mean_move
+            covariance = self.sums.at[lag] * self.unit / self.pairs(lag)
             slope += 2 * covariance if lag else covariance
             variances.at[lag + 1] = variances.at[lag] + slope
         return variances

@@ -6,13 +6,14 @@ from sigaut_core.bank.sizes cimport MOST_STATES, WIDTH_UNIT
 from sigaut_core.numeric cimport clip, fill, limit
 from sigaut_core.stored cimport Stored
 
-cdef double RECENT_RATE, STEADY_RATE, CYCLE_WIDTH, ANOMALY_FAST, ANOMALY_SLOW
+cdef double RECENT_RATE, STEADY_RATE, WIDTH_RATE, ANOMALY_FAST, ANOMALY_SLOW
 
 @cython.final
 cdef class Cycle(Stored):
     cdef Py_ssize_t horizon
     cdef public Py_ssize_t states, state
-    cdef public long long instant
+    cdef public long long instant, seen
+    cdef public double value, drift, travel
     cdef public double period, position, origin, unit, expected, anomaly, fast_anomaly, slow_anomaly, usual_error
     cdef public double lower_sum, lower_weight, upper_sum, upper_weight
     cdef readonly Floats recent, steady
@@ -22,6 +23,8 @@ cdef class Cycle(Stored):
     cdef int start(self, double period, long long instant, double origin, double unit) except -1
     cdef double wrap(self, double position) noexcept
     cdef void observe(self, long long instant, double value) noexcept
+    cdef void follow_drift(self, long long elapsed, double value) noexcept
+    cdef double outline(self, long long instant) noexcept
     cdef void enter(self, Py_ssize_t state) noexcept
     cdef void settle(self, Py_ssize_t state, double total, double weight) noexcept
     cdef void recentre(self) noexcept

@@ -9,14 +9,14 @@ if not cython.compiled:
 
     from sigaut_core.arrays import Bytes, Floats, Shorts
     from sigaut_core.bank.journal import Lesson
-    from sigaut_core.clib import Pointer
     from sigaut_core.bank.sizes import MOST_STATES, WIDTH_UNIT
+    from sigaut_core.clib import Pointer
     from sigaut_core.numeric import clip, fill, limit
     from sigaut_core.stored import Stored
 
 RECENT_RATE = 0.45
 STEADY_RATE = 0.12
-CYCLE_WIDTH = 0.012
+WIDTH_RATE = 0.012
 ANOMALY_FAST = 0.4
 ANOMALY_SLOW = 0.03
 
@@ -30,7 +30,7 @@ class Cycle(Stored):
     """
 
     STORED = (
-        *("states", "state", "instant", "period", "position", "origin", "unit"),
+        *("states", "state", "instant", "period", "position", "origin", "unit", "seen", "value", "drift", "travel"),
         *("expected", "anomaly", "fast_anomaly", "slow_anomaly", "usual_error"),
         *("lower_sum", "lower_weight", "upper_sum", "upper_weight", "recent", "steady", "widths", "visits"),
     )
@@ -51,6 +51,7 @@ class Cycle(Stored):
         self.position = self.expected = self.anomaly = self.fast_anomaly = self.slow_anomaly = 0.0
         self.lower_sum = self.lower_weight = self.upper_sum = self.upper_weight = 0.0
         self.usual_error = 10.0
+        self.seen, self.value, self.drift, self.travel = 0, origin, 0.0, 0.0
         return 0
 
     def wrap(self, position: float) -> float:
@@ -60,6 +61,7 @@ class Cycle(Stored):
 
     def observe(self, instant: int, value: float) -> None:
         self.position = self.wrap(self.position + (instant - self.instant) * (self.states / self.period))
+        self.follow_drift(instant - self.instant, value)
         self.instant = instant
         state = self.state_at(self.position)
         if state != self.state:
@@ -68,7 +70,7 @@ class Cycle(Stored):
         self.expected = self.level_at(self.recent.at, self.position, level - self.anomaly)
         self.anomaly = level - self.expected
         # Clipped, so that a spike does not come back at each turn.
-        error = limit(self.anomaly - self.fast_anomaly, 6 * self.usual_error + 1)
+        error = limit(self.anomaly - self.fast_anomaly, 8 * self.usual_error + 1)
         level = self.expected + self.fast_anomaly + error
         self.usual_error += 0.01 * (fabs(error) - self.usual_error)
         self.fast_anomaly += ANOMALY_FAST * error
@@ -78,6 +80,22 @@ class Cycle(Stored):
         self.lower_weight += 1 - share
         self.upper_sum += share * level
         self.upper_weight += share
+
+    def follow_drift(self, elapsed: int, value: float) -> None:
+        """Move the origin with a counter, whose climb would otherwise leave a cliff where the turns meet."""
+        self.seen += 1
+        move = limit((value - self.value) / max(elapsed, 1), 30 * self.unit + 30 * self.travel)
+        rate = max(1.0 / self.seen, min(0.1 / self.period, 0.001))
+        self.drift += rate * (move - self.drift)
+        self.travel += rate * (fabs(move) - self.travel)
+        self.value = value
+        if fabs(self.drift) > 0.7 * self.travel:
+            self.origin = limit(self.origin + self.drift * elapsed, 1e300)
+
+    def outline(self, instant: int) -> float:
+        """The recent level at any instant, in the signal's unit, from no particular origin."""
+        position = self.wrap(self.position + (instant - self.instant) * (self.states / self.period))
+        return limit(self.level_at(self.recent.at, position, self.expected) * self.unit, 1e300)
 
     def enter(self, state: int) -> None:
         self.settle(self.state, self.lower_sum, self.lower_weight)
@@ -97,7 +115,7 @@ class Cycle(Stored):
             self.steady.at[state] += max(STEADY_RATE, 1.0 / visits) * (total / weight - self.steady.at[state])
 
     def recentre(self) -> None:
-        """Move the origin along with a counter, whose levels would outgrow a float's precision."""
+        """Keep the origin near the signal, whose levels might outgrow a float's precision."""
         shift = self.expected
         self.origin += shift * self.unit
         self.lower_sum -= shift * self.lower_weight
@@ -129,7 +147,8 @@ class Cycle(Stored):
         fill(moves + 3 * steps, limit((self.anomaly + self.expected - now) * unit, 1e4), steps)
 
     def state_at(self, position: float) -> int:
-        return cython.cast(cython.Py_ssize_t, self.wrap(position))
+        state: int = cython.cast(cython.Py_ssize_t, self.wrap(position))
+        return state
 
     def adjust(self, log_widths: "Pointer[float]") -> None:
         pace = self.states / self.period
@@ -139,7 +158,7 @@ class Cycle(Stored):
     def learn(self, lesson: Lesson) -> None:
         pace = self.states / self.period
         start = self.position - (self.instant - lesson.instant) * pace
-        rate = CYCLE_WIDTH * pace * lesson.worth * min(12.0 / self.horizon, 4)
+        rate = WIDTH_RATE * pace * lesson.worth * min(12.0 / self.horizon, 4)
         for step in range(self.horizon):
             width = self.widths.at + self.state_at(start + (step + 1) * pace)
             change = rate * (lesson.width_errors.at[step] * WIDTH_UNIT - 0.05 * width[0])

@@ -8,7 +8,7 @@ cdef double RANGE_RATE, ABSURD_RANGES, ABSURD_MOVES
 
 @cython.final
 cdef class Guard(Stored):
-    cdef public double reading, top, bottom, outer, inner, former_outer, former_inner, alarm
+    cdef public double reading, top, bottom, outer, inner, former_outer, former_inner, alarm, loud
     cdef public long long quiet
 
     cdef double admit(self, double reading, Signal signal) noexcept

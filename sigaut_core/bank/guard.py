@@ -20,10 +20,10 @@ class Guard(Stored):
     `top` and `bottom` follow the range of what they see.
     """
 
-    STORED = ("reading", "top", "bottom", "outer", "inner", "former_outer", "former_inner", "alarm", "quiet")
+    STORED = ("reading", "top", "bottom", "outer", "inner", "former_outer", "former_inner", "alarm", "loud", "quiet")
 
     def __init__(self) -> None:
-        self.reading = self.top = self.bottom = self.alarm = 0.0
+        self.reading = self.top = self.bottom = self.alarm = self.loud = 0.0
         self.outer = self.inner = self.former_outer = self.former_inner = 0.0
         self.quiet = 0
 
@@ -44,7 +44,8 @@ class Guard(Stored):
         value = limit(value, 1e300)
         size = fabs(reading - self.reading)
         if size:
-            self.quiet = self.quiet + 1 if size < 1e-3 * signal.typical_size else 0
+            self.loud = self.loud if self.quiet else signal.typical_size
+            self.quiet = self.quiet + 1 if size < 1e-3 * self.loud else 0
         self.reading = reading
         if signal.moves or not signal.broken:
             self.top = max(value, self.top - RANGE_RATE * span)
@@ -55,4 +56,4 @@ class Guard(Stored):
 
     def unit_has_changed(self, signal: Signal) -> bool:
         """Jump after jump was absurd, or moves have been a thousand times too small for as long as they were not."""
-        return self.alarm > 3.5 or self.quiet > max(3, min(signal.moves - self.quiet, 300 if signal.moves < 300 else 1000))
+        return self.alarm > 3.5 or self.quiet > max(3, min(signal.moves - self.quiet, 1000))

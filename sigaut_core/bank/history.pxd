@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport rint
 from libc.string cimport memmove
 from sigaut_core.arrays cimport Shorts
+from sigaut_core.bank.bridge cimport Bridge
 from sigaut_core.bank.sizes cimport SLACK
 from sigaut_core.numeric cimport limit, wrapped
 from sigaut_core.signal cimport Signal
@@ -15,8 +16,10 @@ cdef class History(Stored):
     cdef public long long instant, count
     cdef public double value, tick, carry
     cdef readonly Shorts store
+    cdef readonly Bridge bridge
 
     cdef short* levels(self) noexcept
+    @cython.locals(back=Py_ssize_t)
     cdef void observe(self, Signal signal) noexcept
     @cython.locals(newest=short)
     cdef void push(self, double move) noexcept

@@ -6,8 +6,9 @@ from sigaut_core.errors import require
 
 if not cython.compiled:
     from sigaut_core.arrays import Shorts
-    from sigaut_core.clib import Pointer, memmove, rint
+    from sigaut_core.bank.bridge import Bridge
     from sigaut_core.bank.sizes import SLACK
+    from sigaut_core.clib import Pointer, memmove, rint
     from sigaut_core.numeric import limit, wrapped
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
@@ -24,6 +25,7 @@ class History(Stored):
 
     def __init__(self, length: int) -> None:
         self.length = length
+        self.bridge = Bridge()
         self.instant = -1
         self.count = 0
         self.value = self.tick = self.carry = 0.0
@@ -34,13 +36,14 @@ class History(Stored):
         return self.store.at + (SLACK - self.count % SLACK)
 
     def observe(self, signal: Signal) -> None:
-        """A gap is bridged by a straight line."""
         elapsed = signal.instant - self.instant
         if self.length and self.instant >= 0 and signal.moves:
             self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
-            move = (signal.value - self.value) / self.tick / max(elapsed, 1)
-            for _ in range(min(elapsed, self.length)):
-                self.push(move)
+            steps = min(elapsed, self.length)
+            rise = self.bridge.rise(signal, self.value, elapsed, steps)
+            for back in range(steps - 1, -1, -1):
+                before, rise = rise, self.bridge.rise(signal, self.value, elapsed, back)
+                self.push((before - rise) / self.tick)
         self.instant, self.value = signal.instant, signal.value
 
     def push(self, move: float) -> None:

@@ -25,4 +25,4 @@ cdef class Journal(Stored):
     cdef bint close_page(self, Signal signal, Lesson lesson) noexcept
 
 cdef float UNKNOWN
-cdef double FILL
+cdef double EAGERNESS

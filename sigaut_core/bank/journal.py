@@ -12,7 +12,7 @@ if not cython.compiled:
     from sigaut_core.stored import Stored
 
 UNKNOWN = 1e30
-FILL = 1.3
+EAGERNESS = 1.3  # over 1, so that pages seldom lie idle
 
 
 class Lesson:
@@ -37,7 +37,7 @@ class Lesson:
 
 
 class Journal(Stored):
-    """A ring of pages. Each learner keeps its own notes by page. With fewer pages than steps, some forecasts get none."""
+    """A ring of pages, by which each learner keeps its own notes. Not every forecast gets one."""
 
     STORED = ("oldest", "count", "instants", "values", "scales", "moves")
 
@@ -52,7 +52,8 @@ class Journal(Stored):
 
     def open_page(self, signal: Signal) -> int:
         """The page for the forecast being made, or -1. A fixed stride would keep in step with some period."""
-        if self.count == self.pages or (self.pages < self.horizon and uniform(scramble(signal.instant, 0)) > FILL * self.pages / self.horizon):
+        chance = 1.0 if self.pages >= self.horizon else EAGERNESS * self.pages / self.horizon
+        if self.count == self.pages or uniform(scramble(signal.instant, 0)) > chance:
             return -1
         page = (self.oldest + self.count) % self.pages
         self.count += 1

@@ -60,7 +60,8 @@ class LookaheadMember(Member):
         letter = self.letter_of(signal.scaled_move)
         self.means.at[letter] += 0.02 * (signal.scaled_move - self.means.at[letter])
         lookahead.advance(0, signal.instant, None, letter)
-        self.is_new = lookahead.hmm.automaton.states.added
+        # The settled state, not a provisional one: a sampled estimate says nothing new of the signal.
+        self.is_new = lookahead.filled > lookahead.depth and lookahead.hmm.automaton.states.added
         self.replaced = lookahead.replaced(self.labels) if lookahead.overturned else ()
         self.estimated = self.upcoming
         expected_move = self.means.at[lookahead.letters.at[lookahead.depth + 1]]
@@ -108,4 +109,3 @@ class LookaheadMember(Member):
         known = words(self.means.size).keys()
         require(set(states.keys.tolist()[: states.count]) <= known, "a lookahead word is out of range")
         require(not any(self.lookahead.pasts.tolist()), "a lookahead word has a past")
-        self.is_new = self.lookahead.is_new

@@ -35,10 +35,11 @@ def _best(search: PeriodSearch, held: list[float]) -> list[float]:
 
     ranked = sorted(search.found, key=merit, reverse=True)
     day = next((period for period in ranked if period in DAYS), None)
-    if day is None:
-        return ranked[: len(held)]
-    # What follows the day often follows the week, long before the correlogram can show it.
-    return [day, 7 * day] if ranked[0] in (day, 7 * day) else [ranked[0], day]
+    if day is not None and ranked[0] in (day, 7 * day):
+        return [day, 7 * day]  # what follows the day often follows the week, long before the correlogram can show it
+    if day is not None and merit(day) > merit(ranked[1]) / 2:
+        return [ranked[0], day]
+    return ranked[: len(held)]
 
 
 def _is_near(period: float, other: float) -> bool:

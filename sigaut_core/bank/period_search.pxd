@@ -11,6 +11,7 @@ cdef class PeriodSearch:
     cdef Correlogram correlogram
     cdef Doubles variances
     cdef readonly list found
+    cdef double doubt
 
     cdef Py_ssize_t span(self, double lag) noexcept
     cdef double correlation(self, Py_ssize_t lag, Py_ssize_t span) noexcept
@@ -22,4 +23,5 @@ cdef class PeriodSearch:
     cdef bint beats_shorter(self, Py_ssize_t lag, Py_ssize_t span) except -1
     @cython.locals(usual=Py_ssize_t)
     cdef double refine(self, Py_ssize_t lag, Py_ssize_t span) except -1
+    cdef double vertex(self, double lag, Py_ssize_t span) noexcept
     cpdef double worth(self, double period) noexcept

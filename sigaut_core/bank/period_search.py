@@ -27,10 +27,12 @@ class PeriodSearch:
         self.correlogram = correlogram
         self.variances = self.correlogram.variogram()
         self.found: list[float] = []
+        self.doubt = 0.0
         self.scan()
 
     def span(self, lag: float) -> int:
-        return cython.cast(cython.Py_ssize_t, clip(1 + lag / 12, 1, 64))
+        span: int = cython.cast(cython.Py_ssize_t, clip(1 + lag / 12, 1, 64))
+        return span
 
     def correlation(self, lag: int, span: int) -> float:
         variances = self.variances.at
@@ -59,7 +61,9 @@ class PeriodSearch:
                 continue
             significant = height > SIGNIFICANCE * self.noise(lag, span)
             if significant and self.is_summit(lag, span) and self.beats_shorter(lag, span):
-                self.found.append(self.refine(lag, span))
+                period = self.refine(lag, span)
+                if not self.found or period > 1.1 * self.found[len(self.found) - 1]:
+                    self.found.append(period)
         return 0
 
     def is_summit(self, lag: int, span: int) -> bool:
@@ -74,7 +78,8 @@ class PeriodSearch:
 
     def beats_shorter(self, lag: int, span: int) -> bool:
         """Any multiple of a period repeats as well as the period. To count, it has to repeat better."""
-        error = (1 - self.correlation(lag, span)) * (1 + self.noise(lag, span)) + 0.01
+        noise = self.noise(lag, span)
+        error = fabs(1 - self.correlation(lag, span)) * (1 + noise) + 0.2 * noise + 0.01
         for shorter in self.found:
             shorter *= 1 + cython.cast(cython.int, span / shorter)  # far enough for the changes not to overlap
             if error > IMPROVEMENT * (1 - self.interpolated(shorter, span)):
@@ -82,23 +87,43 @@ class PeriodSearch:
         return True
 
     def refine(self, lag: int, span: int) -> float:
-        """Shorter spans give a sharper peak, for as long as it stands clear of the noise."""
-        while span > 1:
-            finer, best = (span + 1) // 2, lag
-            for other in range(max(lag - span // 2, 2), lag + span // 2 + 1):
-                if self.correlation(other, finer) > self.correlation(best, finer):
-                    best = other
-            if self.correlation(best, finer) < max(0.4 * self.correlation(lag, span), 4 * self.noise(best, finer), 0.15):
-                break
-            lag, span = best, finer
-        left, right = self.correlation(lag - 1, span), self.correlation(lag + 1, span)
-        middle = self.correlation(lag, span)
-        period = max(lag + limit((right - left) / (2 * (2 * middle - left - right) + 1e-12), 0.5), 2)
-        height, doubt = self.interpolated(period, span), self.noise(lag, span) * max(1 - middle, 0.02)
+        """Locate the peak at the span where that is most exact, then at its multiples, which are more exact still."""
+        period, doubt, best_span = cython.cast(cython.double, lag), 0.02 * lag, span
+        while span >= 1:
+            vertex = self.vertex(self.vertex(period, span), span)
+            if self.doubt < doubt and self.interpolated(vertex, span) > 4 * self.noise(lag, span):
+                period, doubt, best_span = vertex, self.doubt, span
+            span //= 2
+        turns, height = 2, self.interpolated(period, best_span)
+        while turns <= 16 and self.interpolated(turns * period, best_span) > 0.6 * height:
+            vertex = self.vertex(self.vertex(turns * period, best_span), best_span) / turns
+            if self.doubt / turns < doubt:
+                period, doubt = vertex, self.doubt / turns
+            turns *= 2
         for usual in CALENDAR:
-            if fabs(usual - period) < 0.06 * period and self.correlation(usual, span) > height - doubt:
+            if fabs(usual - period) < min(5 * doubt + 0.003 * period, 0.06 * period):
                 return usual
-        return lag if middle > height - 0.1 * doubt else period
+        return max(rint(period) if fabs(rint(period) - period) < doubt else period, 2)
+
+    def vertex(self, lag: float, span: int) -> float:
+        """The top of the parabola that best fits the correlation around a lag. Sets `doubt` to its standard error."""
+        centre = cython.cast(cython.Py_ssize_t, rint(clip(lag, 2, 1e9)))
+        reach = min(span, self.variances.size - 1 - centre - span)
+        self.doubt = 1e9
+        if reach < 1:
+            return lag
+        mean_square = reach * (reach + 1) / 3.0
+        slope = bend = bend_norm = 0.0
+        for offset in range(-reach, reach + 1):
+            height, square = self.correlation(centre + offset, span), offset * offset - mean_square
+            slope += offset * height
+            bend += square * height
+            bend_norm += square * square
+        slope, bend = slope / (mean_square * (2 * reach + 1)), -2 * bend / bend_norm
+        if not bend > 0:
+            return lag
+        self.doubt = self.noise(centre, span) * (1.02 - min(self.correlation(centre, span), 1)) / (bend * reach)
+        return centre + limit(slope / bend, reach)
 
     def worth(self, period: float) -> float:
         """How well the period repeats, both in detail and in outline."""

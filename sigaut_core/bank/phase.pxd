@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport fabs
 from sigaut_core.bank.correlogram cimport Correlogram
 from sigaut_core.bank.cycle cimport Cycle
 from sigaut_core.bank.hints cimport Hints

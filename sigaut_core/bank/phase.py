@@ -8,14 +8,16 @@ import cython
 from sigaut_core.bank.period_choice import choose_periods, is_same_period
 
 if not cython.compiled:
+    from math import fabs
+
     from sigaut_core.bank.correlogram import Correlogram
     from sigaut_core.bank.cycle import Cycle
     from sigaut_core.bank.hints import Hints
     from sigaut_core.bank.history import History
     from sigaut_core.bank.journal import Lesson
     from sigaut_core.bank.member import Member
-    from sigaut_core.clib import Pointer
     from sigaut_core.bank.sizes import CYCLE_OUTPUTS
+    from sigaut_core.clib import Pointer
     from sigaut_core.numeric import fill, wrapped
     from sigaut_core.signal import Signal
 
@@ -29,6 +31,7 @@ class Phase(Member):
         self.given, self.history = given, history
         self.cycles = tuple([Cycle(horizon) for _ in range(len(given) or 2)])
         self.correlogram = Correlogram(0 if given else self.history.length)
+        self.history.bridge.cycle = self.cycles[0]
         Member.__init__(self, "phase", horizon, CYCLE_OUTPUTS * len(self.cycles), False)
 
     def observe(self, signal: Signal) -> int:
@@ -59,9 +62,14 @@ class Phase(Member):
         """Start a cycle on the history, so that it is of use at once."""
         levels, count = self.history.levels(), min(self.history.count, self.history.length) if period else 0
         cycle.start(period, signal.instant - count, signal.value, signal.typical_size)
-        level = 0.0
+        level = travel = 0.0
         for back in range(count):
             level -= wrapped(levels[back] - levels[back + 1])
+            travel += fabs(wrapped(levels[back] - levels[back + 1]))
+        if count:
+            cycle.drift, cycle.travel = -level * self.history.tick / count, travel * self.history.tick / count
+            cycle.value = cycle.origin = signal.value + level * self.history.tick
+            cycle.seen = count
         for back in range(count - 1, -1, -1):
             level += wrapped(levels[back] - levels[back + 1])
             cycle.observe(signal.instant - back, signal.value + level * self.history.tick)

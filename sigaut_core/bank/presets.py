@@ -20,14 +20,13 @@ from sigaut_core.settings import MEMBERS, ModelSettings
 
 __all__ = ["AUTOMATA", "MEMBERS", "build_bank"]
 
-AUTOMATA = ("lookahead", "word", "trend", "level", "shape", "phase")
+AUTOMATA = ("lookahead", "trend", "level", "shape", "phase")
 HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
 LAGS = (*range(1, 17), 18, 20, 22, 24, 26, 28, 31, 34, 37, 40, 44, 48, 54, 62, 74, 96)
-LIGHT_LAGS = (1, 2, 4, 8)
+LIGHT_LAGS = (1, 2, 4, 7, 14)
 RATES = (0.5, 0.1, 0.005)
-LIGHT_RATES = (0.03,)
+LIGHT_RATES = (0.02,)
 SHAPES = 32
-LIGHT_PAGES = 2
 
 
 class Sizes(NamedTuple):
@@ -47,7 +46,7 @@ def _default(sizes: Sizes, history: History, settings: ModelSettings, seed: int)
         "shape": lambda: Readout("shape", Shape(SHAPES), SHAPES, 1, *sizes),
         "phase": lambda: Phase(sizes.horizon, history, settings.periods),
         "analogues": lambda: Analogues(sizes.horizon, history),
-        "autoregression": lambda: Autoregression(sizes.horizon, LAGS),
+        "autoregression": lambda: Autoregression(sizes.horizon, history.bridge, LAGS),
         "averages": lambda: Drift(sizes.horizon, RATES),
     }
 
@@ -57,7 +56,7 @@ def _light(sizes: Sizes, history: History, settings: ModelSettings, seed: int) -
     return {
         "lookahead": lambda: LookaheadMember(sizes.horizon, seed, letters=3, outputs=0),
         "word": lambda: Readout("word", Word(1), 5, 0, *sizes),
-        "autoregression": lambda: Autoregression(sizes.horizon, LIGHT_LAGS),
+        "autoregression": lambda: Autoregression(sizes.horizon, history.bridge, LIGHT_LAGS),
         "averages": lambda: Drift(sizes.horizon, LIGHT_RATES),
         **({"phase": lambda: Phase(sizes.horizon, history, settings.periods)} if settings.periods else {}),
     }
@@ -73,7 +72,7 @@ def build_bank(
     """The preset's bank, with `extra` members after its own."""
     light = settings.preset == "light"
     # Half the forecasts teach as much as all: neighbours share most of their future.
-    pages = min(horizon, LIGHT_PAGES) if light else min(max(horizon // 2, min(horizon, 6)), 32)
+    pages = min(horizon, 2) if light else min(max(horizon // 2, min(horizon, 6)), 32)
     history = History(0 if light else HISTORY)
     sizes = Sizes(horizon, len(tracked_levels(quantiles)), pages)
     builders = (_light if light else _default)(sizes, history, settings, seed)

@@ -1,14 +1,15 @@
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.math cimport fabs, log10, rint, sqrt
+from libc.math cimport fabs, log10, sqrt
 from sigaut_core.arrays cimport Doubles, Ints
 from sigaut_core.forecast cimport Forecast
-from sigaut_core.numeric cimport clip, limit, rough_log2
+from sigaut_core.numeric cimport clip, limit, nearest, rough_log2
 from sigaut_core.scorecard cimport Scorecard, thousandths
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
 
 cdef double[23] POWERS_OF_TEN
+cdef long long OLDEST
 cdef double TAIL_SHAPE
 
 @cython.final

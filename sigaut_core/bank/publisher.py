@@ -8,15 +8,16 @@ if not cython.compiled:
     from math import fabs, log10, sqrt
 
     from sigaut_core.arrays import Doubles, Ints
-    from sigaut_core.clib import Pointer, PyBytes_AS_STRING, PyBytes_FromStringAndSize, rint
+    from sigaut_core.clib import Pointer, PyBytes_AS_STRING, PyBytes_FromStringAndSize
     from sigaut_core.forecast import Forecast
-    from sigaut_core.numeric import clip, limit, rough_log2
+    from sigaut_core.numeric import clip, limit, nearest, rough_log2
     from sigaut_core.scorecard import Scorecard, thousandths
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
 
 POWERS_OF_TEN = [float(f"1e{exponent}") for exponent in range(23)]  # those that a double holds exactly
-TAIL_SHAPE = 0.25
+OLDEST = 10**15
+TAIL_SHAPE = 0.15
 
 
 def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
@@ -25,7 +26,7 @@ def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
 
 
 class Publisher(Stored):
-    """`latest` holds the quantiles made at the last reading, `age` grid steps ago, by step and then by tracked level."""
+    """`latest` holds the quantiles made at the last reading, `age` steps ago, by step and then by level."""
 
     STORED = ("scorecard", "ready", "age", "skipped", "tail", "grain", "latest")
 
@@ -44,8 +45,8 @@ class Publisher(Stored):
 
     def wait(self, steps: int, silently: bool) -> None:
         """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
-        self.age = min(self.age + steps, 1_000_000_000_000_000)
-        self.skipped = min(self.skipped + steps, 1_000_000_000_000_000) if silently else 0
+        self.age = min(self.age + steps, OLDEST)
+        self.skipped = min(self.skipped + steps, OLDEST) if silently else 0
 
     def quantile(self, step: int, level: int) -> float:
         """Past the horizon of `latest`, its last band widens as a random walk's would."""
@@ -66,12 +67,13 @@ class Publisher(Stored):
         return thousandths(self.surprise(value, signal))
 
     def surprise(self, value: float, signal: Signal) -> float:
-        """The distribution is taken as even inside the 80% band, with a Pareto tail of a learnt size on each side."""
+        """The distribution is taken as a bell inside the 80% band, with a Pareto tail of a learnt size on each side."""
         middle = self.quantile(0, self.middle)
         edge = self.quantile(0, self.high if value > middle else self.low)
         distance, reach = fabs(value - middle), fabs(edge - middle)
         if distance <= reach:
-            return -log10(1 - 0.8 * distance / reach) if distance else 0.0
+            share = distance / reach if distance else 0.0
+            return -log10(1 - 0.8 * share * (1.28 - 0.28 * share * share))
         width = max(
             self.quantile(0, self.high) - self.quantile(0, self.low),
             0.01 * signal.typical_size,
@@ -80,36 +82,30 @@ class Publisher(Stored):
         excess = clip((distance - reach) / (width + 1e-9 * (distance - reach)), 0, 1e9)
         surprise = -log10(0.2) + log10(1 + TAIL_SHAPE * excess / self.tail) / TAIL_SHAPE
         # Clipped, so that one spike does not hide the next.
-        self.tail = max(self.tail + 0.02 * (0.85 * min(excess, 4 * self.tail) - self.tail), 0.02)
+        self.tail = max(self.tail + 0.02 * (0.9 * min(excess, 4 * self.tail) - self.tail), 0.02)
         return surprise
 
     def take(self, moves: "Pointer[float]", value: float, signal: Signal, grain: float) -> None:
-        self.grain = grain
         """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
-        scale = signal.scale if signal.moves else 0.0
-        width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1)
-        decimals = (
-            cython.cast(cython.int, clip(1003.7 - 0.30103 * rough_log2(limit(width * scale, 1e30)), 0, 2000)) - 1000
-        )
-        power = POWERS_OF_TEN[abs(decimals)] if -22 <= decimals <= 22 else 0.0
-        if fabs(value) > 1e13 * width * scale / 1e4:
-            power = 0.0
-        row = self.latest.at
+        self.grain, self.age, self.skipped = grain, 0, 0
+        scale, row = signal.scale if signal.moves else 0.0, self.latest.at
+        width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1) * scale
+        decimals = cython.cast(cython.int, clip(103.7 - 0.30103 * rough_log2(min(width, 1e30)), 0, 200)) - 100
+        power = POWERS_OF_TEN[abs(decimals)] if abs(decimals) <= 22 and fabs(value) < 1e9 * width else 0.0
         for step in range(self.horizon):
             for level in range(self.count):
                 move = limit(scale * moves[level * self.horizon + step], 1e300)
                 if grain:
-                    move = rint(move / grain) * grain
+                    move = limit(nearest(move / grain) * grain, 1e300)
                 quantile = value + move
                 if move and power:
-                    quantile = rint(quantile * power) / power if decimals >= 0 else rint(quantile / power) * power
+                    quantile = nearest(quantile * power) / power if decimals >= 0 else nearest(quantile / power) * power
                 place = level
                 while place and row[place - 1] > quantile:
                     row[place] = row[place - 1]
                     place -= 1
-                row[place] = quantile + 0.0
+                row[place] = quantile + 0.0  # never -0.0
             row += self.count
-        self.age = self.skipped = 0
 
     def medians(self) -> bytes:
         """Those of the last forecast handed out, from the next grid step on."""
@@ -135,6 +131,6 @@ class Publisher(Stored):
 
     def check(self) -> None:
         require(
-            0 <= self.age <= 1_000_000_000_000_000 and 0 <= self.skipped <= 1_000_000_000_000_000,
+            0 <= self.age <= OLDEST and 0 <= self.skipped <= OLDEST,
             "a forecast's age is out of range",
         )

@@ -87,6 +87,6 @@ class Readout(Member):
 
     def describe(self) -> dict[str, Any]:
         labels = [self.classifier.label(key) for key in self.states.keys.tolist()[: self.states.count]]
-        states = [{"label": label, "visits": int(self.states.uses.at[slot])} for slot, label in enumerate(labels)]
+        states = [{"label": label, "visits": self.states.uses.at[slot]} for slot, label in enumerate(labels)]
         current = labels[self.slot] if self.slot < len(labels) else None
         return {"name": self.name, "current": current, "states": states, "transitions": []}

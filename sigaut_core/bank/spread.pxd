@@ -9,7 +9,7 @@ from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
 from libc.math cimport sqrt
 
-cdef double FACTOR_RATE, EARLY_BOOST, HUBER, W_CLIP, GATE_RATE, GATE_SLOPE, GATE_SLACK
+cdef double FACTOR_RATE, EARLY_BOOST, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
 
 @cython.final
 cdef class Spread(Stored):

@@ -21,10 +21,9 @@ if not cython.compiled:
 FACTOR_RATE = 0.005
 EARLY_BOOST = 300.0
 HUBER = 1.0
-W_CLIP = 2.5
-GATE_RATE = 0.02
-GATE_SLOPE = 3.0
-GATE_SLACK = 1.0
+LARGEST_WIDTH_ERROR = 2.5
+TRUST_RATE = 0.02
+TRUST_SLOPE = 3.0
 
 
 @cache
@@ -108,16 +107,16 @@ class Spread(Stored):
             mean_error += float_abs(seen[step] - moves[step])
             mean_width += widths[step]
         mean_error, mean_width, naive_error = mean_error / steps, mean_width / steps, naive_error / steps
-        self.error += GATE_RATE * (mean_error * lesson.scale - self.error)
-        self.naive_error += GATE_RATE * (naive_error * lesson.scale - self.naive_error)
-        self.trust = clip(1 - GATE_SLOPE * (self.error / (self.naive_error + 1e-300) - GATE_SLACK), 0, 1)
+        self.error += TRUST_RATE * (mean_error * lesson.scale - self.error)
+        self.naive_error += TRUST_RATE * (naive_error * lesson.scale - self.naive_error)
+        self.trust = clip(1 - TRUST_SLOPE * (self.error / (self.naive_error + 1e-300) - 1), 0, 1)
         width = mean_width * lesson.scale
         counted = min(width, 30 * self.usual_width) if self.lessons > 20 else width
         self.usual_width += max(0.002, 1.0 / self.lessons) * (counted - self.usual_width)
         stake = sqrt(clip(width / self.usual_width, 0.01, 30))
         lesson.weight = stake / (mean_width * max(mean_error, 0.6 * mean_width))
         weights, width_errors = lesson.weights.at, lesson.width_errors.at
-        least, huber, most, one = grain / 4, HUBER, W_CLIP, 1.0
+        least, huber, most, one = grain / 4, HUBER, LARGEST_WIDTH_ERROR, 1.0
         for step in range(steps):
             error = max(float_abs(seen[step] - moves[step]), least)
             weights[step] = known[step] * stake / (widths[step] * max(error, huber * widths[step]))
@@ -131,9 +130,12 @@ class Spread(Stored):
     def calibrate(self, lesson: Lesson, quantiles: "Pointer[float]", grain: float, boost: float) -> None:
         """A coarse reading counts as spread evenly over its step, so that the rounded quantile is the right one."""
         steps, seen, known, factors = self.horizon, lesson.moves.at, lesson.known.at, self.factors.at
-        rate, steep, half = FACTOR_RATE * boost, 1 / (grain + 1e-9), 0.5
+        steep, half = 1 / (grain + 1e-9), 0.5
         for level in range(self.levels.size):
             target, total = self.levels.at[level] - half, 0.0
+            rate = (
+                FACTOR_RATE * boost * max(0.09 / (0.25 - target * target + 0.002), 1)
+            )  # a far level is seldom crossed
             for step in range(steps):
                 miss = known[step] * (target - limit_float((quantiles[step] - seen[step]) * steep, half))
                 factors[step] += rate * miss

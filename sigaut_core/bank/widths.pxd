@@ -7,7 +7,7 @@ from sigaut_core.numeric cimport add_product, add_scaled, copy, fill, float_abs,
 from sigaut_core.signal cimport Signal
 from sigaut_core.stored cimport Stored
 
-cdef double SHARE_RATE, ANCHOR_RATE, WIDEST, E0, E1, E2, E3
+cdef double SHARE_RATE, ANCHOR_RATE, WIDEST
 
 @cython.final
 cdef class Widths(Stored):

@@ -7,19 +7,27 @@ if not cython.compiled:
 
     from sigaut_core.arrays import Doubles, Floats, Shorts
     from sigaut_core.bank.hints import Hints
-    from sigaut_core.clib import Pointer
     from sigaut_core.bank.sizes import CUES
-    from sigaut_core.numeric import add_product, add_scaled, copy, fill, float_abs, float_sqrt, lengthen, limit, limit_float, rough_exp2, shorten
+    from sigaut_core.clib import Pointer
+    from sigaut_core.numeric import (
+        add_product,
+        add_scaled,
+        copy,
+        fill,
+        float_abs,
+        float_sqrt,
+        lengthen,
+        limit,
+        limit_float,
+        rough_exp2,
+        shorten,
+    )
     from sigaut_core.signal import Signal
     from sigaut_core.stored import Stored
 
 SHARE_RATE = 0.02
 ANCHOR_RATE = 0.01
 WIDEST = 0.5
-E0 = 0.5
-E1 = 0.1
-E2 = 0.02
-E3 = 0.002
 # The cues, in the order that `predict` writes them, then the forecast move and the members' doubt.
 _FIRST_SHARES = (0.05, 0.2, 0.3, 0.3, 0.05, 0.03, 0.01, 0.05, 0.2)
 
@@ -51,17 +59,21 @@ class Widths(Stored):
         """Follow the next-step error at four speeds, and the `anchor`, a running median of the signal."""
         self.seen += 1
         error, sizes, first, typical = fabs(error), self.sizes.at, 1.0 / self.seen, signal.typical_size
-        sizes[0] += E0 * (min(error, 1000 * typical) - sizes[0])
-        sizes[1] += max(E1, first) * (min(error, 100 * typical) - sizes[1])
-        sizes[2] += max(E2, first) * (min(error, 30 * typical) - sizes[2])
-        sizes[3] += max(E3, first) * (min(error, 20 * typical) - sizes[3])
+        sizes[0] += 0.5 * (min(error, 1000 * typical) - sizes[0])
+        sizes[1] += max(0.1, first) * (min(error, 100 * typical) - sizes[1])
+        sizes[2] += max(0.02, first) * (min(error, 30 * typical) - sizes[2])
+        sizes[3] += max(0.002, first) * (min(error, 20 * typical) - sizes[3])
         if self.seen == 1:
             self.anchor = signal.value
         distance = signal.value - self.anchor
-        self.anchor_distance += 0.02 * (min(fabs(distance), 20 * (self.anchor_distance + typical)) - self.anchor_distance)
+        self.anchor_distance += 0.02 * (
+            min(fabs(distance), 20 * (self.anchor_distance + typical)) - self.anchor_distance
+        )
         self.anchor += limit(distance, max(ANCHOR_RATE, first) * self.anchor_distance)
 
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: Hints, span: float, widths: "Pointer[float]") -> None:
+    def predict(
+        self, signal: Signal, moves: "Pointer[float]", hints: Hints, span: float, widths: "Pointer[float]"
+    ) -> None:
         """No width is more than a part of the `span` of the signal's recent values."""
         steps, unit, shares = self.horizon, 1 / signal.scale, self.shares.at
         sums, doubts, cues = self.now.at, self.now.at + steps, self.now.at + 2 * steps
@@ -75,9 +87,16 @@ class Widths(Stored):
         add_product(sums, shares + (CUES + 1) * steps, doubts, steps)
         for cue in range(CUES):
             add_scaled(sums, shares + cue * steps, cues[cue], steps)
-        near, slope, widest, log_widths = hints.near, (hints.far - hints.near) / steps, WIDEST * span, hints.log_widths.at
+        near, slope, widest, log_widths = (
+            hints.near,
+            (hints.far - hints.near) / steps,
+            WIDEST * span,
+            hints.log_widths.at,
+        )
         for step in range(steps):
-            widths[step] = min(sums[step] * rough_exp2(limit_float(log_widths[step] + near + slope * step + 2, 5) - 2), widest)
+            widths[step] = min(
+                sums[step] * rough_exp2(limit_float(log_widths[step] + near + slope * step + 2, 5) - 2), widest
+            )
 
     def note(self, page: int) -> None:
         shorten(self.notes.at + page * self.now.size, self.now.at, self.now.size)

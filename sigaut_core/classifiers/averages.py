@@ -37,7 +37,8 @@ class Average(Stored):
     def side(self, signal: Signal, classes: int, width: float) -> int:
         """The distance as one of an odd number of classes, each `width` usual distances wide."""
         steps = self.distance(signal) / (width * self.usual + 1e-300)
-        return cython.cast(cython.int, clip(steps + classes / 2.0, 0, classes - 1))
+        side: int = cython.cast(cython.int, clip(steps + classes / 2.0, 0, classes - 1))
+        return side
 
 
 class Trend(Classifier):

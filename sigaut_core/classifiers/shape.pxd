@@ -9,7 +9,7 @@ from sigaut_core.signal cimport Signal
 
 cdef int POINTS
 cdef int[7] LAGS
-cdef double SHAPE_LEVEL, SHAPE_FAR, SHAPE_RATE
+cdef double SHAPE_FAR, SHAPE_RATE
 
 cdef class Shape(Classifier):
     cdef readonly Py_ssize_t clusters
@@ -24,4 +24,3 @@ cdef class Shape(Classifier):
     cdef void trace(self, Signal signal) noexcept
     @cython.locals(point=float, gap=float)
     cdef Py_ssize_t nearest(self) noexcept
-    cdef Py_ssize_t vacancy(self) noexcept

@@ -16,8 +16,7 @@ if not cython.compiled:
 
 POINTS = 7
 LAGS = [0, 1, 2, 3, 5, 8, 12]
-SHAPE_LEVEL = 1.0
-SHAPE_FAR = 1.5
+SHAPE_FAR = 1.5  # a shape so many usual distances from all others starts a cluster
 SHAPE_RATE = 0.02
 
 
@@ -44,9 +43,9 @@ class Shape(Classifier):
         self.trace(signal)
         cluster = self.nearest()
         distance = sqrt(self.distances.at[cluster]) if self.count else 0.0
-        room = self.count < self.clusters and distance > SHAPE_FAR * self.usual_distance
-        if self.count == 0 or room:
-            cluster = self.vacancy()
+        if self.count == 0 or (self.count < self.clusters and distance > SHAPE_FAR * self.usual_distance):
+            cluster = self.count
+            self.count += 1
         self.usual_distance += max(0.01, 1.0 / self.slow.seen) * (distance - self.usual_distance)
         self.uses.at[cluster] += 1
         rate = max(SHAPE_RATE, 1.0 / self.uses.at[cluster])
@@ -60,7 +59,7 @@ class Shape(Classifier):
         memmove(recent + 1, recent, (self.recent.size - 1) * 8)
         for lag in range(self.recent.size if self.slow.seen == 0 else 1):
             recent[lag] = signal.value
-        self.shape.at[0] = SHAPE_LEVEL * limit(self.slow.distance(signal) / (self.slow.usual + 1e-300), 8)
+        self.shape.at[0] = limit(self.slow.distance(signal) / (self.slow.usual + 1e-300), 8)
         self.near.distance(signal)
         for point in range(1, POINTS):
             rise = limit((signal.value - recent[LAGS[point]]) / (self.near.usual + 1e-300), 50)
@@ -80,10 +79,6 @@ class Shape(Classifier):
             if distances[cluster] < distances[best]:
                 best = cluster
         return best
-
-    def vacancy(self) -> int:
-        self.count += 1
-        return self.count - 1
 
     def label(self, state: int) -> str:
         return f"shape {state}"

@@ -20,7 +20,9 @@ def trained(values=VALUES, **settings):
     return forecaster
 
 
-@pytest.mark.parametrize("model", [{}, {"preset": "light"}, {"preset": "light", "periods": (48,)}, {"periods": (48.5, 7)}])
+@pytest.mark.parametrize(
+    "model", [{}, {"preset": "light"}, {"preset": "light", "periods": (48,)}, {"periods": (48.5, 7)}]
+)
 def test_a_restored_forecaster_goes_on_exactly(model):
     rng = random.Random(0)
     unbroken, restored = (Forecaster(model=ModelSettings(**model), seed="a") for _ in range(2))
@@ -116,7 +118,9 @@ def test_any_spoilt_field_under_a_good_checksum_is_refused_or_harmless(preset):
     assert refused > 100
 
 
-@pytest.mark.parametrize("stored", sorted((Path(__file__).parent / "snapshots").glob("*.msgpack")), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "stored", sorted((Path(__file__).parent / "snapshots").glob("*.msgpack")), ids=lambda p: p.stem
+)
 def test_the_snapshots_of_each_release_still_open(stored):
     """Each holds a snapshot, the readings that came next, and what that release made of the last of them."""
     fixture = msgpack.unpackb(stored.read_bytes())

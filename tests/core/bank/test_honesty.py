@@ -64,7 +64,11 @@ def test_a_correction_tells_what_the_reading_overturned():
     corrected = [index for index in range(500, 1500) if forecasts[index].correction]
     assert len(corrected) > 100
     for index in corrected:
-        before, after, correction = forecasts[index - 1].quantiles, forecasts[index].quantiles, forecasts[index].correction
+        before, after, correction = (
+            forecasts[index - 1].quantiles,
+            forecasts[index].quantiles,
+            forecasts[index].correction,
+        )
         assert correction.observed == values[index]
         assert correction.material == (not before[0, 0] <= values[index] <= before[0, 2])
         assert all(was != now for _, was, now in correction.replaced)
