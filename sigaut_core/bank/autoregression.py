@@ -113,7 +113,7 @@ class Autoregression(Member):
         return 0
 
     def factorise(self) -> Doubles:
-        """The lower triangle, with reciprocals on its diagonal. The ridge fades with evidence, and grows with the lag."""
+        """The lower triangle, with reciprocals on its diagonal. The ridge fades with evidence."""
         factor = Doubles(self.gram.size)
         ridge = 1e-5 + RIDGE * self.width / min(self.lessons, MEMORY) / (1 + self.usual_energy / self.width)
         for row in range(self.width):

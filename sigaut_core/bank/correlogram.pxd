@@ -3,7 +3,7 @@ from libc.math cimport rint
 from sigaut_core.arrays cimport Doubles, Shorts
 from sigaut_core.bank.history cimport History
 from sigaut_core.bank.sizes cimport BLOCK
-from sigaut_core.numeric cimport limit, wrapped
+from sigaut_core.numeric cimport limit, short_abs, wrapped
 from sigaut_core.stored cimport Stored
 
 cdef double MEMORY

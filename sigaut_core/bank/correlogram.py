@@ -9,7 +9,7 @@ if not cython.compiled:
     from sigaut_core.bank.history import History
     from sigaut_core.bank.sizes import BLOCK
     from sigaut_core.clib import Pointer, rint
-    from sigaut_core.numeric import limit, wrapped
+    from sigaut_core.numeric import limit, short_abs, wrapped
     from sigaut_core.stored import Stored
 
 MEMORY = 16384.0
@@ -37,8 +37,8 @@ class Correlogram(Stored):
         for back in range(known):
             moves[back] = wrapped(levels[back] - levels[back + 1])
             climb += moves[back]
-            travel += abs(moves[back])
-        if 5 * abs(climb) > travel:  # a counter would seem to repeat at every lag
+            travel += short_abs(moves[back])
+        if 5 * max(climb, -climb) > travel:  # a counter would seem to repeat at every lag
             mean = cython.cast(cython.short, rint(1.0 * climb / known))
             for back in range(known):
                 moves[back] -= mean

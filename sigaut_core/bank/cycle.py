@@ -147,8 +147,7 @@ class Cycle(Stored):
         fill(moves + 3 * steps, limit((self.anomaly + self.expected - now) * unit, 1e4), steps)
 
     def state_at(self, position: float) -> int:
-        state: int = cython.cast(cython.Py_ssize_t, self.wrap(position))
-        return state
+        return cython.cast(cython.Py_ssize_t, self.wrap(position))
 
     def adjust(self, log_widths: "Pointer[float]") -> None:
         pace = self.states / self.period

@@ -26,6 +26,7 @@ class Member(Stored):
         self.is_automaton = is_automaton
         self.is_new = False
         self.estimated = 0.0
+        self.restarted = 0  # a bit for each output whose meaning has just changed
         self.replaced: tuple[tuple[int, str, str], ...] = ()
 
     def observe(self, signal: Signal) -> int:

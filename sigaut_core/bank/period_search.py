@@ -31,8 +31,7 @@ class PeriodSearch:
         self.scan()
 
     def span(self, lag: float) -> int:
-        span: int = cython.cast(cython.Py_ssize_t, clip(1 + lag / 12, 1, 64))
-        return span
+        return cython.cast(cython.Py_ssize_t, clip(1 + lag / 12, 1, 64))
 
     def correlation(self, lag: int, span: int) -> float:
         variances = self.variances.at

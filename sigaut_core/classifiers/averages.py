@@ -37,8 +37,7 @@ class Average(Stored):
     def side(self, signal: Signal, classes: int, width: float) -> int:
         """The distance as one of an odd number of classes, each `width` usual distances wide."""
         steps = self.distance(signal) / (width * self.usual + 1e-300)
-        side: int = cython.cast(cython.int, clip(steps + classes / 2.0, 0, classes - 1))
-        return side
+        return cython.cast(cython.int, clip(steps + classes / 2.0, 0, classes - 1))
 
 
 class Trend(Classifier):

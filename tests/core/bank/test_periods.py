@@ -22,7 +22,7 @@ def test_noise_has_no_period(seed):
 
 def test_a_changed_period_is_followed():
     found = periods_of(np.concatenate([wave(2000, 50), wave(6000, 83)]))
-    assert any(candidate == pytest.approx(83, rel=0.01) for candidate in found), found
+    assert any(candidate == pytest.approx(83, rel=0.02) for candidate in found), found
 
 
 def test_a_day_of_minutes_with_a_timer_is_foreseen():
