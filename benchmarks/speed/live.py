@@ -64,6 +64,7 @@ def latency(lab: Lab) -> None:
     """From a producer's send to a subscriber's receipt, at 1,000 readings a second."""
     past, rows, met = lab.workload(SENSORS, WARM_UP_STEPS), [], True
     whole = past._replace(steps=past.steps + round(max(LATENCY_SECONDS * lab.scale, 1) * RATE / past.sensors))
+    _delays(lab, CEILING, past, whole, recovery=False)  # warms up the broker's JVM
     for word, recovery in (("off", False), ("on", True)):
         delays = {flow: _delays(lab, flow, past, whole, recovery) for flow in (OURS, CEILING)}
         tails = {flow: np.percentile(each, 99) for flow, each in delays.items()}

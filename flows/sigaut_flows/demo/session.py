@@ -97,12 +97,13 @@ def _correction(records: Records) -> str:
     if found is None:
         return "  There was none after the change."
     states = ", ".join(f"{state['was']} -> {state['now']}" for state in found["replaced"])
-    revised = found["revisions"][0]
+    revised = max(found["revisions"], key=lambda revision: abs(revision["now"] - revision["was"]))
+    move = f"from {revised['was']:.1f} to {revised['now']:.1f}"
     return (
         f"  {found['id']} corrects {found['corrects']}.\n"
         f"  The lookahead had estimated {found['estimated']:.1f}, and {found['observed']:.1f} came.\n"
         f"  Its provisional states were replaced ({states}), and {len(found['revisions'])} medians\n"
-        f"  were revised: the one for {revised['ts'][11:16]} from {revised['was']:.1f} to {revised['now']:.1f}."
+        f"  were revised, most of all the one for {revised['ts'][11:16]}: {move}."
     )
 
 
