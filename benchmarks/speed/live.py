@@ -63,7 +63,7 @@ def _caught_up(lab: Lab, flow: str, past: Workload, recovery: bool, **flags: int
 def latency(lab: Lab) -> None:
     """From a producer's send to a subscriber's receipt, at 1,000 readings a second."""
     past, rows, met = lab.workload(SENSORS, WARM_UP_STEPS), [], True
-    whole = past._replace(steps=past.steps + round(max(LATENCY_SECONDS * lab.scale, 1) * RATE / past.sensors))
+    whole = past._replace(steps=past.steps + round((1 + max(LATENCY_SECONDS * lab.scale, 1)) * RATE / past.sensors))
     _delays(lab, CEILING, past, whole, recovery=False)  # warms up the broker's JVM
     for word, recovery in (("off", False), ("on", True)):
         delays = {flow: _delays(lab, flow, past, whole, recovery) for flow in (OURS, CEILING)}
@@ -78,7 +78,7 @@ def latency(lab: Lab) -> None:
 
 
 def _delays(lab: Lab, flow: str, past: Workload, whole: Workload, recovery: bool) -> list[float]:
-    """Readings are sent by the clock, whether or not the job keeps up."""
+    """Readings are sent by the clock, whether or not the job keeps up. The first second wakes it, and is left out."""
     messages, sent = list(islice(whole.messages(), past.readings, None)), {}
     with _caught_up(lab, flow, past, recovery) as (source, subscriber):
         producer = Producer({"bootstrap.servers": source.brokers, "linger.ms": 0, "enable.idempotence": True})
@@ -93,7 +93,7 @@ def _delays(lab: Lab, flow: str, past: Workload, whole: Workload, recovery: bool
             producer.poll(0)
         subscriber.await_all(whole)
         producer.flush()
-    return [subscriber.arrivals[key] - moment for key, moment in sent.items()]
+    return [subscriber.arrivals[key] - moment for key, moment in sent.items()][RATE:]
 
 
 def idle(lab: Lab) -> None:
