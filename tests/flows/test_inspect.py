@@ -85,6 +85,16 @@ def test_it_needs_none_of_the_jobs_settings(tmp_path):
     assert json.loads(sigaut("inspect", state, "pump", "--format", "json"))["readings"] == 300
 
 
+def test_plugins_are_loaded_only_from_a_config(tmp_path):
+    config, state = tmp_path / "sigaut.toml", tmp_path / "state"
+    config.write_text('[[model.automata]]\nclassifiers = [{kind = "plugin", name = "tests.core.guests:Direction"}]')
+    source = write(tmp_path / "in.jsonl", [reading("pump", step, VALUES[step]) for step in range(30)])
+    sigaut("run", "--input", source, "--output", tmp_path / "out.jsonl", "--state", state, "--config", config)
+    with pytest.raises(UsageError, match="Direction; give the job's --config"):
+        sigaut("inspect", state)
+    assert " -> " in sigaut("inspect", state, "pump", "--format", "dot", "--config", config)
+
+
 def test_a_running_job_is_not_disturbed(recovering, launch, tmp_path):
     gate, state = Gate(tmp_path, 40_000), recovering.flags["state"]
     job = launch(**gate.job, **recovering.flags)

@@ -61,6 +61,8 @@ def _described(state: str, only: str | None, model: ModelSettings) -> Iterator[D
         try:
             sensor = Sensor.from_bytes(data, replace(unpack(data, None)[1], model=model) if model.plugins else None)
         except SnapshotError as error:
+            if "uses the plugin" in str(error):
+                raise UsageError(f"sensor {name!r}: {str(error).partition(';')[0]}; give the job's --config") from None
             raise RunError(f"cannot read sensor {name!r}: {error}") from None
         last = None if sensor.last_ts is None else moment(sensor.last_ts, "%Y-%m-%dT%H:%M:%S.%fZ")
         about = {"sensor": name, "last_ts": last, "interval": sensor.interval, "snapshot_bytes": len(data)}
