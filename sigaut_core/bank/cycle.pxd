@@ -13,12 +13,13 @@ cdef class Cycle(Stored):
     cdef Py_ssize_t horizon
     cdef public Py_ssize_t states, state
     cdef public long long instant, seen
-    cdef public double value, drift, travel
+    cdef public double value, drift, travel, turns
+    cdef public bint known
     cdef public double period, position, origin, unit, expected, anomaly, fast_anomaly, slow_anomaly, usual_error
     cdef public double lower_sum, lower_weight, upper_sum, upper_weight
     cdef readonly Floats recent, steady
     cdef readonly Shorts widths
-    cdef readonly Bytes visits
+    cdef readonly Bytes visited
 
     cdef int start(self, double period, long long instant, double origin, double unit) except -1
     cdef double wrap(self, double position) noexcept

@@ -15,7 +15,7 @@ if not cython.compiled:
     from sigaut_core.stored import Stored
 
 RECENT_RATE = 0.45
-STEADY_RATE = 0.12
+STEADY_RATE = 0.1
 WIDTH_RATE = 0.012
 ANOMALY_FAST = 0.4
 ANOMALY_SLOW = 0.03
@@ -31,13 +31,14 @@ class Cycle(Stored):
 
     STORED = (
         *("states", "state", "instant", "period", "position", "origin", "unit", "seen", "value", "drift", "travel"),
+        *("turns", "known"),
         *("expected", "anomaly", "fast_anomaly", "slow_anomaly", "usual_error"),
-        *("lower_sum", "lower_weight", "upper_sum", "upper_weight", "recent", "steady", "widths", "visits"),
+        *("lower_sum", "lower_weight", "upper_sum", "upper_weight", "recent", "steady", "widths", "visited"),
     )
 
     def __init__(self, horizon: int) -> None:
         self.horizon = horizon
-        self.recent, self.steady, self.widths, self.visits = Floats(), Floats(), Shorts(), Bytes()
+        self.recent, self.steady, self.widths, self.visited = Floats(), Floats(), Shorts(), Bytes()
         self.start(0.0, 0, 0.0, 1.0)
 
     def start(self, period: float, instant: int, origin: float, unit: float) -> int:
@@ -50,7 +51,7 @@ class Cycle(Stored):
             self.allocate()
         self.position = self.expected = self.anomaly = self.fast_anomaly = self.slow_anomaly = 0.0
         self.lower_sum = self.lower_weight = self.upper_sum = self.upper_weight = 0.0
-        self.usual_error = 10.0
+        self.usual_error, self.turns, self.known = 10.0, 0.0, False
         self.seen, self.value, self.drift, self.travel = 0, origin, 0.0, 0.0
         return 0
 
@@ -62,6 +63,7 @@ class Cycle(Stored):
     def observe(self, instant: int, value: float) -> None:
         self.position = self.wrap(self.position + (instant - self.instant) * (self.states / self.period))
         self.follow_drift(instant - self.instant, value)
+        self.turns += 1 / self.period
         self.instant = instant
         state = self.state_at(self.position)
         if state != self.state:
@@ -69,10 +71,14 @@ class Cycle(Stored):
         level = limit((value - self.origin) / self.unit, 1e9)
         self.expected = self.level_at(self.recent.at, self.position, level - self.anomaly)
         self.anomaly = level - self.expected
+        was_known, self.known = self.known, self.visited.at[state] != 0
+        if not was_known:
+            self.fast_anomaly = self.slow_anomaly = self.anomaly
         # Clipped, so that a spike does not come back at each turn.
         error = limit(self.anomaly - self.fast_anomaly, 8 * self.usual_error + 1)
         level = self.expected + self.fast_anomaly + error
-        self.usual_error += 0.01 * (fabs(error) - self.usual_error)
+        if was_known and self.known:
+            self.usual_error += 0.01 * (fabs(error) - self.usual_error)
         self.fast_anomaly += ANOMALY_FAST * error
         self.slow_anomaly += ANOMALY_SLOW * (self.fast_anomaly - self.slow_anomaly)
         share = self.position - state
@@ -109,10 +115,12 @@ class Cycle(Stored):
         self.state = state
 
     def settle(self, state: int, total: float, weight: float) -> None:
+        """The rate falls smoothly. One over the visits would leave a cliff where the first turn began."""
         if weight > 0.01:
-            visits = self.visits.at[state] = min(self.visits.at[state] + 1, 127)
-            self.recent.at[state] += max(RECENT_RATE, 1.0 / visits) * (total / weight - self.recent.at[state])
-            self.steady.at[state] += max(STEADY_RATE, 1.0 / visits) * (total / weight - self.steady.at[state])
+            rate = 1 / max(self.turns, 1) if self.visited.at[state] else 1.0
+            self.visited.at[state] = 1
+            self.recent.at[state] += max(RECENT_RATE, rate) * (total / weight - self.recent.at[state])
+            self.steady.at[state] += max(STEADY_RATE, rate) * (total / weight - self.steady.at[state])
 
     def recentre(self) -> None:
         """Keep the origin near the signal, whose levels might outgrow a float's precision."""
@@ -126,15 +134,15 @@ class Cycle(Stored):
     def level_at(self, levels: "Pointer[float]", position: float, fallback: float) -> float:
         lower = cython.cast(cython.Py_ssize_t, position)
         upper = lower + 1 if lower + 1 < self.states else 0
-        if not self.visits.at[lower]:
+        if not self.visited.at[lower]:
             return fallback
-        if not self.visits.at[upper]:
+        if not self.visited.at[upper]:
             return levels[lower]
         return levels[lower] + (position - lower) * (levels[upper] - levels[lower])
 
     def predict(self, scale: float, moves: "Pointer[float]") -> None:
         """The recent path, the steady path, the sudden part of the anomaly, and the distance from the steady level."""
-        steps, unit, pace = self.horizon, self.unit / scale, self.states / self.period
+        steps, unit, pace = self.horizon, self.unit / scale if self.known else 0.0, self.states / self.period
         recent, position = self.expected, self.position
         steady = now = self.level_at(self.steady.at, position, recent)
         for step in range(steps):
@@ -168,7 +176,7 @@ class Cycle(Stored):
         self.recent.resize(self.states)
         self.steady.resize(self.states)
         self.widths.resize(self.states)
-        self.visits.resize(self.states)
+        self.visited.resize(self.states)
 
     def check(self) -> None:
         require(0 <= self.state < max(self.states, 1), "a cycle has no such state")

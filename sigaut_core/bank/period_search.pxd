@@ -4,7 +4,7 @@ from sigaut_core.arrays cimport Doubles
 from sigaut_core.bank.correlogram cimport Correlogram
 from sigaut_core.numeric cimport clip, limit
 
-cdef double SIGNIFICANCE, IMPROVEMENT, LEAST_HEIGHT, LEAST_SHORT_HEIGHT
+cdef double DAY_SIGNIFICANCE, SIGNIFICANCE, IMPROVEMENT, LEAST_HEIGHT, LEAST_SHORT_HEIGHT
 
 @cython.final
 cdef class PeriodSearch:
@@ -18,6 +18,8 @@ cdef class PeriodSearch:
     cdef double interpolated(self, double lag, Py_ssize_t span) noexcept
     cdef double noise(self, Py_ssize_t lag, Py_ssize_t span) noexcept
     cdef int scan(self) except -1
+    cdef int add(self, double period) except -1
+    cdef bint is_likely_day(self, Py_ssize_t lag, Py_ssize_t span) noexcept
     cdef bint is_summit(self, Py_ssize_t lag, Py_ssize_t span) noexcept
     @cython.locals(shorter=double)
     cdef bint beats_shorter(self, Py_ssize_t lag, Py_ssize_t span) except -1

@@ -10,6 +10,7 @@ if not cython.compiled:
     from sigaut_core.numeric import clip, limit
 
 SIGNIFICANCE = 3.5
+DAY_SIGNIFICANCE = 2.0
 IMPROVEMENT = 0.85
 LEAST_HEIGHT = 0.08
 LEAST_SHORT_HEIGHT = 0.4  # bursts make false peaks at short lags, which the autoregression covers anyway
@@ -53,17 +54,32 @@ class PeriodSearch:
     def scan(self) -> int:
         for lag in range(2, self.variances.size):
             span = self.span(lag)
-            if lag + span + 2 >= self.variances.size or len(self.found) == 16:
+            if lag + span + 2 >= self.variances.size or len(self.found) >= 16:
                 break
             height = self.correlation(lag, span)
+            if lag in (24, 48, 96, 144, 288, 1440) and self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
+                self.add(lag)
             if height < (LEAST_SHORT_HEIGHT if lag < 20 else LEAST_HEIGHT) or height < self.correlation(lag + 1, span):
                 continue
             significant = height > SIGNIFICANCE * self.noise(lag, span)
             if significant and self.is_summit(lag, span) and self.beats_shorter(lag, span):
-                period = self.refine(lag, span)
-                if not self.found or period > 1.1 * self.found[len(self.found) - 1]:
-                    self.found.append(period)
+                self.add(self.refine(lag, span))
         return 0
+
+    def add(self, period: float) -> int:
+        if not self.found or period > 1.1 * self.found[len(self.found) - 1]:
+            self.found.append(period)
+        return 0
+
+    def is_likely_day(self, lag: int, span: int) -> bool:
+        """The few usual lengths of a day need less proof than any of 1,500 lags."""
+        height, noise = self.correlation(lag, span), self.noise(lag, span)
+        if height < max(DAY_SIGNIFICANCE * noise, 0.05) or height < 2 * self.correlation(lag - 3 * span, span):
+            return False
+        for other in range(lag - 2 * span, lag + 2 * span + 1):
+            if self.correlation(other, span) > height + noise * (1 - height) * (1 - height):
+                return False
+        return True
 
     def is_summit(self, lag: int, span: int) -> bool:
         """The highest of its neighbours, with a valley before it."""

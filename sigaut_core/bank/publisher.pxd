@@ -21,7 +21,7 @@ cdef class Publisher(Stored):
     cdef readonly Scorecard scorecard
     cdef public bint ready
     cdef public long long age, skipped
-    cdef public double tail, grain
+    cdef public double tail, grain, lowest
     cdef bint outside
 
     cdef void wait(self, long long steps, bint silently) noexcept

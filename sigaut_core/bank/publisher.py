@@ -28,7 +28,7 @@ def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
 class Publisher(Stored):
     """`latest` holds the quantiles made at the last reading, `age` steps ago, by step and then by level."""
 
-    STORED = ("scorecard", "ready", "age", "skipped", "tail", "grain", "latest")
+    STORED = ("scorecard", "ready", "age", "skipped", "tail", "grain", "lowest", "latest")
 
     def __init__(self, horizon: int, asked: tuple[float, ...]) -> None:
         levels = tracked_levels(asked)
@@ -41,7 +41,7 @@ class Publisher(Stored):
         self.scorecard = Scorecard()
         self.ready = self.outside = False
         self.age = self.skipped = 0
-        self.tail, self.grain = 0.2, 0.0
+        self.tail, self.grain, self.lowest = 0.2, 0.0, 1.0
 
     def wait(self, steps: int, silently: bool) -> None:
         """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
@@ -87,7 +87,8 @@ class Publisher(Stored):
 
     def take(self, moves: "Pointer[float]", value: float, signal: Signal, grain: float) -> None:
         """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
-        self.grain, self.age, self.skipped = grain, 0, 0
+        self.grain, self.age, self.skipped, self.lowest = grain, 0, 0, min(self.lowest, value)
+        floor = 0.0 if self.lowest == 0 else -1e305  # a count or a load has touched zero, and never gone below
         scale, row = signal.scale if signal.moves else 0.0, self.latest.at
         width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1) * scale
         decimals = cython.cast(cython.int, clip(103.7 - 0.30103 * rough_log2(min(width, 1e30)), 0, 200)) - 100
@@ -100,7 +101,7 @@ class Publisher(Stored):
                 quantile = value + move
                 if move and power:
                     quantile = nearest(quantile * power) / power if decimals >= 0 else nearest(quantile / power) * power
-                place = level
+                quantile, place = max(quantile, floor), level
                 while place and row[place - 1] > quantile:
                     row[place] = row[place - 1]
                     place -= 1

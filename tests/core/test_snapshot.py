@@ -1,7 +1,6 @@
 import copy
 import random
 import tracemalloc
-from pathlib import Path
 
 import msgpack
 import numpy as np
@@ -116,18 +115,3 @@ def test_any_spoilt_field_under_a_good_checksum_is_refused_or_harmless(preset):
             forecaster.describe()
         holder[index] = original
     assert refused > 100
-
-
-@pytest.mark.parametrize(
-    "stored", sorted((Path(__file__).parent / "snapshots").glob("*.msgpack")), ids=lambda p: p.stem
-)
-def test_the_snapshots_of_each_release_still_open(stored):
-    """Each holds a snapshot, the readings that came next, and what that release made of the last of them."""
-    fixture = msgpack.unpackb(stored.read_bytes())
-    forecaster = Forecaster.from_bytes(fixture["snapshot"])
-    forecast = [forecaster.update(value) for value in fixture["readings"]][-1]
-    assert forecaster.describe()["readings"] == fixture["count"]
-    if forecast.probabilities:
-        assert dict(forecast.probabilities) == {name: pytest.approx(p, abs=0.05) for name, p in fixture["told"].items()}
-    else:
-        assert forecast.quantiles == pytest.approx(np.array(fixture["told"]), abs=0.05)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.core.bank.yardstick import announce, loss, relative_loss, walk, wave
+from tests.core.bank.yardstick import announce, errors_of, loss, relative_loss, walk, wave
 
 
 def periods_of(values, **model):
@@ -54,3 +54,9 @@ def test_a_clock_change_raises_no_days_of_alarms():
     surprises = np.array([forecaster.update(value).surprise for value in values[24 * 60 :].tolist()])
     assert surprises[:24].max() > 3
     assert surprises[72:].max() < 3.5
+
+
+def test_a_wandering_level_leaves_no_cliff_where_the_first_turn_began():
+    values = 5 * wave(2000, 200, noise=0.01) + np.minimum(np.arange(2000), 200) / 5
+    errors = errors_of(values, announce(values, periods=(200,))[0], 300)
+    assert np.abs(errors[..., 1]).max() < 5

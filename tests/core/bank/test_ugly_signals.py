@@ -117,3 +117,7 @@ def test_a_long_ramp_is_followed_and_the_model_stops_growing():
             sizes.append(len(forecaster.to_bytes()))
     assert forecast.quantiles[:, 1] == pytest.approx(np.arange(1_000_000, 1_000_012), abs=0.1)
     assert sizes[1] < 1.02 * sizes[0] < 48_000
+
+
+def test_a_load_that_rests_at_zero_gets_no_negative_quantile():
+    assert announce(bursts(np.random.default_rng(0)))[0].min() == 0
