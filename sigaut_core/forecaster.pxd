@@ -1,6 +1,6 @@
 cimport cython
 from libc.math cimport isfinite
-from sigaut_core.forecast cimport Forecast, make_forecast
+from sigaut_core.forecast cimport Forecast
 from sigaut_core.model cimport Model
 
 cdef int _NUMBER
@@ -10,12 +10,14 @@ cdef class Forecaster:
     cdef readonly tuple quantiles
     cdef readonly object model
     cdef long long _seed, _readings
+    cdef bint _grown
     cdef int _kind
     cdef readonly Model _engine
     cdef object __weakref__
 
     cpdef Forecast update(self, object value)
     cdef Forecast _update_slowly(self, object value)
+    cdef Model _build(self, int kind)
     cdef _change_kind(self, int kind)
     cpdef skip(self, long long steps)
     cpdef _restore(self, object state)

@@ -10,18 +10,18 @@ import msgspec
 from sigaut_core import snapshot
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.models import build_model
+from sigaut_core.nursery import Nursery
 from sigaut_core.readings import CLASS, LONGEST_VECTOR, MISSING, NUMBER, kind_name, plain_reading
-from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings, checked_horizon, checked_quantiles
+from sigaut_core.settings import HORIZON, QUANTILES, WARM_UP, ModelSettings, checked_horizon, checked_quantiles
 
 if not cython.compiled:
     from math import isfinite
 
-    from sigaut_core.forecast import Forecast, make_forecast
+    from sigaut_core.forecast import Forecast
     from sigaut_core.model import Model
 
 _NUMBER = NUMBER
 _DEFAULT_MODEL = ModelSettings()
-_UNDECIDED = 8
 
 
 class Forecaster:
@@ -52,7 +52,8 @@ class Forecaster:
         self._seed = zlib.crc32(seed.encode(errors="replace")) if isinstance(seed, str) else seed % (1 << 32)
         self._kind = MISSING
         self._readings = 0
-        self._engine: Model | None = None
+        self._engine: Model = Nursery()
+        self._grown = False
 
     def update(self, value: Any) -> Forecast:
         """Take the next reading on the sensor's grid: a number, a list of numbers, text or a boolean.
@@ -60,7 +61,7 @@ class Forecaster:
         NaN, infinity and None are missing readings. A reading of another kind than the sensor's is refused with a
         TypeError, and changes nothing.
         """
-        if type(value) is float and self._kind == _NUMBER and self._engine is not None and isfinite(value):
+        if type(value) is float and self._kind == _NUMBER and self._grown and isfinite(value):
             self._readings += 1
             return self._engine.update(value)
         return self._update_slowly(value)
@@ -71,35 +72,37 @@ class Forecaster:
             if kind != self._kind:
                 self._change_kind(kind)
             self._readings += 1
-        if self._engine is None:
-            return make_forecast((None, (), None, None, "warming_up", None), (0.0, None, None, None))
+            if isinstance(self._engine, Nursery) and self._engine.is_full:
+                self._engine, self._grown = self._engine.hand_over(self._build(kind)), True
         return self._engine.update(value)
 
     def _change_kind(self, kind: int) -> None:
         # Text such as "starting" before a sensor's first number must not make it a sensor of classes.
-        if self._kind != MISSING and not (self._kind == CLASS and self._readings < _UNDECIDED):
+        if self._kind != MISSING and not (self._kind == CLASS and self._readings < WARM_UP):
             raise TypeError(f"the reading is {kind_name(kind)}, but this sensor's are {kind_name(self._kind)}")
-        self._engine = build_model(kind, self.horizon, self.quantiles, self.model, self._seed)
-        self._kind, self._readings = kind, 0
+        grown = kind != NUMBER or bool(self.model.automata)
+        self._engine = self._build(kind) if grown else Nursery()
+        self._kind, self._readings, self._grown = kind, 0, grown
+
+    def _build(self, kind: int) -> Model:
+        return build_model(kind, self.horizon, self.quantiles, self.model, self._seed)
 
     def skip(self, steps: int) -> None:
         """Let `steps` places on the grid pass with no reading. Any gap costs the same, and teaches no move."""
         if steps < 0:
             raise ValueError(f"steps is {steps}; time only goes forward")
-        if steps and self._engine is not None:
+        if steps:
             self._engine.skip(steps)
 
     def describe(self) -> dict[str, Any]:
         """What the model has learnt, as plain data for a person to read. Its keys may change between releases."""
-        nothing: dict[str, Any] = {"skill": None, "coverage": None, "periods": [], "weights": {}, "automata": []}
-        return {"readings": self._readings, **(nothing if self._engine is None else self._engine.describe())}
+        return {"readings": self._readings, **self._engine.describe()}
 
     def to_bytes(self) -> bytes:
         """A snapshot, from which `from_bytes` makes a forecaster that goes on exactly as this one does."""
         model = msgspec.to_builtins(self.model)
         settings = {"horizon": self.horizon, "quantiles": self.quantiles, "seed": self._seed, "model": model}
-        engine = None if self._engine is None else self._engine.save()
-        return snapshot.seal(settings, [self._kind, self._readings, engine])
+        return snapshot.seal(settings, [self._kind, self._readings, self._grown, self._engine.save()])
 
     @classmethod
     def from_bytes(cls, data: bytes, *, model: ModelSettings | None = None) -> Self:
@@ -116,11 +119,12 @@ class Forecaster:
         return forecaster
 
     def _restore(self, state: Any) -> None:
-        self._kind, self._readings, engine = state
+        self._kind, self._readings, self._grown, engine = state
         require(CLASS <= self._kind <= LONGEST_VECTOR, "no such kind of reading")
-        if self._kind != MISSING:
-            self._engine = build_model(self._kind, self.horizon, self.quantiles, self.model, self._seed)
-            self._engine.load(engine)
+        require(self._kind != MISSING if self._grown else self._kind in (MISSING, NUMBER), "the model has no kind")
+        if self._grown:
+            self._engine = self._build(self._kind)
+        self._engine.load(engine)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (type(self), self.to_bytes(), self.model)

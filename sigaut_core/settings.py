@@ -10,6 +10,7 @@ from sigaut_core.automaton_settings import AutomatonSettings, Plugin, hint
 
 HORIZON = 12
 LONGEST_HORIZON = 2016
+WARM_UP = 8  # the reading on which the bank first forecasts
 QUANTILES = (0.1, 0.5, 0.9)
 MEMBERS = ("lookahead", "trend", "level", "shape", "phase", "analogues", "autoregression", "averages")
 

@@ -13,7 +13,7 @@ from sigaut_core.scorecard cimport thousandths
 from sigaut_core.signal cimport Signal
 
 cdef double COMBINER_MEMORY, COMBINER_RIDGE
-cdef int WARM_UP
+cdef int FIRST_FORECAST
 
 cdef class Bank(Model):
     cdef Py_ssize_t horizon, automata

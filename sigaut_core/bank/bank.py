@@ -6,6 +6,7 @@ from typing import Any
 import cython
 
 from sigaut_core.bank.publisher import tracked_levels
+from sigaut_core.settings import WARM_UP
 
 if not cython.compiled:
     from sigaut_core.bank.guard import Guard
@@ -23,7 +24,7 @@ if not cython.compiled:
 
 COMBINER_MEMORY = 450.0  # lessons
 COMBINER_RIDGE = 35.0  # pulls towards the last value
-WARM_UP = 8
+FIRST_FORECAST = WARM_UP
 
 
 class Bank(Model):
@@ -146,7 +147,7 @@ class Bank(Model):
         return 0
 
     def publish(self) -> Forecast:
-        reason = "warming_up" if self.readings < WARM_UP else "new_state" if self.novelty > 0.5 else None
+        reason = "warming_up" if self.readings < FIRST_FORECAST else "new_state" if self.novelty > 0.5 else None
         forecast = self.publisher.publish(reason)
         forecast.novelty = self.novelty
         return forecast

@@ -10,7 +10,7 @@ if not cython.compiled:
     from sigaut_core.numeric import clip, limit
 
 SIGNIFICANCE = 3.5
-DAY_SIGNIFICANCE = 2.0
+DAY_SIGNIFICANCE = 2.5
 IMPROVEMENT = 0.85
 LEAST_HEIGHT = 0.08
 LEAST_SHORT_HEIGHT = 0.4  # bursts make false peaks at short lags, which the autoregression covers anyway

@@ -44,10 +44,11 @@ def _default(sizes: Sizes, history: History, settings: ModelSettings, seed: int)
         "trend": lambda: Readout("trend", Trend(), 35, 0, *sizes),
         "level": lambda: Readout("level", Level(), 39, 0, *sizes),
         "shape": lambda: Readout("shape", Shape(SHAPES), SHAPES, 1, *sizes),
-        "phase": lambda: Phase(sizes.horizon, history, settings.periods),
         "analogues": lambda: Analogues(sizes.horizon, history),
         "autoregression": lambda: Autoregression(sizes.horizon, history.bridge, LAGS),
         "averages": lambda: Drift(sizes.horizon, RATES),
+        # Last, so that until it has a period its part of the combiner is trailing zeros, which snapshots leave out.
+        "phase": lambda: Phase(sizes.horizon, history, settings.periods),
     }
 
 

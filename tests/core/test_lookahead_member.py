@@ -46,12 +46,13 @@ def test_a_regular_signal_needs_few_corrections_until_it_breaks():
     assert sum(bool(forecast.correction) for forecast in feed(forecaster, [0.0, 1.0] * 200)[50:]) < 10
     correction = forecaster.update(9.0).correction
     assert correction.estimated == pytest.approx(0, abs=0.1)
+    assert correction.material
 
 
 @pytest.mark.parametrize(("letters", "outputs", "limit"), [(5, 1, 3000), (3, 0, 600)])
 def test_its_snapshot_is_small(letters, outputs, limit):
     member = LookaheadMember(12, 0, letters, outputs)
-    feed(build_bank(12, (0.5,), ModelSettings(), 0, [member]), WALK * 10)
+    feed(build_bank(12, (0.5,), ModelSettings(), 0, lambda: [member]), WALK * 10)
     assert len(msgpack.packb(member.save())) < limit
 
 

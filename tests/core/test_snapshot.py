@@ -115,3 +115,7 @@ def test_any_spoilt_field_under_a_good_checksum_is_refused_or_harmless(preset):
             forecaster.describe()
         holder[index] = original
     assert refused > 100
+
+
+def test_a_sensor_that_sent_a_few_readings_costs_next_to_nothing():
+    assert len(trained(VALUES[:7]).to_bytes()) < 400
