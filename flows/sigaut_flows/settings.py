@@ -71,7 +71,7 @@ def load_settings(
     values = _from_file(Path(config)) if config else {}
     values |= _from_variables(environ)
     for name, value in (given or {}).items():
-        values[name] = _convert(name, value, "the options")
+        values[name] = _convert(name, value, "the flags or arguments")
 
     def build(group: type[Group], **nested: object) -> Group:
         fields = {KNOWN[name].field.name: value for name, value in values.items() if KNOWN[name].group is group}

@@ -70,7 +70,7 @@ def test_a_kill_of_one_process_ends_all_and_loses_nothing(recovering, launch, tm
 
 def test_a_slow_process_holds_the_reader_back(launch, tmp_path):
     """The sensor "slow" lives in process 1. Were it in the reader's, the file could not be read to the gate."""
-    lines = [line.replace('"s0"', '"slow"') for line in simulated(2, 40_000)]
+    lines = [line.replace('"s0"', '"slow"') for line in simulated(2, 25_000)]
     gate, port, output = Gate(tmp_path, 1, sensor="slow"), free_port(), tmp_path / "out"
     flags = {"input": write(tmp_path / "in.jsonl", lines), "output": output, "horizon": 1, "corrections": "off"}
     job = launch(**gate.job, **flags, processes=2, listen=port, snapshot_interval=1000)

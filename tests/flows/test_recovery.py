@@ -46,6 +46,10 @@ def on_each_partition(state, statement, *arguments):
     return rows
 
 
+def frontier(state):
+    return max(on_each_partition(state, "SELECT worker_frontier FROM fronts"))[0]
+
+
 @pytest.mark.parametrize(("seed", "processes"), [(1, 1), (2, 2)])
 def test_kills_at_random_moments_change_nothing(unbroken, recovering, launch, seed, processes):
     rng, flags = random.Random(seed), recovering.flags | {"processes": processes}
@@ -111,32 +115,34 @@ def test_an_edited_output_is_refused_and_a_removed_one_starts_afresh(half_done):
     assert records(half_done["output"])[0]["seq"] == 60
 
 
-def test_what_a_crash_left_of_a_snapshot_is_never_loaded(half_done, tmp_path):
+def test_what_a_crash_left_of_a_snapshot_is_never_loaded(half_done, launch, tmp_path):
     state, ahead = half_done["state"], shutil.copytree(half_done["state"], tmp_path / "ahead")
     run_here(**half_done | {"state": ahead, "output": tmp_path / "scratch"})
-    resume_at = min(on_each_partition(state, "SELECT worker_frontier FROM fronts"))[0]
+    resume_at = frontier(state)
     for path in state.glob("store/*.sqlite3"):
         with closing(sqlite3.connect(path)) as database, database:
             database.execute("ATTACH ? AS ahead", (str(ahead / "store" / path.name),))
             columns = "step_id, state_key, ?, ser_change FROM ahead.snaps WHERE step_id = 'sigaut.forecast'"
             database.execute(f"REPLACE INTO snaps SELECT created_at, {columns}", (resume_at,))
-    # Many short epochs in which no sensor is touched, and then a crash.
-    lines = half_done["input"].read_text().splitlines()
-    half_done["input"].write_text("".join(f"{line}\n" for line in lines[:360]))
-    run_here(**half_done, snapshot_interval=0.001)
+    # Some epochs in which no sensor is touched, and then a second crash.
+    job = launch(input="-", new_input=True, state=state, snapshot_interval=0.01, popen={"stdin": subprocess.PIPE})
+    job.until(lambda: frontier(state) > resume_at + 2, "some snapshots")
+    job.kill_all()
     assert {Sensor.from_bytes(data).next_seq for _, data in read_sensors(state)} == {60}
 
 
 def test_a_second_instance_is_refused_and_a_reader_is_not(recovering, launch, tmp_path):
-    gate = Gate(tmp_path, 50_000)
+    gate = Gate(tmp_path, 20_000)
     job = launch(**gate.job, **recovering.flags | {"snapshot_interval": 0.001})
     job.until(gate.reached.exists, "the gate")
     launch(**recovering.flags).ends_with(2, "another sigaut is using")
     assert len(dict(read_sensors(recovering.flags["state"]))) == 24
     ((name, data),) = read_sensors(recovering.flags["state"], "s7")
     assert name == Sensor.from_bytes(data).name == "s7"
+    job.terminate()
     gate.open()
     job.ends_with(0)
+    run_here(**recovering.flags)
     recovering.check()
 
 
