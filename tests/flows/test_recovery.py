@@ -132,7 +132,7 @@ def test_what_a_crash_left_of_a_snapshot_is_never_loaded(half_done, launch, tmp_
 
 
 def test_a_second_instance_is_refused_and_a_reader_is_not(recovering, launch, tmp_path):
-    gate = Gate(tmp_path, 20_000)
+    gate = Gate(tmp_path, 45_000)  # some batches in, each of which ends an epoch
     job = launch(**gate.job, **recovering.flags | {"snapshot_interval": 0.001})
     job.until(gate.reached.exists, "the gate")
     launch(**recovering.flags).ends_with(2, "another sigaut is using")
