@@ -11,15 +11,15 @@ build: .venv/compiled
 demo: build
 	$(BIN)/sigaut demo
 
-test: build
-	$(BIN)/pytest
+test: build .venv/tools
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
-lint: build
+lint: build .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-kafka: .venv/installed
+kafka: .venv/tools
 	$(BIN)/python -m tests.broker $(if $(PORT),--port $(PORT))
 
 bench: build .venv/peers
@@ -37,13 +37,18 @@ clean:
 	test -d .venv || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1,<4'
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	touch $@
+
+.venv/tools: .venv/installed
 	$(BIN)/pip install --quiet --no-build-isolation --editable '.[dev]'
 	touch $@
 
-.venv/peers: .venv/installed
+.venv/peers: .venv/tools
 	$(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
 	touch $@
 
 .venv/compiled: .venv/installed setup.py $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py))
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q sigaut_core connectors flows
 	touch $@

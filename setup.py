@@ -39,7 +39,12 @@ if __name__ == "__main__":
         packages=[found for name, root in ROOTS.items() for found in find_packages(root, include=[name, f"{name}.*"])],
         package_dir={name: str(Path(root, name)) for name, root in ROOTS.items()},
         ext_modules=cythonize(
-            extensions, build_dir="build/c", include_path=list(ROOTS.values()), compiler_directives=DIRECTIVES
+            extensions,
+            build_dir="build/c",
+            include_path=list(ROOTS.values()),
+            compiler_directives=DIRECTIVES,
+            nthreads=os.cpu_count() or 0,
+            quiet=True,
         ),
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

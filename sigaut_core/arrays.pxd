@@ -1,7 +1,9 @@
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 cimport cython
+
+cdef const char* ZEROS
 
 cdef class Array:
     cdef char* memory

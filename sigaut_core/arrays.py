@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import cython
 
-from sigaut_core.errors import require
+from sigaut_core.errors import damaged
 
 if not cython.compiled:
     if not TYPE_CHECKING:
         raise ImportError("sigaut_core is not compiled; run `make build`, or install it with pip")
-    from sigaut_core.clib import Pointer, PyBytes_FromStringAndSize, PyMem_Free, PyMem_Realloc, memcpy, memset
+    from sigaut_core.clib import Pointer, PyBytes_FromStringAndSize, PyMem_Free, PyMem_Realloc, memcmp, memcpy, memset
+
+ZEROS = b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0"
 
 
 class Array:
@@ -46,12 +48,15 @@ class Array:
     def save(self) -> bytes:
         """The bytes without their trailing zeros, which keeps a young sensor's snapshot small."""
         end = self.size * self.width
+        while end >= 16 and not memcmp(self.memory + end - 16, ZEROS, 16):
+            end -= 16
         while end > 0 and self.memory[end - 1] == 0:
             end -= 1
         return PyBytes_FromStringAndSize(self.memory, end)
 
     def load(self, saved: Any) -> None:
-        require(isinstance(saved, bytes) and len(saved) <= self.size * self.width, "an array does not fit")
+        if not isinstance(saved, bytes) or len(saved) > self.size * self.width:
+            raise damaged("an array does not fit")
         source = saved
         self.clear()
         memcpy(self.memory, source, len(saved))

@@ -1,10 +1,11 @@
 """What a forecaster hands out. Nothing here changes afterwards."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class Correction:
@@ -84,8 +85,10 @@ class Forecast:
     coverage: float | None
 
     @property
-    def quantiles(self) -> NDArray[np.float64] | None:
+    def quantiles(self) -> "NDArray[np.float64] | None":
         """Read-only, shaped (horizon, levels), or (horizon, levels, dimension) for vectors. None when it abstains."""
+        import numpy as np  # a job never asks, and starts sooner without it
+
         return None if self.packed is None else np.ndarray(self.shape, np.float64, self.packed)
 
     @property

@@ -1,11 +1,10 @@
 """Picks a sensor's model, from the settings and the kind of its readings.
 
-Configured automata are imported on first use, as they bring in SciPy and most sensors have none.
+The rarer ones are imported on first use, as they bring in NumPy or SciPy.
 """
 
 from sigaut_core.automaton_settings import AutomatonSettings, Discounted, Dwell
 from sigaut_core.bank.bank import Bank
-from sigaut_core.bank.components import Components
 from sigaut_core.bank.presets import build_bank
 from sigaut_core.model import Model
 from sigaut_core.readings import CLASS, NUMBER
@@ -21,6 +20,8 @@ def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings:
         return _paper_model(kind, horizon, quantiles, settings, seed)
     if kind == NUMBER:
         return _bank(horizon, quantiles, settings, seed)
+    from sigaut_core.bank.components import Components
+
     return Components([_bank(horizon, quantiles, settings, (seed + index) % 2**32) for index in range(kind)])
 
 

@@ -6,8 +6,6 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 # A vector's kind is its length.
 MISSING, NUMBER, CLASS = 0, -1, -2
 LONGEST_VECTOR = 64
@@ -16,7 +14,7 @@ LONGEST_CLASS = 256
 
 def plain_reading(value: Any) -> tuple[int, Any]:
     """The kind, and the reading as a float, a string or a tuple of floats. What is not finite is missing: NaN."""
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):  # NumPy's arrays and scalars
         value = value.tolist()
     if isinstance(value, bool):
         return CLASS, "true" if value else "false"

@@ -49,6 +49,8 @@ def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
                 f"the snapshot uses the plugin {plugins[0]}; pass its settings: from_bytes(data, model=...)"
             )
         return settings
+    if settings == given:
+        return given
     ours, theirs = (_unpack(msgpack.packb(msgspec.to_builtins(one))) for one in (given, settings))
     if changed := [name for name in {**ours, **theirs} if ours.get(name) != theirs.get(name)]:
         raise SnapshotError(f"the snapshot was made with other model settings: {', '.join(changed)}")

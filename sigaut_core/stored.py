@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 
-from sigaut_core.errors import require
+from sigaut_core.errors import damaged, require
 
 if not cython.compiled:
     from sigaut_core.arrays import Array
@@ -23,17 +23,20 @@ class Stored:
         return [_save(getattr(self, name)) for name in self.STORED]
 
     def load(self, saved: Any) -> None:
-        require(isinstance(saved, list) and len(saved) == len(self.STORED), f"{type(self).__name__} has other fields")
-        arrays = []
-        for name, item in zip(self.STORED, saved, strict=True):
+        names, arrays = self.STORED, []
+        if not isinstance(saved, list) or len(saved) != len(names):
+            raise damaged(f"{type(self).__name__} has other fields")
+        for index in range(len(names)):
+            name, item = names[index], saved[index]
             present = getattr(self, name)
             if isinstance(present, Array):
                 arrays.append((present, item))
             elif isinstance(present, (Stored, tuple)):
                 _load_part(present, item)
-            else:
-                require(type(item) is type(present), f"{type(self).__name__}.{name} has the wrong type")
+            elif type(item) is type(present):
                 setattr(self, name, item)
+            else:
+                raise damaged(f"{type(self).__name__}.{name} has the wrong type")
         self.allocate()
         for array, item in arrays:
             array.load(item)
@@ -47,7 +50,9 @@ class Stored:
 
 
 def _save(item: Any) -> Any:
-    if isinstance(item, (Array, Stored)):
+    if isinstance(item, Array):
+        return cython.cast(Array, item).save()
+    if isinstance(item, Stored):
         return item.save()
     if isinstance(item, tuple):
         return [_save(part) for part in item]

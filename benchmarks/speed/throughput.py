@@ -77,10 +77,10 @@ def recovery(lab: Lab) -> None:
 
 def processes(lab: Lab) -> None:
     """Two processes against one."""
-    workload = lab.workload(*HEADLINE)
-    runs = lab.by_turns({str(count): partial(lab.file_to_file, OURS, workload, processes=count) for count in (1, 2)})
-    target = verdict("two give at least 1.4 times one", runs["2"].rate >= 1.4 * runs["1"].rate)
-    _show_beside_first(f"Processes, file to file, {workload} readings", runs, target)
+    for workload in (lab.workload(*HEADLINE), lab.workload(1000, 1500)):
+        runs = lab.by_turns({str(n): partial(lab.file_to_file, OURS, workload, processes=n) for n in (1, 2)})
+        target = verdict("two give at least 1.4 times one", runs["2"].rate >= 1.4 * runs["1"].rate)
+        _show_beside_first(f"Processes, file to file, {workload} readings", runs, target)
 
 
 def partitions(lab: Lab) -> None:

@@ -1,5 +1,6 @@
 """Run a dataflow on Bytewax, and make plain errors of the ways in which its Rust core fails."""
 
+import ctypes
 import gc
 import logging
 import os
@@ -22,6 +23,7 @@ from sigaut_flows.store import disk_full, is_short_of_room, store_failure
 log = logging.getLogger(__name__)
 
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 class PeerLost(RunError):
@@ -34,9 +36,17 @@ def execute(flow: Dataflow, interval: float, store: Path | None, index: int, pee
     epoch = timedelta(seconds=interval)
     with native_output_kept(store), _collecting_rarely():
         if len(addresses) > 1:
+            _keep_freed_memory()
             cluster_main(flow, addresses, index, epoch_interval=epoch, recovery_config=recovery)
         else:
             run_main(flow, epoch_interval=epoch, recovery_config=recovery)
+
+
+def _keep_freed_memory() -> None:
+    """A batch that changes process is copied several times, and glibc would map new pages for each copy."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(M_MMAP_THRESHOLD, 16 << 20)
+        mallopt(M_TRIM_THRESHOLD, 64 << 20)
 
 
 @contextmanager
