@@ -1,5 +1,6 @@
 """Finds Java, and fetches Kafka's jars with Maven. Both caches are outside the checkout."""
 
+import fcntl
 import hashlib
 import os
 import re
@@ -33,9 +34,11 @@ def java():
 def class_path():
     folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sigaut")
     listing = folder / f"kafka-{hashlib.sha256(POM.read_bytes()).hexdigest()[:12]}.classpath"
-    if not (listing.exists() and all(map(os.path.exists, listing.read_text().split(os.pathsep)))):
-        folder.mkdir(parents=True, exist_ok=True)
-        _resolve(listing)
+    folder.mkdir(parents=True, exist_ok=True)
+    with open(folder / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # two Mavens must not fill one repository at once
+        if not (listing.exists() and all(map(os.path.exists, listing.read_text().split(os.pathsep)))):
+            _resolve(listing)
     return listing.read_text()
 
 
