@@ -4,8 +4,6 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from math import isfinite
 
-from rich.cells import cell_len
-
 from sigaut_flows.terminal import printable
 
 UNKNOWN = "-"
@@ -47,6 +45,8 @@ def moment(ts: int | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
 
 def table(rows: Iterable[Sequence[str]], left: int = 1, indent: str = "") -> str:
     """Columns of text, the first `left` of them flush left. No cell can command the terminal."""
+    from rich.cells import cell_len  # not needed by a job, which only counts
+
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.kafka.settings import is_kafka
+from sigaut_flows.figures import many
 from sigaut_flows.job_settings import JobSettings
 from sigaut_flows.status import Status
 
@@ -49,15 +50,11 @@ def conclude(job: JobSettings, status: Status, stopped: bool) -> None:
 def _summary(status: Status) -> str:
     counts = status.counts
     return (
-        f"{_many(counts['forecasts'], 'forecast')} ({counts['abstentions']:,} abstained), "
-        f"{_many(counts['corrections'], 'correction')}, {_many(counts['sensors'], 'sensor')}, {_dead_letters(status)}"
+        f"{many(counts['forecasts'], 'forecast')} ({counts['abstentions']:,} abstained), "
+        f"{many(counts['corrections'], 'correction')}, {many(counts['sensors'], 'sensor')}, {_dead_letters(status)}"
     )
 
 
 def _dead_letters(status: Status) -> str:
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in status.dead_letters.most_common())
-    return _many(status.dead_letters.total(), "dead letter") + (f" ({reasons})" if reasons else "")
-
-
-def _many(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return many(status.dead_letters.total(), "dead letter") + (f" ({reasons})" if reasons else "")
