@@ -60,6 +60,7 @@ class Blocks:
         self.max_bytes = max_bytes
         self.pending = b""
         self.last_byte = b"\n"
+        self.open_line = b""  # what has been passed over of a line whose end has not
         self.position = Position()  # just after the last block given
 
     def skip_to(self, position: Position) -> bool:
@@ -68,7 +69,8 @@ class Blocks:
             self.pending = self.pending or next((chunk for chunk in self.chunks if chunk), b"")
             if not self.pending:
                 return False
-            self.take(position.offset - self.position.offset)
+            _, line_end, rest = self.take(position.offset - self.position.offset).rpartition(b"\n")
+            self.open_line = (rest if line_end else self.open_line + rest)[: self.max_bytes + 1]
         return self.position.checksum == position.checksum
 
     def __iter__(self) -> Iterator[Block | None]:
@@ -117,7 +119,7 @@ class Blocks:
         yield Block(start, line, ("oversized", detail))
 
     def torn_line(self) -> Block | None:
-        """The rest of a last line that was read while it was still being written."""
+        """The whole of a last line that was read while it was still being written."""
         if self.last_byte in (b"\r", b"\n"):
             return None
         while not (found := LINE_END.search(self.pending)) and len(self.pending) < self.max_bytes:
@@ -125,5 +127,4 @@ class Blocks:
                 break
             self.pending += more
         rest = self.block(found.start() if found else len(self.pending))
-        detail = "this is the end of a line whose start was read, as the file's last line, before it was complete"
-        return Block(rest.text, rest.line, ("malformed", detail)) if rest.text.strip() else None
+        return Block(self.open_line + rest.text, rest.line) if rest.text.strip() else None

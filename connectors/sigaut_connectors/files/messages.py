@@ -8,14 +8,20 @@ from sigaut_connectors.messages import Message
 
 JSON_TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 BETWEEN_VALUES = re.compile(rb"[\s,\]]*")
+BETWEEN_WRAPPED = re.compile(rb"[\s,]*")
+LIST_OF_OBJECTS = re.compile(rb"\[\s*\{")
 SCALAR = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"|[^,\]\r\n]+(?=[,\]\r\n])')
 
 
-def json_values(text: bytes, start: int = 0) -> Iterator[tuple[int, int]]:
-    """Where each whole value starts and ends, in a run of them or in what follows an array's opening bracket."""
+def json_values(text: bytes, brackets: bytes = b"") -> Iterator[tuple[int, int]]:
+    """Where each whole value starts and ends, in a run of them or in what follows an array's opening bracket.
+
+    `brackets` are those of a wrapper around the array. All that closes them is one more span, which starts with "]".
+    """
+    start = 0
     while True:
-        start = skip_between(text, start)
-        end = value_end(text, start)
+        start = skip_between(text, start, brackets)
+        end = closing_end(text, start, len(brackets)) if text.startswith(b"]", start) else value_end(text, start)
         if not end:
             return
         yield start, end
@@ -27,15 +33,18 @@ def matched_length(pattern: re.Pattern[bytes], text: bytes, start: int = 0) -> i
     return found.end() - start if found else 0
 
 
-def skip_between(text: bytes, start: int) -> int:
-    return start + matched_length(BETWEEN_VALUES, text, start)
+def skip_between(text: bytes, start: int, brackets: bytes = b"") -> int:
+    return start + matched_length(BETWEEN_WRAPPED if brackets else BETWEEN_VALUES, text, start)
 
 
 def value_end(text: bytes, start: int) -> int:
     if not text.startswith((b"{", b"["), start):
         found = SCALAR.match(text, start)
         return found.end() if found else 0
-    depth = 0
+    return closing_end(text, start, 0)
+
+
+def closing_end(text: bytes, start: int, depth: int) -> int:
     for token in JSON_TOKEN.finditer(text, start):
         depth += (token[0] in b"{[") - (token[0] in b"}]")
         if depth == 0:
@@ -43,9 +52,9 @@ def value_end(text: bytes, start: int) -> int:
     return 0
 
 
-def cut_at_value(data: bytes, size: int) -> int:
+def cut_at_value(data: bytes, size: int, brackets: bytes = b"") -> int:
     end = 0
-    for _, end in json_values(data):
+    for _, end in json_values(data, brackets):
         if end >= size:
             break
     return end
@@ -70,16 +79,23 @@ class MessageParser:
             if line and not line.isspace()
         ]
 
-    def values(self, text: bytes, line: int) -> list[Message]:
-        spans = list(json_values(text))
+    def values(self, text: bytes, line: int, brackets: bytes = b"", shared: bytes = b"") -> list[Message]:
+        """`brackets` and `shared` are those of a wrapper."""
+        spans = list(json_values(text, brackets))
         # What is left over is a value cut short, which the decoder will refuse in its own words.
-        if (rest := skip_between(text, spans[-1][1] if spans else 0)) < len(text):
+        if (rest := skip_between(text, spans[-1][1] if spans else 0, brackets)) < len(text):
             spans.append((rest, len(text)))
         messages, counted = [], 0
         for start, end in spans:
             line += text.count(b"\n", counted, start)
             counted = start
-            messages.append(Message(self.as_utf8(text[start:end]), self.origin, line, self.key))
+            payload = self.as_utf8(text[start:end])
+            # The wrapper's end is no reading. If it has more objects, a dead letter must show that they were not read.
+            if payload.startswith(b"]") and not LIST_OF_OBJECTS.search(payload):
+                continue
+            if shared and payload.startswith(b"{"):
+                payload = b"{" + shared + b"," + payload[1:]
+            messages.append(Message(payload, self.origin, line, self.key))
         return messages
 
     def as_utf8(self, raw: bytes) -> bytes:

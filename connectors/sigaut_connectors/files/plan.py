@@ -2,24 +2,28 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import PurePath
 
 import msgspec
+from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.blocks import Block, Cut, cut_at_line, cut_at_row
 from sigaut_connectors.files.messages import MessageParser, cut_at_value, matched_length, value_end
+from sigaut_connectors.files.wrapper import find_wrapper
+from sigaut_connectors.formats.plain import Plain
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
-from sigaut_connectors.tables.rows import RowParser
 from sigaut_connectors.tables.settings import TableSettings
-from sigaut_connectors.tables.survey import survey
 
 Item = Message | Reading | DeadLetter
 
 LINES_TO_JUDGE = 50
 COMPRESSED = (".gz", ".bz2", ".xz")
-JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+LINE_SUFFIXES = (".jsonl", ".ndjson")
+JSON_SUFFIXES = (".json", *LINE_SUFFIXES)
+ONLY_FOR_TABLES = ("missing", "date_order", "decimal", "separator", "header_line")
 BINARY_FORMATS = ("msgpack", "avro")
 
 CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
@@ -60,13 +64,23 @@ def make_plan(sample: Sample, input: InputSettings, table: TableSettings) -> Pla
     if len(CONTROL.findall(sample.text, 0, 1000)) > 20 and input.format == "auto" and not table.separator:
         raise UsageError("it is not text; give a table, JSON or line protocol, or name the encoding with --encoding")
     name = table.sensor_name or file_stem(sample.path)
-    if input.format != "csv" and (plan := plan_messages(sample, name, input.format != "auto")):
-        return plan
+    if input.format != "csv" and (plan := plan_messages(sample, name, input)):
+        flags = [f"--{flag.replace('_', '-')}" for flag in ONLY_FOR_TABLES if getattr(table, flag) not in (None, ())]
+        return replace(plan, notes=[f"it is not a table, so {flag} has no effect" for flag in flags])
+    # A file of messages need not wait for the table reader to be imported.
+    from sigaut_connectors.tables.rows import RowParser
+    from sigaut_connectors.tables.survey import survey
+
     layout = survey(sample.text, sample.encoding, sample.whole_file, name, input, table)
     return Plan(RowParser(layout, sample.path).parse, cut_at_row, summary=layout.summary, notes=layout.notes)
 
 
-def plan_messages(sample: Sample, name: str, declared: bool) -> Plan | None:
+def opening_to(text: bytes, end: int) -> re.Pattern[bytes]:
+    """What matches up to the bracket before `end`, whatever the line ends."""
+    return re.compile(rb"(?:[^\[]*+\[){%d}" % text.count(b"[", 0, end))
+
+
+def plan_messages(sample: Sample, name: str, input: InputSettings) -> Plan | None:
     parser = MessageParser(sample.path, name, sample.encoding)
     lines = [line for line in sample.text.split(b"\n", LINES_TO_JUDGE)[:LINES_TO_JUDGE] if line.strip()]
     lines = [line.rstrip() for line in lines if not line.startswith(b"#")]
@@ -79,9 +93,13 @@ def plan_messages(sample: Sample, name: str, declared: bool) -> Plan | None:
         is_alone = not end or COMMENTS.fullmatch(sample.text, end)
         if is_array and is_alone and not SENML_START.match(sample.text, start):
             return Plan(parser.values, cut_at_value, ARRAY_OPENING)
+        may_wrap = not is_array and is_alone and not sample.path.lower().endswith(LINE_SUFFIXES)
+        if may_wrap and (wrapper := find_wrapper(sample.text, start, Plain(input))):
+            parse = partial(parser.values, brackets=wrapper.brackets, shared=wrapper.shared)
+            return Plan(parse, partial(cut_at_value, brackets=wrapper.brackets), opening_to(sample.text, wrapper.start))
         if not one_a_line or b"\n" in sample.text[start:end] or (is_array and not end):
             return Plan(parser.values, cut_at_value, COMMENTS)
     is_influx = 2 * sum(bool(INFLUX_LINE.fullmatch(line)) for line in lines) > len(lines)
-    if one_a_line or is_influx or declared or sample.path.lower().endswith(JSON_SUFFIXES):
+    if one_a_line or is_influx or input.format != "auto" or sample.path.lower().endswith(JSON_SUFFIXES):
         return Plan(parser.lines, cut_at_line)
     return None

@@ -9,6 +9,7 @@ import msgspec
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.blocks import Block, Blocks, Cut, Position, cut_at_line, cut_at_row, plain_line_ends
+from sigaut_connectors.files.doubts import merged_messages, odd_times
 from sigaut_connectors.files.encoding import Text
 from sigaut_connectors.files.messages import matched_length
 from sigaut_connectors.files.order import is_newest_first, last_to_first
@@ -49,6 +50,7 @@ class FileReader:
         self.chunks = iter(self.text)
         self.start = b""
         self.plan: Plan | None = None
+        self.notes: list[str] = []
         self.newest_first = self.has_complained = False
 
     def snapshot(self) -> bytes | None:
@@ -112,8 +114,12 @@ class FileReader:
             if self.bookmark.sampled and not self.open_blocks(cut_at_line).skip_to(self.bookmark.position):
                 raise self.changed() from None
             raise UsageError(f"{describe(self.path)}: {error}") from None
+        readings = self.first_readings(self.plan, text)
         # A live feed must not be held back to its end for the sake of a late reading or two.
-        self.newest_first = is_newest_first(self.first_readings(self.plan, text), 5 if size else 2)
+        self.newest_first = is_newest_first(readings, 5 if size else 2)
+        self.notes = [*self.plan.notes, *odd_times(readings, self.input)]
+        if not self.table.sensor_name:
+            self.notes += merged_messages(readings, self.input)
         if not self.bookmark.sampled:
             self.bookmark = Bookmark(sampled=len(head))
 
@@ -138,7 +144,7 @@ class FileReader:
             return
         if self.plan.summary:
             log.info("%s: %s%s", describe(self.path), self.plan.summary, "; newest first" * self.newest_first)
-        for note in self.plan.notes:
+        for note in self.notes:
             log.warning("%s: %s", describe(self.path), note)
         yield from self.backwards(self.plan) if self.newest_first else self.forwards(self.plan)
 
@@ -147,6 +153,8 @@ class FileReader:
         if not blocks.skip_to(self.bookmark.position):
             raise self.changed()
         torn = blocks.torn_line() if plan.cut in (cut_at_line, cut_at_row) else None
+        if torn:
+            log.warning("%s: line %d was half written when it was last read, and is read again", self.path, torn.line)
         for block in chain([torn] if torn else [], self.past_opening(blocks, plan)):
             if block:
                 self.bookmark = Bookmark(sampled=self.bookmark.sampled, position=blocks.position)

@@ -10,7 +10,7 @@ cdef class Decoder:
     cdef list candidates
     cdef dict parsers
     cdef TimeParser times
-    cdef set good_names
+    cdef dict good_names
     cdef bint expects_plain
     cdef Py_ssize_t max_bytes, max_name_bytes
     cdef int max_depth

@@ -50,7 +50,7 @@ class Decoder:
         self.times = TimeParser(settings.timezone, settings.time_unit)
         nanoseconds = TimeParser(settings.timezone, "ns")
         self.parsers = {"resolved": nanoseconds} | ({"ns": nanoseconds} if settings.time_unit == "auto" else {})
-        self.good_names = set()  # type: set[str]
+        self.good_names = {}  # type: dict[str, str]
         paths = (settings.sensor or "sensor") != "sensor" or (settings.time or "ts") != "ts"
         paths = paths or tuple(settings.value) not in ((), ("value",))
         self.expects_plain = settings.format in ("auto", "json", "plain") and not paths
@@ -86,6 +86,8 @@ class Decoder:
             if sensor is None or time is None:
                 if len(fields) > 3 - (sensor is None) - (time is None):  # they may be there under other names
                     return None
+                if self.settings.sensor or self.settings.time:  # a path that was given never falls back
+                    return None
                 sensor = key_name(message.key or b"") if sensor is None else sensor
             if type(sensor) is not str or (isinstance(time, str) and len(time) > LONGEST_TIME):
                 return None
@@ -99,17 +101,18 @@ class Decoder:
     def checked(self, item: Any) -> Any:
         if type(item) is Reading:
             try:
-                self.name(item.sensor)
+                item.sensor = self.name(item.sensor)
             except Refusal as refusal:
                 return dead_letter(refusal, item.raw, item)
         return item
 
     def name(self, name: str) -> str:
-        if name not in self.good_names:
+        good = self.good_names.get(name)
+        if good is None:
             if len(self.good_names) >= MOST_NAMES_KEPT:
                 self.good_names.clear()
-            self.good_names.add(checked_name(name, self.max_name_bytes))
-        return name
+            good = self.good_names[name] = checked_name(name, self.max_name_bytes)
+        return good
 
     def read(self, payload: bytes, message: Message) -> list[Reading | DeadLetter]:
         out = []  # type: list[Reading | DeadLetter]

@@ -9,7 +9,7 @@ from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.values import is_number, name_text
 from sigaut_connectors.messages import Message
 
-SENSOR_KEYS = ("sensor", "sensor_id", "sensorId", "device", "device_id", "deviceId")
+SENSOR_KEYS = ("sensor", "sensor_id", "sensorId", "sensor_name", "sensorName", "device", "device_id", "deviceId")
 TIME_KEYS = ("ts", "timestamp", "time", "@timestamp", "datetime")
 
 
@@ -20,6 +20,12 @@ class Part:
         self.flag, self.given, self.usual, self.joint = flag, given, usual, joint
         self.paths = [Path(text) for text in given.split("+")] if given else []
         self.keys = {step for path in self.paths for step in path.steps[-1:]} if given else set(usual)
+        self.first_keys = {key for path in self.paths for key in (path.text, *path.steps[:1])} if given else set(usual)
+
+    def is_in(self, document: dict[Any, Any]) -> bool:
+        if self.given:
+            return all(path.find(document) is not ABSENT for path in self.paths)
+        return any(key in document for key in self.usual)
 
     def find(self, document: dict[Any, Any]) -> Any:
         if not self.given:
@@ -29,6 +35,8 @@ class Part:
             return None
         found = [path.find(document) for path in self.paths]
         # No falling back to the key here: a mistyped path would quietly merge every sensor into one.
+        if None in found:
+            raise Refusal(f"bad_{self.flag}", f"the message's {self.given!r} is null; fix the producer")
         if ABSENT in found:
             detail = f"the message has no {self.given!r}, only {listed(document)}; check --{self.flag}"
             raise Refusal(f"bad_{self.flag}", detail)
@@ -48,9 +56,32 @@ class Plain(Layout):
     def read(self, document: Any, message: Message) -> Samples:
         if isinstance(document, list) and any(isinstance(item, dict) for item in document):
             return (sample for item in document for sample in self.read_object(item))
+        if isinstance(document, list) and self.time.given:  # a row, whose places stand for keys
+            return self.read_object({str(place): item for place, item in enumerate(document)})
         if isinstance(document, list) or is_number(document):
             return [Sample(None, None, document)]
+        if isinstance(document, dict) and not self.has_value(document) and (batch := self.wrapped(document)):
+            return (sample for item in batch for sample in self.read_object(item))
         return self.read_object(document)
+
+    def has_value(self, document: dict[Any, Any]) -> bool:
+        if not self.values:
+            return "value" in document
+        found = (path.find(document) for path in self.values)
+        return any(any(self.leaves(each, "")) if isinstance(each, dict) else each is not ABSENT for each in found)
+
+    def wrapped(self, document: dict[Any, Any]) -> list[Any]:
+        """The objects of a wrapper's one list of readings, each with the wrapper's sensor and time if it lacks them."""
+        batches = [
+            [self.shared(document, item) | item if isinstance(item, dict) else item for item in batch]
+            for batch in lists_in(document)
+            if any(isinstance(item, dict) and self.has_value(item) for item in batch)
+        ]
+        return batches[0] if len(batches) == 1 else []
+
+    def shared(self, wrapper: dict[Any, Any], item: dict[Any, Any]) -> dict[Any, Any]:
+        keys = {key for part in (self.sensor, self.time) if not part.is_in(item) for key in part.first_keys}
+        return {key: value for key, value in wrapper.items() if key in keys}
 
     def read_object(self, document: Any) -> Samples:
         if not isinstance(document, dict):
@@ -87,6 +118,14 @@ class Plain(Layout):
                 yield from self.leaves(value, f"{prefix}{key}{SEPARATOR}")
             elif key not in self.sensor.keys and key not in self.time.keys and (value is None or is_number(value)):
                 yield f"{prefix}{key}", value
+
+
+def lists_in(node: dict[Any, Any]) -> Iterator[list[Any]]:
+    for value in node.values():
+        if isinstance(value, dict):
+            yield from lists_in(value)
+        elif isinstance(value, list):
+            yield value
 
 
 def no_value(wanted: str, document: dict[Any, Any]) -> Refusal:

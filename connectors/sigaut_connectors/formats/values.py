@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 from math import nan
 from typing import Any
+from unicodedata import normalize
 from uuid import UUID
 
 import cython
@@ -17,7 +18,10 @@ if not cython.compiled:
     from math import isinf
 
 NUMBER = re.compile(r"\s*+[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?\s*+", re.ASCII)
-ALMOST_NUMBER = re.compile(r"[+-]?(?:inf|infinity|[\d.]++,[\d.,]++)")
+# Infinity, a decimal comma, a number with its unit, or a bound such as "<0.5".
+ALMOST_NUMBER = re.compile(
+    r"[+-]?(?:inf|infinity|[\d.]++,[\d.,]++|\d++[.,]\d++ ?[^\d\s.,-]\S{0,7}|\d++ ?[°%]\S{0,2})|[<>]=? ?-?\d++[.,]\d++"
+)
 MISSING = frozenset(["", "nan", "-nan", "null", "na", "n/a"])
 
 
@@ -72,7 +76,7 @@ def to_value(value: Any) -> Value:
         if word not in MISSING and not ALMOST_NUMBER.fullmatch(word):
             if fault := text_fault(value, LONGEST_CLASS):
                 raise Refusal("bad_value", f"the value {shown(value)} {fault}")
-            return value
+            return normalize("NFC", value)
     return to_number(value)
 
 
@@ -99,7 +103,7 @@ def name_text(name: Any) -> str:
 def checked_name(name: str, max_bytes: int) -> str:
     if fault := text_fault(name, max_bytes):
         raise Refusal("bad_sensor", f"the sensor's name {shown(name)} {fault}")
-    return name
+    return normalize("NFC", name)  # an accent may be sent as part of its letter, or after it
 
 
 def key_name(key: bytes) -> str:

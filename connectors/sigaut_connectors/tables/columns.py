@@ -8,6 +8,7 @@ from itertools import pairwise
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.tables import names as usual
 from sigaut_connectors.tables.header import Table
+from sigaut_connectors.tables.interleaving import polled_column
 from sigaut_connectors.tables.kinds import Kind, kind_of
 
 MAX_KEY_COLUMNS = 3
@@ -44,9 +45,9 @@ def look_up(table: Table, name: str) -> int | None:
 
 
 def find_sensor(
-    table: Table, free: list[int], time: Sequence[int], all_rows: Callable[[], Iterable[list[str]]]
+    table: Table, free: list[int], time: Sequence[int], all_rows: Callable[[], Iterable[list[str]]], is_named: bool
 ) -> list[int]:
-    """A column with a sensor's usual name, and whichever others it takes to tell apart rows of one time."""
+    """A column with a sensor's usual name, and whichever others it takes to tell apart rows of one time or in turn."""
     named = usual.best_named(table.names, free, usual.SENSOR)
     if named is None or not is_label(table, named, surely=True):
         labels = [column for column in free if is_label(table, column, surely=False)]
@@ -70,6 +71,8 @@ def find_sensor(
         if best is None or repeats([*key, best]) > 0.7 * repeats(key):
             break
         key.append(best)
+    if not is_named:
+        key += polled_column(table, key, words)
     return sorted(key) or grouping_column(table, words, time, all_rows)
 
 

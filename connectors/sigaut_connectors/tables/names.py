@@ -46,5 +46,10 @@ def best_named(names: Sequence[str], among: Iterable[int], usual: str) -> int | 
     return next((found[name] for name in usual.split() if name in found), None)
 
 
+def is_calendar(name: str) -> bool:
+    parts = " ".join(PARTS.values()).split()
+    return plain(name) in (*parts, "weekday", "dayofweek", "dow", "wochentag", "quarter", "season", "shift", "period")
+
+
 def is_time_name(name: str) -> bool:
     return plain(name) in TIME.split() or bool(TIME_WORDS.search(plain(name)))

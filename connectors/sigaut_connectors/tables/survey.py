@@ -13,6 +13,7 @@ from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.tables.columns import find_sensor, find_values, resolve
 from sigaut_connectors.tables.dialect import find_separator, split_rows
 from sigaut_connectors.tables.header import Table, find_table
+from sigaut_connectors.tables.interleaving import merged_rows
 from sigaut_connectors.tables.kinds import Kind
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
 from sigaut_connectors.tables.names import plain
@@ -50,15 +51,21 @@ def survey(
                 if row.line >= table.first_line and len(row.cells) >= table.fewest_cells:
                     yield row.cells + [""] * (len(table.names) - len(row.cells))
 
-    time, sensor, values, measured = assign_columns(table, input, all_rows)
+    time, sensor, values, measured = assign_columns(table, input, all_rows, bool(settings.sensor_name))
     time = with_order(table, time, settings.date_order, all_rows)
     check_times(table, time)
+    if not input.time:
+        check_one_clock(table, time, values)
     markers = Markers(settings.missing)
     is_wide = sum(table.kinds[column] is not Kind.EMPTY for column in {*measured, *values}) > 1
     is_named = bool(sensor or settings.sensor_name) or not (is_wide and table.has_header)
     names = [""] if len(values) == 1 and is_named else value_names(table, values)
     check_decoded(table, sensor, values, names)
     styles = find_styles(table, values, measured, time, separator, markers, settings.decimal)
+    doubts = list(notes(table, time, values, markers, guessed_encoding=encoding is None and not is_utf8(text)))
+    if not (input.sensor or settings.sensor_name):
+        taken = (*time.columns, *sensor, *(values if len(values) == 1 else ()))
+        doubts += merged_rows(table, sensor, [column for column in range(len(table.names)) if column not in taken])
     return Layout(
         separator=separator,
         encoding=encoding,
@@ -78,12 +85,12 @@ def survey(
         markers=markers,
         limits=input,
         summary=summary(table, time, sensor, values),
-        notes=list(notes(table, time, values, markers, guessed_encoding=encoding is None and not is_utf8(text))),
+        notes=doubts,
     )
 
 
 def assign_columns(
-    table: Table, input: InputSettings, all_rows: Callable[[], Iterable[list[str]]]
+    table: Table, input: InputSettings, all_rows: Callable[[], Iterable[list[str]]], is_named: bool
 ) -> tuple[TimeColumns, list[int], list[int], list[int]]:
     """The columns of the time, the sensor and the values, and those that would be values if none were chosen."""
     sensor = resolve(table, input.sensor, "--sensor", "+")
@@ -92,7 +99,7 @@ def assign_columns(
     time = find_time(table, resolve(table, input.time, "--time", "+"), free, input)
     free = [column for column in free if column not in time.columns]
     if not sensor and (len(free) > 1 or values):
-        sensor = find_sensor(table, free, time.columns, all_rows)
+        sensor = find_sensor(table, free, time.columns, all_rows, is_named)
     measured = find_values(table, sorted(column for column in (*free, *values) if column not in sensor))
     if not values and (not measured or (len(measured) > 1 and not table.has_header)):
         raise UsageError(f"cannot tell which column holds the values; name it with --value; {table.listing()}")
@@ -115,6 +122,25 @@ def check_times(table: Table, time: TimeColumns) -> None:
     # A few bad rows are for the dead letters; only a run of them shows that the column is the wrong one.
     if len(errors) > 2 or table.kinds[time.columns[0]] is Kind.TEXT:
         raise UsageError(f"{errors[0]}; check --time; {table.listing()}")
+
+
+def check_one_clock(table: Table, time: TimeColumns, values: list[int]) -> None:
+    """Historians export a column of times before each column of values, and the times need not agree."""
+    first = time.columns[0]
+    kind = table.kinds[first]
+    for column in table.of_kind(kind) if len(time.columns) == 1 else ():
+        is_alike = stem(table.names[column]) == stem(table.names[first]) if table.has_header else kind is Kind.STAMP
+        ends_alike = all(plain(table.names[each]).endswith(("time", "timestamp")) for each in (first, column))
+        is_pair = column + 1 in values and column > first + 1 and (is_alike or (ends_alike and kind is Kind.STAMP))
+        if is_pair and table.filled(column) and table.cells(column) != table.cells(first):
+            raise UsageError(
+                f"the column {table.label(column + 1)!r} seems to have its own times; read one pair of columns "
+                f"at a time, as with --time {column + 1} --value {column + 2}, or give --time {first + 1} for all"
+            )
+
+
+def stem(name: str) -> str:
+    return plain(name).rstrip("0123456789")
 
 
 def check_decoded(table: Table, sensor: list[int], values: list[int], names: list[str]) -> None:

@@ -32,6 +32,8 @@ FORMS = {
     "json array after a comment": "// exported [today]\r\n" + json.dumps(RECORDS),
     "json array newest first": json.dumps(RECORDS[::-1]),
     "json array with an object a line": "[\n" + ",\n".join(map(json.dumps, RECORDS)) + "\n]\n",
+    "json wrapper": json.dumps({"tags": ["[a]"], "timestamp": 9, "data": RECORDS, "next": {"page": [2]}}),
+    "json wrapper nested, newest first": json.dumps({"a": {"b": RECORDS[::-1]}}, indent=1).replace("\n", "\r\n"),
     "json objects indented": "\n".join(json.dumps(record, indent=2) for record in RECORDS),
 }
 
@@ -95,11 +97,14 @@ def test_a_file_that_grew_goes_on(tmp_path, lines, line_end):
     assert flat(before) + flat(drain(partition(path, before[-1][1]))) == flat(drain(partition(path)))
 
 
-def test_the_end_of_a_half_written_line_is_not_read_as_a_row(tmp_path):
-    path = write(tmp_path, "ts,value\n0,1\n6")
+@pytest.mark.parametrize("lines", [[HEADER, *ROWS], LINES], ids=["csv", "json"])
+@pytest.mark.parametrize("written", [1, 5, -3])
+def test_a_half_written_line_is_read_again_once_it_is_whole(tmp_path, caplog, lines, written):
+    path = write(tmp_path, "".join(lines[:9]) + lines[9][:written])
     state = drain(partition(path))[-1][1]
-    write(tmp_path, "ts,value\n0,1\n60,2\n120,3\n")
-    assert list(map(brief, flat(drain(partition(path, state))))) == [("malformed", 3), ("log", "1970-01-01 00:02", 3)]
+    write(tmp_path, "".join(lines))
+    assert flat(drain(partition(path, state))) == [item for item in flat(drain(partition(path))) if item.position > 9]
+    assert "line 10 was half written" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,48 @@
+"""Sensors that share a column of values and no times, so that only the run of their labels shows them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from sigaut_connectors.files.doubts import alternates
+from sigaut_connectors.tables.dates import MONTHS
+from sigaut_connectors.tables.header import Table
+from sigaut_connectors.tables.kinds import Kind
+from sigaut_connectors.tables.layout import sensor_key
+from sigaut_connectors.tables.names import is_calendar, plain
+
+WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
+STATES = "am pm day night on off open opened shut closed start stop high low"
+NOT_NAMES = {*MONTHS, *WEEKDAYS.split(), *(day[:3] for day in WEEKDAYS.split()), *STATES.split()}
+
+
+def labels_of(table: Table, sensor: Sequence[int], column: int) -> list[str]:
+    """The column's cells in the rows of the first sensor; none if they only name a day, a month or a state."""
+    first = sensor_key(table.rows[0].cells, list(sensor))
+    labels = [row.cells[column] for row in table.rows if sensor_key(row.cells, list(sensor)) == first]
+    return [] if is_calendar(table.names[column]) or set(map(plain, set(labels))) <= NOT_NAMES else labels
+
+
+def takes_turns(labels: list[str]) -> bool:
+    """Whether each label has its own successor, as when a logger polls its probes one after another."""
+    successors: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for before, after in pairwise(labels):
+        successors[before][after] += before != after
+    in_turn = sum(max(counts.values()) for counts in successors.values())
+    return alternates(labels) and in_turn >= 0.9 * (len(labels) - 1)
+
+
+def polled_column(table: Table, sensor: list[int], words: list[int]) -> list[int]:
+    return [column for column in words if column not in sensor and takes_turns(labels_of(table, sensor, column))][:1]
+
+
+def merged_rows(table: Table, sensor: list[int], free: Sequence[int]) -> Iterator[str]:
+    """Labels in no order may as well be a status, and numbers that come round a counter, so these are only doubts."""
+    for column in free:
+        labels = labels_of(table, sensor, column)
+        is_code = table.kinds[column] is Kind.NUMBER and all(map(str.isdigit, labels)) and takes_turns(labels)
+        if is_code or (table.kinds[column] is Kind.TEXT and all(labels) and alternates(labels)):
+            flag = "+".join(table.label(each) for each in sorted([*sensor, column]))
+            differ = f"rows that differ in {table.label(column)!r} are read as one sensor"
+            yield f"{differ}; if that column names the sensor, give --sensor {flag!r}"
+            return
