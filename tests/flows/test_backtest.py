@@ -141,6 +141,13 @@ def test_the_table_fits_80_columns_in_any_unit(tmp_path, unit):
     ) == pytest.approx(unit * (51 + 8 * 6) / 59, rel=0.005)
 
 
+def test_a_file_with_no_usable_reading_is_told_why(tmp_path, caplog):
+    (tmp_path / "feed.jsonl").write_text('{"ts": 1, "temp": 2}\n' * 3)
+    with pytest.raises(UsageError, match="no usable reading"):
+        score_file(str(tmp_path / "feed.jsonl"), load_settings({}, None), Plan(1))
+    assert caplog.text.count("name its fields with --value") == 1
+
+
 def test_choosing_sensors(tmp_path, caplog):
     source = write(tmp_path / "in.jsonl", simulated(sensors=12, steps=20))
     assert {result.name for result in scored(source, Plan(100, only=("s1*", "s3")))} == {"s1", "s10", "s11", "s3"}

@@ -6,6 +6,7 @@ import msgspec
 
 from sigaut_connectors.files.messages import JSON_TOKEN, skip_between, value_end
 from sigaut_connectors.formats.plain import Plain
+from sigaut_connectors.formats.values import is_envelope
 
 
 class Wrapper(msgspec.Struct, frozen=True):
@@ -15,7 +16,7 @@ class Wrapper(msgspec.Struct, frozen=True):
 
 
 def find_wrapper(text: bytes, start: int, plain: Plain) -> Wrapper | None:
-    """The first list of timed objects in the object at `start`, if that is no reading itself."""
+    """The first list of timed objects in the object at `start`, if that is no reading or Connect envelope."""
     brackets = b""
     for token in JSON_TOKEN.finditer(text, start):
         if token[0] in (b"{", b"["):
@@ -28,7 +29,7 @@ def find_wrapper(text: bytes, start: int, plain: Plain) -> Wrapper | None:
             if first and plain.time.is_in(first):
                 whole = parsed(text[start : value_end(text, start)])
                 outer = whole or parsed(text[start : token.end()] + b"]" + b"}" * (len(brackets) - 1))
-                if plain.has_value(outer) and plain.time.is_in(outer):
+                if is_envelope(outer) or (plain.has_value(outer) and plain.time.is_in(outer)):
                     return None
                 return Wrapper(token.end(), brackets, msgspec.json.encode(plain.shared(outer, first))[1:-1])
     return None

@@ -48,6 +48,7 @@ CLOCKS = [
         r"(?<=\s)(?P<hour>\d\d?)(?=\s*[ap]m\b)",
     )
 ]
+DURATION = re.compile(r"(\d{1,5}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")  # its hours may go past 24
 INTERVAL = re.compile(r"(.*?\d:\d\d[\d:.Z+-]*)(?: - |/)\d")
 BEFORE_CLOCK = re.compile(r"(?<=\d)[Tt]$|[_,;:@ -]{1,4}$")
 NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{1,4})\.?")

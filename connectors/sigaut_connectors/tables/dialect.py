@@ -13,6 +13,8 @@ ALIGNED = "  "  # two spaces or more, so that a cell may hold single ones
 SEPARATORS = ("\t", ";", "|", ",", ALIGNED, " ")  # the first wins a tie
 QUOTED = r'"((?:[^"]|"")*+)"(?!\S)'
 SPACED = {" ": re.compile(rf"{QUOTED}|(\S+)"), ALIGNED: re.compile(rf"{QUOTED}|(\S+(?: \S+)*)")}
+# What a terminal or rrdtool puts before each line: "[2026-03-14 08:00:00.123] " or "1773475200: ".
+PROMPT = re.compile(r"\s*(?:\[([^\[\]]*\d:\d\d[^\[\]]*)\]|(\d{9,}):(?=\s))")
 DECLARED = re.compile(r'"?sep=([^\w"\s]|\t)"?\W*', re.IGNORECASE)
 COMMENTS = ("#", "//", "%", "```")
 PADDING = " \t\x00\x1a\u00a0\ufeff\u200b"
@@ -27,6 +29,8 @@ class Row(NamedTuple):
 def split(line: str, separator: str) -> list[str]:
     """The cells, trimmed and unquoted. Raises csv.Error for a quote that is not closed."""
     if separator in SPACED:
+        if prompt := PROMPT.match(line):
+            return [(prompt[1] or prompt[2]).strip(), *split(line[prompt.end() :], separator)]
         return [quoted.replace('""', '"').strip() or bare for quoted, bare in SPACED[separator].findall(line)]
     if '"' not in line:
         return [cell.strip(PADDING) for cell in line.split(separator)]

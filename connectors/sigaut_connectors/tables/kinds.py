@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 
-from sigaut_connectors.tables.dates import readings_of, split_stamp
+from sigaut_connectors.tables.dates import DURATION, readings_of, split_stamp
 from sigaut_connectors.tables.numbers import BOOLEANS, MISSING, is_number, split_unit
 
 MOST_VOTES = 5
@@ -42,7 +42,7 @@ def kind_of(cell: str) -> Kind:
     date, clock = split_stamp(cell.partition("[")[0])
     if readings_of(date):
         return Kind.STAMP if clock else Kind.DATE
-    if (clock and not date) or DOTTED_CLOCK.fullmatch(cell):
+    if (clock and not date) or DOTTED_CLOCK.fullmatch(cell) or DURATION.fullmatch(cell):
         return Kind.CLOCK
     return Kind.NUMBER if split_unit(cell)[1] else Kind.TEXT
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from sigaut_connectors.tables.header import Table
+from sigaut_connectors.tables.names import MAYBE_SENSOR, SENSOR, plain
 from sigaut_connectors.tables.numbers import Markers, parse_number
 from sigaut_connectors.tables.times import TimeColumns
 
@@ -21,7 +22,8 @@ def summary(table: Table, time: TimeColumns, sensor: list[int], values: list[int
     used = {*time.columns, *sensor, *values}
     unused = [column for column, name in enumerate(table.names) if name and column not in used]
     how = time.order or (time.unit if time.unit != "auto" else None)
-    if len(table.preamble) == len(values) == len(time.columns) == 1 and not (unused or how):
+    is_guess = any(plain(table.names[column]) not in f"{SENSOR} {MAYBE_SENSOR}".split() for column in sensor)
+    if len(table.preamble) == len(values) == len(time.columns) == 1 and not (unused or how or is_guess):
         return ""
     parts = [f"rows from line {table.first_line}", f"time in {listed(time.columns)}" + (f" ({how})" if how else "")]
     roles = {"sensor in": sensor, "values in": values, "not read:": unused}
@@ -38,7 +40,10 @@ def notes(
     if guessed_encoding:
         yield "it is not UTF-8, so accents are read as Windows-1252; if they look wrong, give --encoding"
     if not time.date:
-        yield "its times have no date, so all are taken for 1 January 1970; if a column has it, give --time DATE+TIME"
+        yield (
+            "its times have no date, so they count from 1 January 1970, and run backwards at midnight; "
+            "if a column has the date, give --time DATE+TIME"
+        )
     suspects = {cell: column for column in values for cell in set(table.cells(column)) if SENTINEL.fullmatch(cell)}
     for cell in sorted(suspects)[:3]:
         if parse_number(cell.replace(",", "."), ".") not in markers.numbers and is_outlier(table, suspects[cell], cell):

@@ -7,7 +7,7 @@ from typing import Literal
 
 import msgspec
 
-from sigaut_connectors.tables.dates import ZONES, Stamp, day_of, readings_of, split_stamp
+from sigaut_connectors.tables.dates import DURATION, ZONES, Stamp, day_of, readings_of, split_stamp
 from sigaut_connectors.tables.numbers import parse_number
 from sigaut_connectors.timestamps import TimeError, TimeParser
 
@@ -56,7 +56,8 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
     def time_of_day(self, cells: list[str]) -> str:
         if self.clock_form == "text":
             text = " ".join(cells)
-            clock = split_stamp(text if ":" in text else f"0 {text}").clock
+            is_too_long = (duration := DURATION.fullmatch(text)) and int(duration[1]) > 24
+            clock = "" if is_too_long else split_stamp(text if ":" in text else f"0 {text}").clock
         else:
             clock = numeric_clock(cells, self.clock_form)
         if not clock:
@@ -98,6 +99,9 @@ class TimeReader:
                 return self.parser.parse(first)
             except TimeError:
                 pass  # perhaps AM or PM, or a zone's name; if not, it is raised again below
+        if len(columns.columns) == len(columns.clock) == 1 and (duration := DURATION.fullmatch(first)):
+            days, hours = divmod(int(duration[1]), 24)
+            return self.parser.parse(f"{date(1970, 1, 1) + timedelta(days)}T{hours}:{duration[2]}:{duration[3]}")
         stamp = columns.stamp(cells)
         day = self.day(stamp.date, cells) if columns.date else date(1970, 1, 1)
         return self.parser.parse(f"{day.isoformat()}T{stamp.clock or '00:00'}{self.zone(stamp, cells)}")

@@ -68,6 +68,8 @@ def score_file(path: str, settings: Settings, plan: Plan) -> list[Result]:
     passed_over = 0
     for item in _read_with_progress(path, settings):
         if isinstance(item, DeadLetter):
+            if not refused[item.reason]:
+                log.warning("%s:%d: %s", item.origin, item.position, item.detail)
             refused[item.reason] += 1
         elif trial := trials.get(item.sensor):
             trial.feed(item)

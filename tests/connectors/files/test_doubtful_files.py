@@ -75,6 +75,18 @@ def test_times_in_another_unit_get_a_warning(tmp_path, caplog):
     assert "read as around 1970-01-01 00:00:01" in caplog.text
 
 
+def test_a_stopwatch_runs_past_a_day_but_a_time_of_day_does_not(tmp_path):
+    found = read(tmp_path, "elapsed,value\n0:00:00,1\n24:30:00,2\n59:00:00.5,3\n120:00:00,4\n")
+    assert [time[8:] for _, time, _ in found] == ["01 00:00", "02 00:30", "03 11:00:00.500000", "06 00:00"]
+    assert read(tmp_path, "date,time,value\n2026-03-14,08:00:00,1\n2026-03-14,59:10:00,2\n")[1] == ("bad_time", 3)
+
+
+@pytest.mark.parametrize("prefix", ["[2026-03-14 08:00:{:02}.000]", "[Sat Mar 14 08:00:{:02} 2026]", "17734752{:02}:"])
+def test_a_time_before_each_line_of_a_console(tmp_path, prefix):
+    found = read(tmp_path, "".join(f"{prefix.format(second)} {second}.5\n" for second in range(1, 4)))
+    assert found == [("log", f"2026-03-14 08:00:0{second}", second + 0.5) for second in range(1, 4)]
+
+
 def test_a_flag_for_tables_is_not_silently_ignored(tmp_path, caplog):
     read(tmp_path, lines(RECORDS), missing=("-999",))
     assert "--missing has no effect" in caplog.text
@@ -93,6 +105,12 @@ def test_a_wrapper_may_be_longer_than_a_message(tmp_path):
 
 def test_a_second_list_is_not_dropped_in_silence(tmp_path):
     assert read(tmp_path, json.dumps({"a": RECORDS, "b": RECORDS}))[len(RECORDS) :] == [("malformed", 1)]
+
+
+def test_a_connect_envelope_keeps_its_schema(tmp_path):
+    decimal = {"field": "value", "name": "org.apache.kafka.connect.data.Decimal", "parameters": {"scale": "1"}}
+    envelope = {"schema": {"items": {"fields": [decimal]}}, "payload": [{"ts": 0, "value": "AQ=="}]}
+    assert read(tmp_path, json.dumps(envelope)) == [("log", "1970-01-01 00:00", 0.1)]
 
 
 def test_rows_as_lists_are_read_by_place(tmp_path):
