@@ -7,6 +7,7 @@ import stat
 import weakref
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 
 import msgspec
 
@@ -16,6 +17,7 @@ log = logging.getLogger(__name__)
 
 TAIL_BYTES = 4096
 RECORDS_A_WRITE = 256  # so that the joined bytes stay in the processor's cache
+FOLLOWS = "user.sigaut.follows"  # an extended attribute of a rotated output: the mark of the file that it replaced
 
 
 class Mark(msgspec.Struct, frozen=True):
@@ -24,6 +26,7 @@ class Mark(msgspec.Struct, frozen=True):
     path: bytes
     size: int
     tail: int
+    earlier: tuple["Mark", ...] = ()  # the job's other files, so that going back to one does not empty it
 
 
 class RecordFile:
@@ -33,6 +36,8 @@ class RecordFile:
         self.name = "standard output" if path == "-" else path
         self.line_end = line_end
         self.path = os.fsencode(os.path.abspath(path))
+        self.resumed: Mark | None = None
+        self.earlier: tuple[Mark, ...] = ()
         self.seekable = path != "-" and is_plain_file(path)
         access = os.O_RDWR | os.O_CREAT if self.seekable else os.O_WRONLY
         try:
@@ -43,20 +48,37 @@ class RecordFile:
 
     def begin(self, mark: Mark | None) -> None:
         """Drop whatever came after `mark`, as it is about to be written again."""
-        if self.seekable:
-            os.ftruncate(self.fd, self._kept(mark) if mark else 0)
+        self.resumed = mark
+        if not self.seekable:
+            return
+        known = [Mark(each.path, each.size, each.tail) for each in (mark, *mark.earlier) if each.size] if mark else []
+        own = next(filter(self._reaches, known), None)
+        if known and own is None:
+            self._start_afresh(next((each for each in known if each.path == self.path), None))
+        self.earlier = tuple(each for each in known if each != own and each.path != self.path)
+        os.ftruncate(self.fd, own.size if own else 0)
 
-    def _kept(self, mark: Mark) -> int:
-        size = os.fstat(self.fd).st_size
-        if size >= mark.size and self._tail(mark.size) == mark.tail:
-            return mark.size
-        if size and mark.path == self.path:
-            raise UsageError(
-                f"{self.name} was edited, cut short or replaced since the last snapshot, which had {mark.size} bytes "
-                "of it; move it away and start again, and the job goes on in a new file"
-            )
+    def _reaches(self, mark: Mark) -> bool:
+        return os.fstat(self.fd).st_size >= mark.size and self._tail(mark.size) == mark.tail
+
+    def _start_afresh(self, replaced: Mark | None) -> None:
+        """`replaced` is the job's file that had this name. Until the next snapshot, only a label says that it went."""
+        if replaced is not None:
+            label = b"%d:%d" % (replaced.size, replaced.tail)
+            if os.fstat(self.fd).st_size and self._label() != label:
+                raise UsageError(
+                    f"{self.name} was edited, cut short or replaced since the last snapshot, which had {replaced.size} "
+                    "bytes of it; move it away and start again, and the job goes on in a new file"
+                )
+            with suppress(OSError, AttributeError):  # not every system has extended attributes
+                os.setxattr(self.fd, FOLLOWS, label)
         log.warning("%s starts afresh; the records up to the last snapshot went to an earlier file", self.name)
-        return 0
+
+    def _label(self) -> bytes | None:
+        try:
+            return os.getxattr(self.fd, FOLLOWS)
+        except (OSError, AttributeError):
+            return None
 
     def write(self, records: Sequence[bytes]) -> None:
         for start in range(0, len(records), RECORDS_A_WRITE):
@@ -76,13 +98,13 @@ class RecordFile:
     def mark(self) -> Mark | None:
         """Put what was written on the disk, and say how far that is."""
         if not self.seekable:
-            return None
+            return self.resumed  # a later run may go back to that file
         try:
             os.fsync(self.fd)
         except OSError as error:
             raise self._failure(error) from None
         size = os.fstat(self.fd).st_size
-        return Mark(self.path, size, self._tail(size))
+        return Mark(self.path, size, self._tail(size), self.earlier)
 
     def _tail(self, end: int) -> int:
         start = max(0, end - TAIL_BYTES)

@@ -115,6 +115,31 @@ def test_an_edited_output_is_refused_and_a_removed_one_starts_afresh(half_done):
     assert records(half_done["output"])[0]["seq"] == 60
 
 
+@pytest.mark.parametrize("detour", ["-", "other"])
+def test_going_back_to_an_earlier_output_does_not_empty_it(half_done, monkeypatch, tmp_path, detour):
+    monkeypatch.chdir(tmp_path)
+    first = half_done["output"].read_bytes()
+    run_here(**half_done | {"output": detour})
+    write(half_done["input"], simulated(6, 130)[720:])
+    run_here(**half_done)
+    assert half_done["output"].read_bytes().startswith(first)
+    seqs = [each["seq"] for each in records(half_done["output"]) if each["id"].startswith("s0:")]
+    assert sorted(set(seqs)) == [*range(60), *range(120, 130)]
+
+
+def test_a_crash_just_after_a_rotation_needs_no_help(half_done, tmp_path):
+    rotated = half_done["output"].rename(tmp_path / "rotated")
+    try:
+        os.setxattr(rotated, "user.trial", b"1")
+    except (OSError, AttributeError):
+        pytest.skip("needs extended attributes")
+    no_snapshot_since = shutil.copytree(half_done["state"], tmp_path / "before")
+    run_here(**half_done)
+    written = records(half_done["output"])
+    run_here(**half_done | {"state": no_snapshot_since})
+    assert records(half_done["output"]) == written and written[0]["seq"] == 60
+
+
 def test_what_a_crash_left_of_a_snapshot_is_never_loaded(half_done, launch, tmp_path):
     state, ahead = half_done["state"], shutil.copytree(half_done["state"], tmp_path / "ahead")
     run_here(**half_done | {"state": ahead, "output": tmp_path / "scratch"})
