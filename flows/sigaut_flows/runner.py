@@ -116,7 +116,7 @@ def _check_ends(job: JobSettings) -> None:
 def _places(address: str) -> list[object]:
     if is_kafka(address):
         url = KafkaUrl.parse(address)
-        return [(url.brokers, topic) for topic in url.topics]
+        return [(broker, topic) for broker in url.brokers.split(",") for topic in url.topics]
     if "://" in address:
         raise UsageError(f"{address.partition('://')[0]}:// is not known; give a file, - or kafka://host:port/topic")
     if address == "-" or not is_plain_file(address):

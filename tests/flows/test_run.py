@@ -1,7 +1,9 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -11,6 +13,7 @@ from sigaut_flows import runner
 from sigaut_flows.settings import load_settings
 from sigaut_flows.steps import intake
 from tests.broker.clients import LIMIT
+from tests.flows.commands import sigaut
 from tests.flows.jobs import reading, records, run_here, simulated, write
 
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -114,6 +117,7 @@ def test_input_of_which_nothing_is_usable_is_a_mistake(tmp_path, launch):
         ({"input": "absent.jsonl"}, "cannot read absent.jsonl"),
         ({"output": "./in.jsonl"}, "--input and --output are both"),
         ({"dead_letter": "out"}, "--output and --dead-letter are both"),
+        ({"input": "kafka://127.0.0.1:1,127.0.0.1:2/t", "dead_letter": "kafka://127.0.0.1:2/t"}, "are both"),
         ({"output": "absent/out"}, "cannot write to absent/out"),
         ({"output": "kafak://localhost/topic"}, "kafak:// is not known"),
         ({"state": "in.jsonl"}, "give --state a directory"),
@@ -173,3 +177,15 @@ def test_an_exception_in_a_plugin_ends_the_job_and_is_no_dead_letter(tmp_path, l
 def test_a_plugin_that_is_not_there_is_a_mistake(tmp_path, launch):
     source = write(tmp_path / "in.jsonl", simulated(1, 5))
     launch(input=source, **plugin_settings(tmp_path, "Absent")).ends_with(2, "Absent")
+
+
+@pytest.mark.parametrize(("command", "name", "status"), [("run", "TERM", 0), ("run", "INT", 0), ("demo", "INT", 130)])
+def test_a_signal_while_the_program_loads_is_a_clean_stop(tmp_path, launch, command, name, status):
+    """The signal comes from a stand-in for the first library that is loaded."""
+    write(tmp_path / "typer.py", ["import signal", f"signal.raise_signal(signal.SIG{name})"])
+    at_a_terminal = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    launch(command=(command,), env={"PYTHONPATH": str(tmp_path)}, popen=at_a_terminal).ends_with(status)
+
+
+def test_the_release_is_shown():
+    assert sigaut("--version") == f"sigaut {version('sigaut')}\n"

@@ -84,6 +84,12 @@ def test_json_logs_include_the_last_error(launch, tmp_path):
     assert [line["level"] for line in lines] == ["warning", "error"] and "soon" in lines[0]["message"]
 
 
+def test_json_logs_include_a_refused_setting(launch):
+    job = launch(horizon=0, env={"SIGAUT_LOG_FORMAT": "json"})
+    job.ends_with(2)
+    assert "horizon is 0" in json.loads(job.said)["message"]
+
+
 def test_a_log_line_shows_no_password_and_commands_no_terminal():
     record = logging.makeLogRecord({"msg": "https://me:secret@registry/ \x1b[2J\n", "levelname": "WARNING"})
     assert TextFormat().format(record) == r"sigaut: warning: https://***@registry/ \x1b[2J\n"

@@ -2,13 +2,15 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 import typer
 
 from sigaut_flows import logs
-from sigaut_flows.settings import KNOWN, load_settings
+from sigaut_flows.job_settings import JobSettings
+from sigaut_flows.settings import KNOWN, load_settings, variable_of
 
 Command = Callable[..., None]
 
@@ -61,6 +63,8 @@ def with_settings(*flags: Flag) -> Callable[[Command], Command]:
         def configured(config: str | None = None, **arguments: Any) -> None:
             values = {flag.setting: arguments.pop(flag.name, None) for flag in flags}
             given = {setting: value for setting, value in values.items() if value not in (None, [])}
+            if given.get("log_format", os.environ.get(variable_of("log_format"))) == "json":
+                logs.configure(JobSettings(log_format="json"))  # for what is said about the other settings
             settings = load_settings(given, config)
             logs.configure(settings.job)
             command(settings=settings, **arguments)

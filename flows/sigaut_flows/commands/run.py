@@ -1,7 +1,6 @@
 """`sigaut run`."""
 
 import os
-import signal
 
 from sigaut_flows.commands.options import FORECASTING, KAFKA, READING, Flag, with_settings
 from sigaut_flows.settings import Settings
@@ -50,10 +49,6 @@ def run(settings: Settings) -> None:
     """Forecast every sensor in a file or a Kafka topic."""
     # A job scales by processes. Idle BLAS threads would only slow its start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Until the job is loaded there is nothing to save.
-    handlers = {number: signal.signal(number, lambda *_: os._exit(0)) for number in (signal.SIGTERM, signal.SIGINT)}
     from sigaut_flows import runner
 
-    for number, handler in handlers.items():
-        signal.signal(number, handler)
     runner.run(settings)
