@@ -10,12 +10,14 @@ from typer.testing import CliRunner
 from sigaut_connectors.errors import UsageError
 from sigaut_core import ModelSettings
 from sigaut_core.readings import CLASS, NUMBER
+from sigaut_core.settings import MEMBERS
 from sigaut_flows.cli import app
 from sigaut_flows.sensor_settings import SensorSettings
 from sigaut_flows.settings import load_settings
 from sigaut_flows.tuning.config_file import as_toml
 from sigaut_flows.tuning.loss import relative_loss
 from sigaut_flows.tuning.series import Series
+from sigaut_flows.tuning.space import Space
 from tests.core.single import wave
 from tests.flows.jobs import reading, records, run_here, write
 
@@ -53,6 +55,11 @@ def test_the_readings_held_out_have_no_say_in_the_search(tmp_path):
     assert (tmp_path / "a.toml").read_text() == (tmp_path / "b.toml").read_text()
     assert first["tuned"][0] == second["tuned"][0] <= first["default"][0]
     assert first["tuned"][1] < second["tuned"][1]
+
+
+def test_it_tries_the_bank_without_each_member_but_the_one_that_corrects():
+    neighbours = Space([Series("s", NUMBER, list(range(300)), wave(300))]).neighbours(ModelSettings())
+    assert {name for model in neighbours for name in model.without} == set(MEMBERS) - {"lookahead"}
 
 
 def test_classes_are_tuned_by_their_brier_score(tmp_path):

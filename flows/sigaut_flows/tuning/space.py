@@ -10,11 +10,13 @@ import numpy as np
 from msgspec.structs import replace
 from scipy.signal import correlate, detrend, find_peaks
 
-from sigaut_core import Forecaster, ModelSettings
+from sigaut_core import ModelSettings
 from sigaut_core import automaton_settings as kinds
 from sigaut_core.automaton_settings import AutomatonSettings
+from sigaut_core.bank.presets import build_bank
 from sigaut_core.models import CLASS_AUTOMATON
 from sigaut_core.readings import CLASS, NUMBER
+from sigaut_core.settings import HORIZON, QUANTILES
 from sigaut_flows.tuning.series import Series
 
 # The numbers of a part that are searched: by halving and doubling, by ones, and by factors of 4 from 0 or from 1.
@@ -50,10 +52,8 @@ class Space:
             yield partial(replace, model, periods=periods)
 
     def _of_members(self, model: ModelSettings) -> Iterator[Any]:
-        probe = Forecaster(model=ModelSettings(preset=model.preset))
-        probe.update(0.0)
-        names = {name.split()[0] for name in probe.describe()["weights"]} - {"lookahead"}
-        for name in sorted(names):
+        bank = build_bank(HORIZON, QUANTILES, ModelSettings(preset=model.preset), seed=0)
+        for name in sorted({member.name for member in bank.members} - {"lookahead"}):  # which gives the corrections
             yield partial(replace, model, without=tuple(sorted({*model.without} ^ {name})))
 
     def _of_guests(self, model: ModelSettings) -> Iterator[Any]:
