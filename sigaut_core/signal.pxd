@@ -3,6 +3,8 @@ from libc.math cimport fabs
 from sigaut_core.numeric cimport limit
 from sigaut_core.stored cimport Stored
 
+cdef long long LAST_INSTANT
+
 @cython.final
 cdef class Signal(Stored):
     cdef public long long instant, moves

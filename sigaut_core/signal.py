@@ -8,6 +8,8 @@ if not cython.compiled:
     from sigaut_core.numeric import limit
     from sigaut_core.stored import Stored
 
+LAST_INSTANT = 2**60  # gaps stop here, so that instants never overflow
+
 
 class Signal(Stored):
     """The newest reading r_i.
@@ -60,5 +62,5 @@ class Signal(Stored):
 
     def skip(self, steps: int) -> None:
         """Let `steps` instants pass with no reading."""
-        self.instant += steps
+        self.instant += min(steps, max(LAST_INSTANT - self.instant, 1))
         self.broken = True

@@ -1,4 +1,3 @@
-cimport cython
 from libc.math cimport pow
 from sigaut_core.stored cimport Stored
 

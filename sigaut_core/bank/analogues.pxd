@@ -4,7 +4,7 @@ from sigaut_core.bank.hints cimport Hints
 from sigaut_core.bank.history cimport History
 from sigaut_core.bank.member cimport Member
 from sigaut_core.bank.sizes cimport ERAS, FAR, NEAR
-from sigaut_core.numeric cimport add_scaled, fill, float_abs, limit, limit_float, rough_exp2, rough_log2, short_abs, wrapped
+from sigaut_core.numeric cimport add_scaled, fill, float_abs, limit, rough_exp2, rough_log2, short_abs, wrapped
 from sigaut_core.signal cimport Signal
 
 cdef double SHARPNESS

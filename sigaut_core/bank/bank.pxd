@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport fabs, sqrt
 from sigaut_core.bank.guard cimport Guard
 from sigaut_core.bank.history cimport History
 from sigaut_core.bank.journal cimport Journal, Lesson
@@ -8,7 +9,7 @@ from sigaut_core.bank.regression cimport Regression
 from sigaut_core.bank.spread cimport Spread
 from sigaut_core.forecast cimport Forecast, make_correction
 from sigaut_core.model cimport Model
-from sigaut_core.numeric cimport limit
+from sigaut_core.numeric cimport clip, limit
 from sigaut_core.scorecard cimport thousandths
 from sigaut_core.signal cimport Signal
 
@@ -33,6 +34,8 @@ cdef class Bank(Model):
 
     @cython.locals(reading=double)
     cpdef Forecast update(self, object value)
+    cdef Forecast miss(self, object surprise)
+    cdef void measure(self, double value) noexcept
     @cython.locals(member=Member)
     cdef int observe(self, double value) except -1
     @cython.locals(member=Member)

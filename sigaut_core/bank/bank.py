@@ -9,6 +9,8 @@ from sigaut_core.bank.publisher import tracked_levels
 from sigaut_core.settings import WARM_UP
 
 if not cython.compiled:
+    from math import fabs, sqrt
+
     from sigaut_core.bank.guard import Guard
     from sigaut_core.bank.history import History
     from sigaut_core.bank.journal import Journal, Lesson
@@ -18,7 +20,7 @@ if not cython.compiled:
     from sigaut_core.bank.spread import Spread
     from sigaut_core.forecast import Forecast, make_correction
     from sigaut_core.model import Model
-    from sigaut_core.numeric import limit
+    from sigaut_core.numeric import clip, limit
     from sigaut_core.scorecard import thousandths
     from sigaut_core.signal import Signal
 
@@ -74,11 +76,12 @@ class Bank(Model):
     def update(self, value: Any) -> Forecast:
         reading, publisher, lookahead = value, self.publisher, self.lookahead
         if reading != reading:
-            self.signal.skip(1)
-            publisher.wait(1, False)
-            return self.publish()
+            return self.miss(None)
         reading = limit(reading, 1e300)
         surprise = publisher.judge(reading, self.guard.reading, self.signal)
+        if self.guard.is_missing(reading, self.signal, publisher.age - publisher.skipped):
+            return self.miss(surprise)
+        hidden = self.guard.reading - self.signal.value  # what the guard has cut from jumps
         admitted = self.guard.admit(reading, self.signal)
         if self.guard.unit_has_changed(self.signal):
             self.load(self.blank().save())
@@ -92,20 +95,37 @@ class Bank(Model):
         forecast.surprise = surprise
         if lookahead is not None and before is not None:
             forecast.correction = make_correction(
-                lookahead.estimated, value, publisher.outside, lookahead.replaced, before, publisher.medians()
+                lookahead.estimated + hidden, value, publisher.outside, lookahead.replaced, before, publisher.medians()
             )
         return forecast
 
+    def miss(self, surprise: float | None) -> Forecast:
+        self.signal.skip(1)
+        self.publisher.wait(1, False)
+        forecast = self.publish()
+        forecast.surprise = surprise
+        return forecast
+
+    def measure(self, value: float) -> None:
+        """Advance the signal, and follow the size of its moves and errors."""
+        signal, before, since = self.signal, self.signal.value, self.history.instant
+        broken, moved = signal.broken, signal.move != 0
+        signal.advance(value)
+        if not broken:
+            self.spread.grain.observe(signal)
+            self.spread.widths.observe(signal, value - self.expected)
+        elif since >= 0 and not moved:
+            # Readings with a gap on each side make no move, and may be all there are. Guess one step's share.
+            share = 1 / sqrt(clip(signal.instant - since, 1, 1e18))
+            signal.rescale(fabs(value - before) * share)
+            self.spread.widths.observe(signal, (value - self.expected) * share)
+
     def observe(self, value: float) -> int:
         signal, new, first = self.signal, 0.0, 0
-        unbroken = not signal.broken
-        signal.advance(value)
+        self.measure(value)
         self.readings += 1
         self.history.observe(signal)
         self.journal.record(signal)
-        if unbroken:
-            self.spread.grain.observe(signal)
-            self.spread.widths.observe(signal, value - self.expected)
         for member in self.members:
             member.observe(signal)
             new += member.is_new

@@ -36,7 +36,7 @@ class History(Stored):
         return self.store.at + (SLACK - self.count % SLACK)
 
     def observe(self, signal: Signal) -> None:
-        elapsed = signal.instant - self.instant
+        elapsed = max(signal.instant - self.instant, 1)
         if self.length and self.instant >= 0 and signal.moves:
             self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
             steps = min(elapsed, self.length)

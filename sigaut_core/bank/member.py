@@ -38,7 +38,7 @@ class Member(Stored):
         raise NotImplementedError
 
     def adjust(self, hints: Hints) -> None:
-        """Add what the present state says of the spread: to its log2 width by step, and to each quantile level."""
+        """Add what the present state says of the spread. See `Hints`."""
 
     def note(self, page: int) -> None:
         """Keep what `learn` will need of the present forecast."""

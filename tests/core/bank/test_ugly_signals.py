@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster
-from tests.core.bank.yardstick import announce, loss, relative_loss, walk, wave
+from tests.core.bank.yardstick import announce, errors_of, loss, pinball, relative_loss, walk, wave
 
 N = 6000
 
@@ -47,11 +47,61 @@ def test_a_young_forecaster_is_sane(name):
     assert relative_loss(UGLY[name](np.random.default_rng(1))[:400], 10) < 1.35
 
 
-@pytest.mark.parametrize("glitch", [1e3, -999.0, 1e12, 1e308])
+@pytest.mark.parametrize("glitch", [30.0, 70.0, 1e3, -999.0, 1e12, 1e308])
 def test_one_glitch_is_soon_forgotten(glitch):
     clean = wave(3400, 50)
     dirty = np.where(np.arange(3400) == 3000, glitch, clean)
     assert loss(clean, announce(dirty)[0], 3020) < 1.3 * loss(clean, announce(clean)[0], 3020)
+
+
+@pytest.mark.parametrize(
+    ("marker", "share", "length"), [(-999, 0.02, 1), (-999, 0.1, 1), (0, 0.02, 1), (-999, 0.003, 8)]
+)
+def test_a_marker_that_recurs_does_not_spoil_the_forecasts_between(marker, share, length):
+    clean = 100 + wave(4000, 50)
+    marked = np.convolve(np.random.default_rng(1).random(4000) < share, np.ones(length))[:4000] > 0
+    dirty, usual = (
+        pinball(errors_of(clean, announce(values)[0], 1000)[~marked[1000:-12]])
+        for values in (np.where(marked, marker, clean), clean)
+    )
+    assert dirty < 1.3 * usual
+
+
+def test_a_brief_marker_counts_as_missing_until_it_lasts():
+    _, forecaster = announce(np.where(np.arange(600) == 500, -999, wave(600, 50)))
+    forecasts = [forecaster.update(-999.0) for _ in range(6)]
+    assert forecasts[0].surprise > 5
+    assert [forecast.quantiles[0, 1] < -900 for forecast in forecasts] == [False] * 3 + [True] * 3
+
+
+@pytest.mark.parametrize("off", [0.0, 1.0])
+def test_a_load_whose_switching_dwarfs_its_noise_is_learnt(off):
+    noise = np.random.default_rng(0).normal(size=N)
+    assert relative_loss(np.where(np.arange(N) % 96 > 70, off * noise, 2000 + noise), 2000) < 0.2
+
+
+def test_corrections_are_in_the_readings_unit_after_an_absurd_level_shift():
+    _, forecaster = announce(wave(600, 50))
+    corrections = [forecaster.update(value).correction for value in (1e6 + wave(300, 50)).tolist()]
+    estimates = [correction.estimated for correction in corrections[100:] if correction]
+    assert 1e6 - 10 < min(estimates) < max(estimates) < 1e6 + 10
+
+
+@pytest.mark.parametrize("stride", [2, 5])
+def test_readings_that_are_never_neighbours_are_learnt_from(stride):
+    values = wave(N, 96)
+    errors = errors_of(values, announce(np.where(np.arange(N) % stride, np.nan, values))[0], 2000)[::stride, 9]
+    assert ((errors[:, 0] >= 0) & (errors[:, 2] <= 0)).mean() == pytest.approx(0.8, abs=0.05)
+    assert np.abs(errors[:, 1]).mean() < 0.3 * np.abs(values[10:] - values[:-10]).mean()
+
+
+def test_gaps_that_add_up_to_any_length_are_survived():
+    _, forecaster = announce(wave(300, 50))
+    for _ in range(3):
+        forecaster.skip(2**63 - 1)
+        forecasts = [forecaster.update(value) for value in wave(100, 50).tolist()]
+        forecaster = Forecaster.from_bytes(forecaster.to_bytes())
+    assert np.abs(forecasts[-1].quantiles).max() < 5
 
 
 @pytest.mark.parametrize("opening", [[1e308, -1e308, 1.0], [0.0, 65535.0], [1e-300, 2e-300, 1e-300], [7.0] * 500])
