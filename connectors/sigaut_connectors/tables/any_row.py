@@ -8,7 +8,9 @@ from sigaut_connectors.files.encoding import ADVICE, UNKNOWN, decode
 from sigaut_connectors.formats.base import SEPARATOR, Refusal
 from sigaut_connectors.messages import DeadLetter, Reading, Value
 from sigaut_connectors.tables.dialect import is_comment, split_record
+from sigaut_connectors.tables.kinds import TYPED, kind_of
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
+from sigaut_connectors.tables.names import is_time_name
 from sigaut_connectors.tables.numbers import SPREADSHEET_ERRORS
 from sigaut_connectors.tables.times import TimeReader
 from sigaut_connectors.tables.values import Style
@@ -90,6 +92,16 @@ class AnyRow:
         first = unicodedata.normalize("NFC", key) if key else layout.sensor_name
         return tuple(SEPARATOR.join(filter(None, (first, value.name))) for value in layout.values)
 
+    def is_new_header(self, cells: list[str]) -> bool:
+        """It names the time as the header did, and as many columns, but not the same ones."""
+        time = self.layout.time.columns[0]
+        if len(cells) != self.layout.width or not is_time_name(cells[time]):
+            return False
+        alike = [header for header in self.layout.headers if header[time : time + 1] == [cells[time]]]
+        # A header that was cut short is only a bad row.
+        is_known = any(str(header).lower().startswith(str(cells).lower()[:-2]) for header in alike)
+        return bool(alike) and not is_known and all(kind_of(cell) not in TYPED for cell in cells)
+
     def is_aside(self, cells: list[str], line: int) -> bool:
         """A comment, a rule, or the header again."""
         if cells in self.layout.headers or not any(letter.isalnum() for cell in cells for letter in cell):
@@ -98,5 +110,7 @@ class AnyRow:
             raise UsageError(
                 f"{self.origin}: line {line} starts a table with its columns in another order; split the file"
             )
+        if self.is_new_header(cells):
+            raise UsageError(f"{self.origin}: line {line} starts a table with other columns or units; split the file")
         could_be_name = 0 in self.layout.sensor and len(cells) == self.layout.width and not cells[0].startswith("# ")
         return is_comment(cells[0]) and not could_be_name and cells[0].lower() not in SPREADSHEET_ERRORS

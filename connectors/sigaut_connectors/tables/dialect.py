@@ -94,6 +94,7 @@ def fit(lines: Sequence[str], separator: str) -> int:
     rows = [row.cells for row in split_rows(lines, 1, separator) if len(row.cells) > 1]
     scores: Counter[int] = Counter()
     for cells in rows:
-        scores[len(cells)] += sum(len(cell) for cell in cells[:40] if kind_of(cell) in TYPED)
+        # Parted at spaces, a time keeps the comma after it, which must not count in their favour.
+        scores[len(cells)] += sum(len(cell.strip(",;|")) for cell in cells[:40] if kind_of(cell) in TYPED)
     # Rows may be ragged, but a true separator is in nearly all of them.
     return sum(scores.values()) + max(scores.values(), default=0)

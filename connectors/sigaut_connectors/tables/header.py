@@ -12,7 +12,7 @@ from sigaut_connectors.tables import names as usual
 from sigaut_connectors.tables.dialect import SPACED, Row, is_comment
 from sigaut_connectors.tables.kinds import TIMES, TYPED, Kind, kind_of, usual_kind
 
-NO_ROWS = "no row holds a time or a number; if it has rows, check --separator and --format"
+NO_ROWS = "no row holds a time or a number; if it has rows, check --separator, --header-line and --format"
 ROWS_TO_JUDGE = 200
 MAX_ROWS_BELOW_HEADER = 8
 MAX_DATA_ABOVE_HEADER = 5

@@ -9,18 +9,18 @@ from sigaut_connectors.tables.dates import MONTHS
 from sigaut_connectors.tables.header import Table
 from sigaut_connectors.tables.kinds import Kind
 from sigaut_connectors.tables.layout import sensor_key
-from sigaut_connectors.tables.names import is_calendar, plain
+from sigaut_connectors.tables.names import UNIT, is_calendar, plain
 
 WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
 STATES = "am pm day night on off open opened shut closed start stop high low"
 NOT_NAMES = {*MONTHS, *WEEKDAYS.split(), *(day[:3] for day in WEEKDAYS.split()), *STATES.split()}
 
 
-def labels_of(table: Table, sensor: Sequence[int], column: int) -> list[str]:
+def labels_of(table: Table, sensor: list[int], column: int) -> list[str]:
     """The column's cells in the rows of the first sensor; none if they only name a day, a month or a state."""
-    first = sensor_key(table.rows[0].cells, list(sensor))
-    labels = [row.cells[column] for row in table.rows if sensor_key(row.cells, list(sensor)) == first]
-    return [] if is_calendar(table.names[column]) or set(map(plain, set(labels))) <= NOT_NAMES else labels
+    first = sensor_key(table.rows[0].cells, sensor)
+    labels = [row.cells[column] for row in table.rows if not sensor or sensor_key(row.cells, sensor) == first]
+    return [] if is_calendar(table.names[column]) or all(plain(label) in NOT_NAMES for label in set(labels)) else labels
 
 
 def takes_turns(labels: list[str]) -> bool:
@@ -41,7 +41,8 @@ def merged_rows(table: Table, sensor: list[int], free: Sequence[int]) -> Iterato
     for column in free:
         labels = labels_of(table, sensor, column)
         is_code = table.kinds[column] is Kind.NUMBER and all(map(str.isdigit, labels)) and takes_turns(labels)
-        if is_code or (table.kinds[column] is Kind.TEXT and all(labels) and alternates(labels)):
+        changes_unit = plain(table.names[column]) in UNIT.split() and len(set(labels) - {""}) > 1
+        if is_code or changes_unit or (table.kinds[column] is Kind.TEXT and all(labels) and alternates(labels)):
             flag = "+".join(table.label(each) for each in sorted([*sensor, column]))
             differ = f"rows that differ in {table.label(column)!r} are read as one sensor"
             yield f"{differ}; if that column names the sensor, give --sensor {flag!r}"

@@ -20,8 +20,10 @@ PLACE = "site sitename location place room machine node probe asset logger stati
 BOOKKEEPING = re.compile(
     r"|no|nr|row|rownames|rowid|index|idx|record|recnbr|rn|seq|sequence|sample|scan|unnamed\d+|table|eor"
     r"|lat|latitude|lon|longitude|(logger|site|station|stations|device|sensor)?id|siteno|serial(no|number)?"
-    r"|entryid|climateid|year|month|day|hour|minute|doy|weekday|ms"
+    r"|entryid|climateid|year|month|day|hour|minute|doy|weekday|ms|millitm"
 )
+UNIT = "unit units uom unitofmeasurement einheit unite"
+DATE = "date datum fecha yymmdd ddmmyy mmddyy yyyymm month"
 ZONE = "tz tzcd timezone zone utcoffset"
 CLOCK = "time hour hours hr hh hhmm hrmn hourminute heure uhrzeit zeit stunde hora ora utc gmt lst est cst mst pst"
 PARTS = {

@@ -50,7 +50,7 @@ class RowParser:
         self.separator, self.mark = ord(layout.separator[0]), ord(marks.pop())
         self.first_line, self.width, self.max_bytes = layout.first_line, layout.width, layout.limits.max_bytes
         self.is_wide, self.is_epoch = layout.is_wide, layout.time.form == "number"
-        self.has_plain_time = self.any_row.times.is_alone and layout.time.form != "compact"
+        self.has_plain_time = self.any_row.times.is_alone and layout.time.form in ("text", "number")
         self.time_columns = list(layout.time.columns)
         self.first_time, self.last_time = min(layout.time.columns), max(layout.time.columns)
         self.cells = [""] * layout.width

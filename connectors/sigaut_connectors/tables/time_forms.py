@@ -9,12 +9,13 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.tables import names as usual
 from sigaut_connectors.tables.date_order import settle_order
 from sigaut_connectors.tables.dates import ORDERS, Stamp, readings_of, split_stamp
 from sigaut_connectors.tables.header import Table
 from sigaut_connectors.tables.kinds import Kind
 from sigaut_connectors.tables.numbers import parse_number
-from sigaut_connectors.tables.times import COMPACT, ClockForm, TimeColumns
+from sigaut_connectors.tables.times import COMPACT, SIX_DIGITS, ClockForm, TimeColumns
 from sigaut_connectors.timestamps import TimeError
 
 ORDER_IN_NAME = re.compile(r"\b([dmyt])\1*[-/.]([dm])\2*[-/.]([dyja])\3*\b")
@@ -22,9 +23,9 @@ UNIT_IN_NAME = re.compile(r"(?:[_ (\[]|^)([a-zµ]+)[)\]]?$")
 UNITS = {
     name: unit
     for unit, names in {
-        "ns": "ns nanos nanoseconds",
-        "us": "us µs micros microseconds",
-        "ms": "ms millis milliseconds msec",
+        "ns": "ns nsec nsecs nanos nanosec nanoseconds",
+        "us": "us µs usec micros microseconds",
+        "ms": "ms millis milliseconds msec millitm",
         "s": "s sec secs seconds",
         "min": "min minutes",
         "h": "h hr hours",
@@ -32,6 +33,7 @@ UNITS = {
     }.items()
     for name in names.split()
 }
+MONTH = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])")
 SERIAL_DAYS = (25_569, 62_000)  # 1970 to 2069
 ROUND_STEPS = {1, 2, 5, 10, 15, 20, 30, *(60 * n for n in (1, 2, 3, 5, 6, 10, 15, 20, 30, 60, 120, 180, 240, 360, 720))}
 
@@ -62,10 +64,25 @@ def numbers(table: Table, column: int) -> list[float]:
 
 
 def is_compact(table: Table, column: int) -> bool:
-    """Such as 2026030110."""
+    """Such as 2026030110; or, in a column that is called a date, 260301."""
+    if usual.plain(table.names[column]) in usual.DATE.split() and (is_short(table, column) or is_months(table, column)):
+        return True
     found = [COMPACT.fullmatch(cell) for cell in table.cells(column)[:: len(table.rows) // 200 + 1]]
     valid = [match for match in found if match and readings_of(match[1]) and int(match[2] or 0) <= 24]
     return len(valid) > 0.9 * len(found)
+
+
+def is_short(table: Table, column: int) -> bool:
+    cells = set(table.cells(column))
+    return sum(bool(readings_of(SIX_DIGITS.sub(r"\1-\2-\3", cell))) and len(cell) == 6 for cell in cells) > 0.9 * len(
+        cells
+    )
+
+
+def is_months(table: Table, column: int) -> bool:
+    """Such as 202603. Up to 12 of them may as well be days."""
+    cells = set(table.cells(column))
+    return all(map(MONTH.fullmatch, cells)) and (len(cells) > 12 or not is_short(table, column))
 
 
 def is_rising(table: Table, column: int) -> bool:
@@ -84,7 +101,7 @@ def is_epoch(table: Table, column: int) -> bool:
 def as_number(table: Table, time: TimeColumns, unit: str) -> TimeColumns:
     column = time.date[0]
     if unit == "auto" and is_compact(table, column):
-        return replace(time, form="compact")
+        return replace(time, form="months" if is_months(table, column) else "compact")
     if time.clock:
         raise UsageError(f"the column {table.label(column)!r} holds no dates; check --time")
     if unit == "auto":
@@ -132,7 +149,8 @@ def with_order(
             with suppress(TimeError):
                 yield time.stamp(cells)
 
-    if declared or len(time.date) != 1 or time.form != "text":
+    is_plain = time.form != "text" and not (time.form == "compact" and is_short(table, time.date[0]))
+    if declared or len(time.date) != 1 or is_plain:
         return replace(time, order=declared)
     try:
         return replace(time, order=settle_order(stamps()))

@@ -12,9 +12,10 @@ from sigaut_connectors.tables import names as usual
 from sigaut_connectors.tables.dates import ZONES, day_of
 from sigaut_connectors.tables.header import Table
 from sigaut_connectors.tables.kinds import DOTTED_CLOCK, Kind
-from sigaut_connectors.tables.time_forms import as_number, is_compact, is_epoch, is_rising, numbers, with_clock
+from sigaut_connectors.tables.time_forms import UNITS, as_number, is_compact, is_epoch, is_rising, numbers, with_clock
 from sigaut_connectors.tables.times import TimeColumns
 
+FRACTIONS = {"ms": 1_000_000, "us": 1000, "ns": 1}
 ZONE_IN_NAME = re.compile(r"\b(?:GMT|UTC) ?([+-]\d\d?(?::?\d\d)?)")
 
 
@@ -23,11 +24,24 @@ def find_time(table: Table, chosen: Sequence[int], free: list[int], input: Input
     time = from_columns(table, chosen) if chosen else detect(table, free)
     if len(time.date) == 1 and table.kinds[time.date[0]] is Kind.NUMBER:
         time = as_number(table, time, input.time_unit)
+    time = with_fraction(table, time, free)
     in_name = ZONE_IN_NAME.search(" ".join(table.names[column] for column in time.columns))
     zone = usual.best_named(table.names, free, usual.ZONE)
     if zone is not None and time.form != "number" and all(map(is_zone, table.cells(zone)[:20])):
         time = replace(time, zone=zone)
     return replace(time, timezone=input.timezone or (in_name[1] if in_name else None))
+
+
+def with_fraction(table: Table, time: TimeColumns, free: list[int]) -> TimeColumns:
+    """A column of milliseconds and the like, just after the time, that puts rows of the same second in order."""
+    column = max(time.columns) + 1
+    worth = FRACTIONS.get(UNITS.get(usual.plain(table.names[column]), "")) if column in free else None
+    if not worth or not all(cell.isdecimal() and len(cell) < 10 for cell in table.cells(column)):
+        return time
+    stamps = [([row.cells[each] for each in time.columns], int(row.cells[column])) for row in table.rows]
+    steps = [after - before for (first, before), (second, after) in pairwise(stamps) if first == second]
+    is_ordered = any(steps) and not min(steps) < 0 < max(steps)
+    return replace(time, fraction=(column,), fraction_ns=worth) if is_ordered else time
 
 
 def is_zone(cell: str) -> bool:

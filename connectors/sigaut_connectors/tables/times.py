@@ -13,6 +13,7 @@ from sigaut_connectors.timestamps import TimeError, TimeParser
 
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 COMPACT = re.compile(r"((?:19|20)\d{6})(\d\d)?(\d\d)?(\d\d)?")
+SIX_DIGITS = re.compile(r"^(\d\d)(\d\d)(\d\d)$")
 
 ClockForm = Literal["text", "hours", "hhmm", "hhmmss", "days"]
 
@@ -23,7 +24,9 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
     date: tuple[int, ...] = ()
     clock: tuple[int, ...] = ()  # a time of day and perhaps AM or PM; or else hour, minute and second
     zone: int | None = None
-    form: Literal["text", "number", "compact"] = "text"  # of a single date column
+    fraction: tuple[int, ...] = ()  # a column of parts of a second, each of `fraction_ns`
+    fraction_ns: int = 0
+    form: Literal["text", "number", "compact", "months"] = "text"  # of a single date column
     clock_form: ClockForm = "text"
     order: str | None = None
     unit: str = "auto"
@@ -31,12 +34,16 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def columns(self) -> tuple[int, ...]:
-        return (*self.date, *self.clock, *(() if self.zone is None else (self.zone,)))
+        return (*self.date, *self.clock, *self.fraction, *(() if self.zone is None else (self.zone,)))
 
     def stamp(self, cells: Sequence[str]) -> Stamp:
         written = " ".join(cells[column] for column in self.date) if len(self.date) < 2 else self.joined_date(cells)
         if self.form == "compact" and (found := COMPACT.fullmatch(written)):
             written = f"{found[1]} {found[2] or '00'}:{found[3] or '00'}:{found[4] or '00'}"
+        elif self.form == "compact":
+            written = SIX_DIGITS.sub(r"\1-\2-\3", written)
+        elif self.form == "months":
+            written = f"{written[:4]}-{written[4:]}"
         if not self.clock:
             return split_stamp(written)
         # Spreadsheets give a date a midnight, and a time of day some day in 1899.
@@ -90,6 +97,14 @@ class TimeReader:
 
     def read(self, cells: Sequence[str]) -> int:
         """Nanoseconds since 1970, or TimeError. It leaves the parser's `fold` set."""
+        ts = self.whole(cells)
+        for column in self.columns.fraction:
+            if not (cells[column].isdecimal() and int(cells[column][:20]) * self.columns.fraction_ns < 10**9):
+                raise TimeError(f"{cells[column][:80]!r} is not a part of a second")
+            ts += int(cells[column][:20]) * self.columns.fraction_ns
+        return ts
+
+    def whole(self, cells: Sequence[str]) -> int:
         columns = self.columns
         first = cells[columns.columns[0]]
         if columns.form == "number":

@@ -58,6 +58,11 @@ def test_labels_that_may_be_sensors_get_a_warning(tmp_path, caplog, content):
     assert "differ in 'x' are read as one sensor" in caplog.text
 
 
+def test_a_unit_that_changes_gets_a_warning(tmp_path, caplog):
+    read(tmp_path, labelled("unit", ["kW"] * 9 + ["W"] * 9))
+    assert "differ in 'unit' are read as one sensor" in caplog.text
+
+
 def test_columns_with_their_own_times_are_not_given_the_first(tmp_path):
     content = "Time,temp,Time,rh\n2026-03-14 08:00,20,2026-03-14 09:00,40\n2026-03-14 08:01,21,2026-03-14 10:00,41\n"
     with pytest.raises(UsageError, match=r"'rh' seems to have its own times.*--time 3 --value 4"):
@@ -85,6 +90,41 @@ def test_a_stopwatch_runs_past_a_day_but_a_time_of_day_does_not(tmp_path):
 def test_a_time_before_each_line_of_a_console(tmp_path, prefix):
     found = read(tmp_path, "".join(f"{prefix.format(second)} {second}.5\n" for second in range(1, 4)))
     assert found == [("log", f"2026-03-14 08:00:0{second}", second + 0.5) for second in range(1, 4)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("Date,Time,Millitm", "2026-03-14,08:00:{:02},{}"), ("sec,nanosec", "17734752{:02},{}000000")]
+)
+def test_parts_of_a_second_are_time_and_not_sensors(tmp_path, header, row):
+    content = f"{header},x\n" + "".join(row.format(step // 4, step % 4 * 250) + ",1.5\n" for step in range(40))
+    expected = [("log", START * 10**9 + step * 250_000_000) for step in range(40)]
+    assert [(item.sensor, item.ts) for item in items(tmp_path, content)] == expected
+
+
+def test_a_latency_in_milliseconds_is_no_part_of_the_time(tmp_path):
+    assert read(tmp_path, f"time,ms,x\n{START},12,1\n{START + 1},15,2\n")[1] == ("log", "2026-03-14 08:00:01", 2)
+
+
+@pytest.mark.parametrize("mark", [", ", "; ", " | "])
+def test_a_space_after_the_separator_is_not_the_separator(tmp_path, mark):
+    content = "sensor,ts,value\n" + "".join(f"a,2026-03-14T08:0{minute}:00,1.5\n" for minute in range(9))
+    assert read(tmp_path, content.replace(",", mark)) == read(tmp_path, content)
+
+
+def test_dates_of_six_digits_are_not_seconds(tmp_path):
+    content = "date,time,x\n260314,220000,1\n260314,230000,2\n260315,000000,3\n"
+    assert read(tmp_path, content)[2] == ("log", "2026-03-15 00:00", 3)
+    assert read(tmp_path, "date,x\n202511,1\n202512,2\n202601,3\n")[2] == ("log", "2026-01-01 00:00", 3)
+
+
+def test_a_second_table_is_not_read_as_more_of_the_first(tmp_path):
+    def joined(header):
+        rows = [f"2026-03-14 08:{minute:02},{minute}.5\n" for minute in range(20)]
+        return read(tmp_path, "".join(["time,temp (C)\n", *rows[:10], header + "\n", *rows[10:]]))
+
+    with pytest.raises(UsageError, match="line 12 starts a table with other columns or units"):
+        joined("time,temp (F)")
+    assert joined("time,te")[10] == ("bad_time", 12)
 
 
 def test_a_flag_for_tables_is_not_silently_ignored(tmp_path, caplog):
