@@ -71,6 +71,7 @@ def _prepare(state: Path, settings: Settings) -> None:
     wanted = _manifest_of(settings)
     if not (state / store.STORE).exists() and ((state / DRAFT).exists() or not (state / MANIFEST).exists()):
         _create(state, wanted)
+        log.info("%s held no state, so every sensor starts afresh", state)  # a lost volume looks the same
     found = _read_manifest(state)
     store.check(state)
     store.drop_unfinished_snapshot(state)

@@ -61,7 +61,7 @@ def numbers(payloads):
 
 
 def test_a_message_keeps_its_parts(brokers, new_topic, start):
-    topic = new_topic()
+    topic = new_topic(config={"retention.ms": "-1"})  # or a broker may delete messages as old as these
     producer = Producer({"bootstrap.servers": brokers})
     producer.produce(topic, b"21.5", b"pump", timestamp=1_700_000_000_123, headers=[("a", b"1"), ("b", None)])
     producer.produce(topic, None, b"tombstone", timestamp=1_700_000_000_124)

@@ -98,6 +98,14 @@ def test_the_output_loses_its_torn_tail_and_nothing_else(half_done):
     check_whole(half_done)
 
 
+def test_only_a_new_state_is_announced(half_done, tmp_path, caplog):
+    with caplog.at_level("INFO", "sigaut_flows"):
+        run_here(**half_done)
+        assert "held no state" not in caplog.text
+        run_here(**half_done | {"state": tmp_path / "lost"})
+    assert "lost held no state" in caplog.text
+
+
 def test_a_job_may_move_with_its_files(half_done, tmp_path):
     (tmp_path / "elsewhere").mkdir()
     moved = {name: path.rename(tmp_path / "elsewhere" / path.name) for name, path in half_done.items()}

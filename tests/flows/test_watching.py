@@ -78,7 +78,8 @@ def test_a_port_alone_is_on_loopback_and_a_taken_one_is_named(tmp_path):
 
 
 def test_json_logs_include_the_last_error(launch, tmp_path):
-    job = launch(input=write(tmp_path / "in.jsonl", ['{"ts": "soon", "value": 1}']), log_format="json")
+    source = write(tmp_path / "in.jsonl", ['{"ts": "soon", "value": 1}'])
+    job = launch(input=source, log_format="json", log_level="warning")  # a slow run would tell of its progress
     job.ends_with(2)
     lines = [json.loads(line) for line in job.said.splitlines()]
     assert [line["level"] for line in lines] == ["warning", "error"] and "soon" in lines[0]["message"]
