@@ -132,6 +132,7 @@ def _convert(name: str, value: object, source: str) -> object:
     except msgspec.DecodeError as error:
         choices = [repr(choice) for choice in _choices(kind)]
         advice = f"; give one of {', '.join(choices)}" if choices else ""
+        advice = "; give a plain number, and any time in seconds" if kind in (float, float | None) else advice
         advice = hint(error) if name == "model.automata" else advice
         raise UsageError(f"{name} in {source} is unusable: {error}{advice}") from None
 

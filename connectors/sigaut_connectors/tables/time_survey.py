@@ -25,11 +25,19 @@ def find_time(table: Table, chosen: Sequence[int], free: list[int], input: Input
     if len(time.date) == 1 and table.kinds[time.date[0]] is Kind.NUMBER:
         time = as_number(table, time, input.time_unit)
     time = with_fraction(table, time, free)
-    in_name = ZONE_IN_NAME.search(" ".join(table.names[column] for column in time.columns))
+    in_name = zone_in_name(" ".join(table.names[column] for column in time.columns))
     zone = usual.best_named(table.names, free, usual.ZONE)
     if zone is not None and time.form != "number" and all(map(is_zone, table.cells(zone)[:20])):
         time = replace(time, zone=zone)
-    return replace(time, timezone=input.timezone or (in_name[1] if in_name else None))
+    return replace(time, timezone=input.timezone or in_name)
+
+
+def zone_in_name(name: str) -> str | None:
+    if offset := ZONE_IN_NAME.search(name):
+        return offset[1]
+    return next(
+        (ZONES[word] for word in re.findall(r"(?<![A-Za-z])[A-Z]{3,4}(?![A-Za-z])", name) if word in ZONES), None
+    )
 
 
 def with_fraction(table: Table, time: TimeColumns, free: list[int]) -> TimeColumns:

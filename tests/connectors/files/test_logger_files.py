@@ -27,6 +27,7 @@ IMITATIONS = {
         "1,03/14/26 06:00:00 PM,21.5,,\n2,03/14/26 07:00:00 PM,-3.25\n3,03/14/26 07:04:11 PM,,Logged,Logged\n",
         [*pair("log"), ("log", "2026-03-15 00:04:11", None)],
     ),
+    "zone in the header": ("Time (CET),value\n2026-03-15 00:00,21.5\n2026-03-15 01:00,-3.25\n", pair("log")),
     "toa5": (
         '"TOA5","mast","CR300","77","CR300.Std.10","CPU:m.CR300","4242","Hourly"\r\n'
         '"TIMESTAMP","RECORD","AirT","RH"\r\n"TS","RN","Deg C","%"\r\n"","","Avg","Smp"\r\n'
