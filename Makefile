@@ -2,6 +2,7 @@
 SUPPORTED := import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))
 PYTHON ?= $(shell for p in python3 python3.12 python3.11; do $$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
 BIN := .venv/bin
+export DIST_EXTRA_CONFIG := $(CURDIR)/editable.cfg
 DECLARATIONS := $(shell find sigaut_core connectors flows -name '*.pxd')
 
 .PHONY: build demo test lint kafka bench accuracy clean

@@ -168,7 +168,7 @@ IMITATIONS = {
         "\t\tTemp\tOut\nDate\tTime\tOut\tHum\n3/14/26\t11:00 p\t21.5\t40\n3/15/26\t12:00 a\t-3.25\t41\n",
         wide("Out", "Hum"),
     ),
-    "order_in_header": ("Date (MM/DD/YYYY),MST,GHI\n03/04/2026,10:00,1\n", [("log", "2026-03-04 10:00", 1)]),
+    "order_in_header": ("Date (MM/DD/YYYY),MST,GHI\n03/04/2026,10:00,1\n", [("log", "2026-03-04 17:00", 1)]),
     "numbered_nodes": (
         "t,node,temp\n" + "".join(f"{60 * step},{node},0.5\n" for step in range(3) for node in (4, 7)),
         [(node, f"1970-01-01 00:0{step}", 0.5) for step in range(3) for node in "47"],
