@@ -1,4 +1,3 @@
-cimport cython
 from libc.math cimport isfinite
 from sigaut_core.forecast cimport Forecast
 from sigaut_core.model cimport Model

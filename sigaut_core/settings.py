@@ -32,7 +32,8 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
         if len(self.periods) > 4 or not all(2 <= period <= 1e9 for period in self.periods):
             raise ValueError(f"periods is {self.periods}; give up to 4, each from 2 to 1e9 readings")
         msgspec.structs.force_setattr(self, "periods", tuple(map(float, self.periods)))
-        msgspec.structs.force_setattr(self, "without", tuple(self.without))
+        names = (self.without,) if isinstance(self.without, str) else tuple(self.without)
+        msgspec.structs.force_setattr(self, "without", names)
         if unknown := [name for name in self.without if name not in (*MEMBERS, "word")]:
             raise ValueError(f"without names {unknown[0]!r}; the members are {', '.join(MEMBERS)}")
         if self.automata != ():

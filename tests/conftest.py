@@ -1,13 +1,25 @@
+import logging
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+from sigaut_flows import logs
+
 pytest_plugins = ["tests.broker.fixtures", "tests.flows.fixtures"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def plain_logging():
+    """A command that runs in this process sets up logging, which must not reach whichever test comes next."""
+    yield
+    logging.getLogger().removeHandler(logs._HANDLER)
+    for name in ("sigaut", "sigaut_core", "sigaut_connectors", "sigaut_flows"):
+        logging.getLogger(name).setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

@@ -53,7 +53,7 @@ def test_weekdays_and_modes_are_not_sensors(tmp_path, caplog, labels):
 )
 def test_labels_that_may_be_sensors_get_a_warning(tmp_path, caplog, content):
     assert len(sensors(tmp_path, content, sensor="x")) == 3
-    assert not caplog.records
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
     assert sensors(tmp_path, content) == {"log"}
     assert "differ in 'x' are read as one sensor" in caplog.text
 
@@ -75,7 +75,7 @@ def test_times_in_another_unit_get_a_warning(tmp_path, caplog):
     content = "".join(f"air t=1.5 {record['ts']}\n" for record in RECORDS)
     assert read(tmp_path, content, time_unit="s")[0][1] == "2026-03-14 08:00"
     read(tmp_path, "seconds,value\n0,1\n1,2\n2,3\n3,4\n")
-    assert not caplog.records
+    assert not [record for record in caplog.records if record.levelname == "WARNING"]
     read(tmp_path, content)
     assert "read as around 1970-01-01 00:00:01" in caplog.text
 
