@@ -18,7 +18,7 @@ def plain_logging():
     """A command that runs in this process sets up logging, which must not reach whichever test comes next."""
     yield
     logging.getLogger().removeHandler(logs._HANDLER)
-    for name in ("sigaut", "sigaut_core", "sigaut_connectors", "sigaut_flows"):
+    for name in logs._LOGGERS:
         logging.getLogger(name).setLevel(logging.NOTSET)
 
 

@@ -47,6 +47,7 @@ class _StandardError(logging.Handler):
 
 
 _HANDLER = _StandardError()
+_LOGGERS = ("sigaut", "sigaut_core", "sigaut_connectors", "sigaut_flows")
 
 
 def configure(job: JobSettings | None = None) -> None:
@@ -55,5 +56,5 @@ def configure(job: JobSettings | None = None) -> None:
     _HANDLER.setLevel(job.log_level.upper())
     logging.getLogger().addHandler(_HANDLER)
     # Other libraries stay at warnings: some of them log their requests, passwords included.
-    for name in ("sigaut", "sigaut_core", "sigaut_connectors", "sigaut_flows"):
+    for name in _LOGGERS:
         logging.getLogger(name).setLevel(job.log_level.upper())

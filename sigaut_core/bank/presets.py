@@ -16,9 +16,7 @@ from sigaut_core.bank.readout import Readout
 from sigaut_core.classifiers.averages import Level, Trend
 from sigaut_core.classifiers.shape import Shape
 from sigaut_core.classifiers.word import Word
-from sigaut_core.settings import MEMBERS, ModelSettings
-
-__all__ = ["AUTOMATA", "MEMBERS", "build_bank"]
+from sigaut_core.settings import ModelSettings
 
 AUTOMATA = ("lookahead", "trend", "level", "shape", "phase")
 HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
