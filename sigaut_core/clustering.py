@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sigaut_core.errors import require
-from sigaut_core.statistic import component_of
+from sigaut_core.readings import component_of
 from sigaut_core.stored import Stored
 from sigaut_core.window import LARGEST, Window, dimension_of
 

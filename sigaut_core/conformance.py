@@ -10,7 +10,7 @@ import msgspec
 import numpy as np
 
 from sigaut_core import automaton_settings as kinds
-from sigaut_core import plugins, registry
+from sigaut_core import plugin_types, registry
 from sigaut_core.densities.kernel import KernelEstimator
 from sigaut_core.errors import PluginError, SnapshotError
 from sigaut_core.forecaster import Forecaster
@@ -27,7 +27,7 @@ def check_part(part: Any, readings: Sequence[Any] | None = None) -> None:
     check = Check(part, readings)
     if registry.is_kernel(part):
         check.kernel()
-    if registry.is_plugin(part, plugins.Clustering):
+    if registry.is_plugin(part, plugin_types.Clustering):
         check.equivalence()
     check.replay()
     if not check.unbounded:
@@ -41,7 +41,7 @@ def _noise() -> Any:
 class Check:
     def __init__(self, part: Any, readings: Sequence[Any]) -> None:
         self.part, self.readings = part, list(readings)
-        self.unbounded = registry.is_plugin(part, plugins.SetStatistic)
+        self.unbounded = registry.is_plugin(part, plugin_types.SetStatistic)
         is_text = plain_reading(self.readings[0])[0] == CLASS
         automaton = kinds.AutomatonSettings(
             classifiers=(kinds.Phase(period=3),),
@@ -56,7 +56,7 @@ class Check:
         part = self.part
         if registry.is_kernel(part):
             return {"emissions": part}
-        if registry.is_plugin(part, (plugins.Statistic, plugins.SetStatistic)):
+        if registry.is_plugin(part, (plugin_types.Statistic, plugin_types.SetStatistic)):
             return {"transitions": part, "emissions": part}
         if isinstance(part, kinds.StatisticSettings) and not isinstance(part, kinds.Plugin):
             return {"transitions": part, "emissions": part}

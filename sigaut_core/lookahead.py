@@ -5,7 +5,7 @@ from typing import Any
 import cython
 
 from sigaut_core.errors import require
-from sigaut_core.tally import are_within
+from sigaut_core.stored import are_within
 
 if not cython.compiled:
     from sigaut_core.arrays import Ints, Longs

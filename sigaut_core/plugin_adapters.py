@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from sigaut_core import plugins
+from sigaut_core import plugin_types
 from sigaut_core.automaton_settings import MOST_CLASSES, Plugin
 from sigaut_core.classifiers.base import ReadingClassifier, Vocabulary
 from sigaut_core.clustering import Clustering
 from sigaut_core.densities.base import Numbers
 from sigaut_core.errors import PluginError, SnapshotError, require
 from sigaut_core.statistic import Interpreted
-from sigaut_core.tally import are_within
+from sigaut_core.stored import are_within
 from sigaut_core.window import Window, load_reading
 
 
@@ -74,7 +74,7 @@ class GuestClassifier(ReadingClassifier):
     def __init__(self, guest: Guest, kind: int) -> None:
         self.guest = guest
         self.vocabulary = Vocabulary()
-        windowed = isinstance(guest.plugin, plugins.WindowClassifier)
+        windowed = isinstance(guest.plugin, plugin_types.WindowClassifier)
         self.window = Window(guest.size("window", 100_000), kind) if windowed else None
 
     def classify(self, reading: Any, event: int, instant: int) -> int | None:
@@ -170,7 +170,7 @@ class GuestSetStatistic(Interpreted):
         return all(0 <= number <= 2**53 for number in numbers)
 
 
-class GuestKernel(plugins.Kernel):
+class GuestKernel(plugin_types.Kernel):
     def __init__(self, guest: Guest) -> None:
         self.guest = guest
         self.reach = guest.call(float, guest.plugin.reach)

@@ -45,3 +45,7 @@ def _number(value: Any) -> float:
 
 def kind_name(kind: int) -> str:
     return {NUMBER: "a number", CLASS: "text or a boolean"}.get(kind, f"a vector of {kind}")
+
+
+def component_of(reading: Any, component: int) -> Any:
+    return reading[component] if isinstance(reading, tuple) else reading

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from sigaut_core import automaton_settings as kinds
-from sigaut_core import clustering, plugins, statistic
+from sigaut_core import clustering, plugin_types, statistic
 from sigaut_core import plugin_adapters as guests
 from sigaut_core.classifiers import averages, bins, phase, rank, recent, shape, word
 from sigaut_core.classifiers.base import OnSignal, ReadingClassifier
 from sigaut_core.densities.base import Estimator
 from sigaut_core.errors import PluginError
-from sigaut_core.readings import NUMBER
+from sigaut_core.readings import NUMBER, component_of
 
 
 def build_clustering(part: kinds.ClusteringSettings, kind: int) -> clustering.Clustering:
@@ -24,7 +24,7 @@ def build_clustering(part: kinds.ClusteringSettings, kind: int) -> clustering.Cl
         case kinds.Classes():
             return clustering.Names(part.count)
         case kinds.Plugin():
-            return guests.GuestClustering(guests.Guest(part, plugins.Clustering))
+            return guests.GuestClustering(guests.Guest(part, plugin_types.Clustering))
 
 
 def build_classifier(part: kinds.ClassifierSettings, kind: int, classes: clustering.Clustering) -> ReadingClassifier:
@@ -48,8 +48,10 @@ def build_classifier(part: kinds.ClassifierSettings, kind: int, classes: cluster
             return recent.Recent(part.length, classes)
         case kinds.Dwell():
             return recent.Dwell(part.exact, classes)
-        case kinds.Plugin() if not is_plugin(part, plugins.Clustering):
-            return guests.GuestClassifier(guests.Guest(part, plugins.Classifier, plugins.WindowClassifier), kind)
+        case kinds.Plugin() if not is_plugin(part, plugin_types.Clustering):
+            return guests.GuestClassifier(
+                guests.Guest(part, plugin_types.Classifier, plugin_types.WindowClassifier), kind
+            )
     assert not isinstance(part, kinds.Lookahead), "the lookahead drives the automaton, and is not built here"
     return bins.Clustered(build_clustering(part, kind))
 
@@ -66,8 +68,8 @@ def build_statistic(part: Any, kind: int, keep_instants: bool) -> statistic.Stat
             return statistic.Latest(Region(part))
         case kinds.Region():
             return statistic.InRegion(Region(part))
-    guest = guests.Guest(part, plugins.Statistic, plugins.SetStatistic)
-    if isinstance(guest.plugin, plugins.Statistic):
+    guest = guests.Guest(part, plugin_types.Statistic, plugin_types.SetStatistic)
+    if isinstance(guest.plugin, plugin_types.Statistic):
         return guests.GuestStatistic(guest)
     if not keep_instants:
         raise PluginError(f"the plugin {part.name} has no precursor, so it needs keep_instants = true")
@@ -87,7 +89,7 @@ def build_estimator(part: Any, bandwidth: tuple[tuple[float, ...], ...]) -> Esti
             from sigaut_core.densities.self_consistent import self_consistent
 
             return self_consistent
-    return KernelEstimator(guests.GuestKernel(guests.Guest(part, plugins.Kernel)), bandwidth)
+    return KernelEstimator(guests.GuestKernel(guests.Guest(part, plugin_types.Kernel)), bandwidth)
 
 
 def check_plugins(automata: Iterable[kinds.AutomatonSettings]) -> None:
@@ -110,7 +112,7 @@ def is_plugin(part: Any, base: type | tuple[type, ...]) -> bool:
 
 
 def is_kernel(part: Any) -> bool:
-    return isinstance(part, kinds.KernelSettings) or is_plugin(part, plugins.Kernel)
+    return isinstance(part, kinds.KernelSettings) or is_plugin(part, plugin_types.Kernel)
 
 
 class Region:
@@ -121,4 +123,4 @@ class Region:
     def __call__(self, reading: Any) -> bool:
         if isinstance(reading, str):
             return not self.classes or reading in self.classes
-        return bool(self.low <= statistic.component_of(reading, self.component) < self.high)
+        return bool(self.low <= component_of(reading, self.component) < self.high)

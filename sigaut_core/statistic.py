@@ -6,6 +6,8 @@ from typing import Any
 
 import cython
 
+from sigaut_core.readings import component_of
+
 if not cython.compiled:
     from math import pow
 
@@ -131,7 +133,3 @@ class Interpreted(Statistic):
 
     def is_summary(self, numbers: list[float]) -> bool:
         return all(map(isfinite, numbers))
-
-
-def component_of(reading: Any, component: int) -> Any:
-    return reading[component] if isinstance(reading, tuple) else reading

@@ -66,3 +66,10 @@ def _load_part(present: Any, saved: Any) -> None:
             _load_part(part, item)
     else:
         present.load(saved)
+
+
+def are_within(saved: Any, low: int, high: int) -> bool:
+    """Whether it is a list of integers from `low` up to, but without, `high`."""
+    if not isinstance(saved, list) or not set(map(type, saved)) <= {int}:
+        return False
+    return not saved or (low <= min(saved) and max(saved) < high)

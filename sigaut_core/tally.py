@@ -5,6 +5,7 @@ from typing import Any
 import cython
 
 from sigaut_core.errors import require
+from sigaut_core.stored import are_within
 
 if not cython.compiled:
     from sigaut_core.arrays import Doubles, Ints, Longs
@@ -204,10 +205,3 @@ def position(columns: "Pointer[int]", length: int, column: int) -> int:
         if columns[cell] == column:
             return cell
     return length
-
-
-def are_within(saved: Any, low: int, high: int) -> bool:
-    """Whether it is a list of integers from `low` up to, but without, `high`."""
-    if not isinstance(saved, list) or not set(map(type, saved)) <= {int}:
-        return False
-    return not saved or (low <= min(saved) and max(saved) < high)

@@ -5,7 +5,7 @@ from typing import Any
 
 from sigaut_core.classifiers.base import ReadingClassifier
 from sigaut_core.clustering import Clustering
-from sigaut_core.statistic import component_of
+from sigaut_core.readings import component_of
 
 
 class Clustered(ReadingClassifier):

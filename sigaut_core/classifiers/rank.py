@@ -3,8 +3,7 @@
 from typing import Any
 
 from sigaut_core.classifiers.base import ReadingClassifier
-from sigaut_core.readings import NUMBER
-from sigaut_core.statistic import component_of
+from sigaut_core.readings import NUMBER, component_of
 from sigaut_core.window import Window
 
 

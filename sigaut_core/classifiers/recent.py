@@ -7,7 +7,7 @@ from sigaut_core.classifiers.base import ReadingClassifier
 from sigaut_core.clustering import Clustering
 from sigaut_core.errors import require
 from sigaut_core.lookahead import digits
-from sigaut_core.tally import are_within
+from sigaut_core.stored import are_within
 
 
 class Recent(ReadingClassifier):

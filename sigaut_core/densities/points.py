@@ -7,8 +7,7 @@ import numpy as np
 from sigaut_core.classifiers.product import digest
 from sigaut_core.densities.base import Numbers
 from sigaut_core.errors import require
-from sigaut_core.stored import Stored
-from sigaut_core.tally import are_within
+from sigaut_core.stored import Stored, are_within
 from sigaut_core.window import LARGEST
 
 

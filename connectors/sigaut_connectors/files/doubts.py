@@ -1,21 +1,15 @@
 """Warns of what a file's first readings suggest was misread."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import UTC, datetime
-from itertools import pairwise
 
 from sigaut_connectors.files.wrapper import parsed
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Reading
+from sigaut_connectors.text.labels import alternates
 
 YEAR = 31_556_952 * 10**9
 READINGS_TO_JUDGE = 300
-
-
-def alternates(labels: Sequence[str]) -> bool:
-    """Whether a few labels keep giving way to each other, as those of interleaved sensors do."""
-    changes = sum(before != after for before, after in pairwise(labels))
-    return 2 <= len(set(labels)) <= len(labels) / 3 and 3 * changes >= len(labels)
 
 
 def odd_times(readings: list[Reading], input: InputSettings) -> Iterator[str]:

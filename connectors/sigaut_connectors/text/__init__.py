@@ -1,0 +1,1 @@
+"""A file or a pipe as decoded blocks of whole lines."""
