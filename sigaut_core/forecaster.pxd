@@ -1,6 +1,6 @@
 from libc.math cimport isfinite
 from sigaut_core.forecast cimport Forecast
-from sigaut_core.model cimport Model
+from sigaut_core.base.model cimport Model
 
 cdef int _NUMBER
 

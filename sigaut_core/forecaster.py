@@ -8,17 +8,17 @@ import cython
 import msgspec
 
 from sigaut_core import snapshot
+from sigaut_core.base.readings import CLASS, LONGEST_VECTOR, MISSING, NUMBER, kind_name, plain_reading
+from sigaut_core.base.warm_up_buffer import Nursery
+from sigaut_core.choose_model import build_model
 from sigaut_core.errors import SnapshotError, require
-from sigaut_core.models import build_model
-from sigaut_core.nursery import Nursery
-from sigaut_core.readings import CLASS, LONGEST_VECTOR, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_core.settings import HORIZON, QUANTILES, WARM_UP, ModelSettings, checked_horizon, checked_quantiles
 
 if not cython.compiled:
     from math import isfinite
 
+    from sigaut_core.base.model import Model
     from sigaut_core.forecast import Forecast
-    from sigaut_core.model import Model
 
 _NUMBER = NUMBER
 _DEFAULT_MODEL = ModelSettings()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sigaut_core.plugin_types import Classifier, Clustering, Kernel, SetStatistic, Statistic, WindowClassifier
+from sigaut_core.base.plugin_types import Classifier, Clustering, Kernel, SetStatistic, Statistic, WindowClassifier
 
 __all__ = ["Classifier", "Clustering", "Kernel", "SetStatistic", "Statistic", "WindowClassifier", "check_plugin"]
 
@@ -13,6 +13,6 @@ def check_plugin(name: str, options: dict[str, Any] | None = None, *, readings: 
     `readings` replace the simulated positive numbers that it is tried on.
     """
     from sigaut_core.automaton_settings import Plugin
-    from sigaut_core.conformance import check_part
+    from sigaut_core.plugin_checks import check_part
 
     check_part(Plugin(name=name, options=options or {}), readings)

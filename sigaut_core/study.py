@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sigaut_core.baum_welch import Refinement, refine_matrices
-from sigaut_core.configured import ConfiguredAutomaton
 from sigaut_core.forecaster import Forecaster
-from sigaut_core.instants import Instants
-from sigaut_core.matrices import Matrices, rebuilt_matrices, updated_matrices
-from sigaut_core.paper_model import PaperModel
+from sigaut_core.paper.instants import Instants
+from sigaut_core.single.baum_welch import Refinement, refine_matrices
+from sigaut_core.single.configured_automaton import ConfiguredAutomaton
+from sigaut_core.single.matrices import Matrices, rebuilt_matrices, updated_matrices
+from sigaut_core.single.model import PaperModel
 
 __all__ = ["Matrices", "Refinement", "export", "instants", "provisional_states", "rebuild", "refine"]
 

@@ -8,7 +8,7 @@ import msgspec
 if not cython.compiled:
     from math import copysign, fabs, isfinite
 
-    from sigaut_core.clib import PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyMem_Free, PyMem_Realloc, memcpy
+    from sigaut_core.native.clib import PyBytes_AS_STRING, PyBytes_FromStringAndSize, PyMem_Free, PyMem_Realloc, memcpy
 
 POWERS = [float(10**exponent) for exponent in range(23)]  # all that a double holds exactly
 SECOND = 1_000_000_000

@@ -11,7 +11,7 @@ from sigaut_connectors.messages import DeadLetter, Record, Value
 
 if not cython.compiled:
     from sigaut_connectors.json_writer import JsonWriter
-    from sigaut_core.clib import PyBytes_AS_STRING
+    from sigaut_core.native.clib import PyBytes_AS_STRING
 
 LONGEST_TEXT = 2000
 

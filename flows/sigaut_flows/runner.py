@@ -95,7 +95,7 @@ def _check_model(settings: Settings, sensors: SensorKind) -> None:
     """Settings from which no sensor can be built are refused before anything is touched."""
     try:
         if settings.sensor.model.plugins:
-            from sigaut_core.registry import check_plugins
+            from sigaut_core.single.build_parts import check_plugins
 
             check_plugins(settings.sensor.model.automata)
         sensors("trial", settings.sensor)

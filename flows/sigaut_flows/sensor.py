@@ -7,9 +7,9 @@ from typing import Any
 import cython
 
 from sigaut_connectors.messages import DeadLetter, Reading, Record
+from sigaut_core.base.readings import CLASS, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.forecaster import Forecaster
-from sigaut_core.readings import CLASS, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_flows.refusals import refuse, wrong_kind
 from sigaut_flows.sensor_settings import SensorSettings
 from sigaut_flows.sensor_snapshot import SensorSnapshot, pack, unpack
@@ -18,7 +18,7 @@ if not cython.compiled:
     from math import isfinite
 
     from sigaut_connectors.records import RecordEncoder, Subject
-    from sigaut_core.clib import PyBytes_AS_STRING
+    from sigaut_core.native.clib import PyBytes_AS_STRING
     from sigaut_flows.clock import Clock, Tick
 
 # How many values of another kind in a row replace the model: more than it has had, within these bounds.

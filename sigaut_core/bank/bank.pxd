@@ -1,17 +1,17 @@
 cimport cython
 from libc.math cimport fabs, sqrt
-from sigaut_core.bank.guard cimport Guard
-from sigaut_core.bank.history cimport History
-from sigaut_core.bank.journal cimport Journal, Lesson
-from sigaut_core.bank.member cimport Member
-from sigaut_core.bank.publisher cimport Publisher
-from sigaut_core.bank.regression cimport Regression
-from sigaut_core.bank.spread cimport Spread
+from sigaut_core.bank.outlier_guard cimport Guard
+from sigaut_core.bank.periods.history cimport History
+from sigaut_core.bank.learning.pending_forecasts cimport Journal, Lesson
+from sigaut_core.bank.members.base cimport Member
+from sigaut_core.bank.forecast_builder cimport Publisher
+from sigaut_core.bank.learning.combiner cimport Regression
+from sigaut_core.bank.learning.quantiles cimport Spread
 from sigaut_core.forecast cimport Forecast, make_correction
-from sigaut_core.model cimport Model
-from sigaut_core.numeric cimport clip, limit
-from sigaut_core.scorecard cimport thousandths
-from sigaut_core.signal cimport Signal
+from sigaut_core.base.model cimport Model
+from sigaut_core.native.numeric cimport clip, limit
+from sigaut_core.base.scorecard cimport thousandths
+from sigaut_core.base.signal cimport Signal
 
 cdef double COMBINER_MEMORY, COMBINER_RIDGE
 cdef int FIRST_FORECAST

@@ -5,24 +5,24 @@ from typing import Any
 
 import cython
 
-from sigaut_core.bank.publisher import tracked_levels
+from sigaut_core.bank.forecast_builder import tracked_levels
 from sigaut_core.settings import WARM_UP
 
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from sigaut_core.bank.guard import Guard
-    from sigaut_core.bank.history import History
-    from sigaut_core.bank.journal import Journal, Lesson
-    from sigaut_core.bank.member import Member
-    from sigaut_core.bank.publisher import Publisher
-    from sigaut_core.bank.regression import Regression
-    from sigaut_core.bank.spread import Spread
+    from sigaut_core.bank.forecast_builder import Publisher
+    from sigaut_core.bank.learning.combiner import Regression
+    from sigaut_core.bank.learning.pending_forecasts import Journal, Lesson
+    from sigaut_core.bank.learning.quantiles import Spread
+    from sigaut_core.bank.members.base import Member
+    from sigaut_core.bank.outlier_guard import Guard
+    from sigaut_core.bank.periods.history import History
+    from sigaut_core.base.model import Model
+    from sigaut_core.base.scorecard import thousandths
+    from sigaut_core.base.signal import Signal
     from sigaut_core.forecast import Forecast, make_correction
-    from sigaut_core.model import Model
-    from sigaut_core.numeric import clip, limit
-    from sigaut_core.scorecard import thousandths
-    from sigaut_core.signal import Signal
+    from sigaut_core.native.numeric import clip, limit
 
 COMBINER_MEMORY = 450.0  # lessons
 COMBINER_RIDGE = 35.0  # pulls towards the last value

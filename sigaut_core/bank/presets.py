@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sigaut_core.bank.analogues import Analogues
-from sigaut_core.bank.autoregression import Autoregression
 from sigaut_core.bank.bank import Bank
-from sigaut_core.bank.drift import Drift
-from sigaut_core.bank.history import History
-from sigaut_core.bank.lookahead_member import LookaheadMember
-from sigaut_core.bank.member import Member
-from sigaut_core.bank.phase import Phase
-from sigaut_core.bank.publisher import tracked_levels
-from sigaut_core.bank.readout import Readout
+from sigaut_core.bank.forecast_builder import tracked_levels
+from sigaut_core.bank.members.analogues import Analogues
+from sigaut_core.bank.members.autoregression import Autoregression
+from sigaut_core.bank.members.averages import Drift
+from sigaut_core.bank.members.base import Member
+from sigaut_core.bank.members.lookahead import LookaheadMember
+from sigaut_core.bank.members.phase import Phase
+from sigaut_core.bank.members.state_statistics import Readout
+from sigaut_core.bank.periods.history import History
 from sigaut_core.classifiers.averages import Level, Trend
 from sigaut_core.classifiers.shape import Shape
 from sigaut_core.classifiers.word import Word

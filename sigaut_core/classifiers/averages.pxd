@@ -1,9 +1,9 @@
 cimport cython
 from libc.math cimport fabs
-from sigaut_core.classifier cimport Classifier
-from sigaut_core.numeric cimport clip, limit
-from sigaut_core.signal cimport Signal
-from sigaut_core.stored cimport Stored
+from sigaut_core.classifiers.signal_classifier cimport Classifier
+from sigaut_core.native.numeric cimport clip, limit
+from sigaut_core.base.signal cimport Signal
+from sigaut_core.base.stored cimport Stored
 
 @cython.final
 cdef class Average(Stored):

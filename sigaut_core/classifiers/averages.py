@@ -5,10 +5,10 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from sigaut_core.classifier import Classifier
-    from sigaut_core.numeric import clip, limit
-    from sigaut_core.signal import Signal
-    from sigaut_core.stored import Stored
+    from sigaut_core.base.signal import Signal
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.classifiers.signal_classifier import Classifier
+    from sigaut_core.native.numeric import clip, limit
 
 
 class Average(Stored):

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from sigaut_core.classifier import Classifier
+from sigaut_core.base.readings import component_of
+from sigaut_core.base.signal import Signal
+from sigaut_core.base.stored import Stored
+from sigaut_core.classifiers.signal_classifier import Classifier
 from sigaut_core.errors import require
-from sigaut_core.readings import component_of
-from sigaut_core.signal import Signal
-from sigaut_core.stored import Stored
 
 MOST_NAMES = 4096
 

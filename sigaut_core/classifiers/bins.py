@@ -3,9 +3,9 @@
 from math import floor
 from typing import Any
 
+from sigaut_core.base.readings import component_of
 from sigaut_core.classifiers.base import ReadingClassifier
-from sigaut_core.clustering import Clustering
-from sigaut_core.readings import component_of
+from sigaut_core.paper.clustering import Clustering
 
 
 class Clustered(ReadingClassifier):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from sigaut_core.base.readings import NUMBER, component_of
+from sigaut_core.base.recent_readings import Window
 from sigaut_core.classifiers.base import ReadingClassifier
-from sigaut_core.readings import NUMBER, component_of
-from sigaut_core.window import Window
 
 
 class Rank(ReadingClassifier):

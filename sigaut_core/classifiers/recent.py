@@ -3,11 +3,11 @@
 from math import log2
 from typing import Any
 
+from sigaut_core.base.stored import are_within
 from sigaut_core.classifiers.base import ReadingClassifier
-from sigaut_core.clustering import Clustering
 from sigaut_core.errors import require
-from sigaut_core.lookahead import digits
-from sigaut_core.stored import are_within
+from sigaut_core.paper.clustering import Clustering
+from sigaut_core.paper.lookahead import digits
 
 
 class Recent(ReadingClassifier):

@@ -1,11 +1,11 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 from libc.string cimport memmove
-from sigaut_core.arrays cimport Doubles, Floats
-from sigaut_core.classifier cimport Classifier
+from sigaut_core.native.arrays cimport Doubles, Floats
+from sigaut_core.classifiers.signal_classifier cimport Classifier
 from sigaut_core.classifiers.averages cimport Average
-from sigaut_core.numeric cimport fill, limit
-from sigaut_core.signal cimport Signal
+from sigaut_core.native.numeric cimport fill, limit
+from sigaut_core.base.signal cimport Signal
 
 cdef int POINTS
 cdef int[7] LAGS

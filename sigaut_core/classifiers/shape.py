@@ -7,12 +7,12 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from sigaut_core.arrays import Doubles, Floats
-    from sigaut_core.classifier import Classifier
+    from sigaut_core.base.signal import Signal
     from sigaut_core.classifiers.averages import Average
-    from sigaut_core.clib import memmove
-    from sigaut_core.numeric import fill, limit
-    from sigaut_core.signal import Signal
+    from sigaut_core.classifiers.signal_classifier import Classifier
+    from sigaut_core.native.arrays import Doubles, Floats
+    from sigaut_core.native.clib import memmove
+    from sigaut_core.native.numeric import fill, limit
 
 POINTS = 7
 LAGS = [0, 1, 2, 3, 5, 8, 12]

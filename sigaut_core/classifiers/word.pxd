@@ -1,5 +1,5 @@
-from sigaut_core.classifier cimport Classifier
-from sigaut_core.signal cimport Signal
+from sigaut_core.classifiers.signal_classifier cimport Classifier
+from sigaut_core.base.signal cimport Signal
 
 cpdef int move_class(double scaled) noexcept
 

@@ -5,8 +5,8 @@ import cython
 from sigaut_core.errors import require
 
 if not cython.compiled:
-    from sigaut_core.classifier import Classifier
-    from sigaut_core.signal import Signal
+    from sigaut_core.base.signal import Signal
+    from sigaut_core.classifiers.signal_classifier import Classifier
 
 
 def move_class(scaled: float) -> int:

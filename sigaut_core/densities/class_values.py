@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from sigaut_core.base.stored import Stored
 from sigaut_core.densities.base import Numbers, pick_along
 from sigaut_core.densities.mixture import Mixture
 from sigaut_core.densities.points import Points
 from sigaut_core.densities.tables import Table, Tables
-from sigaut_core.stored import Stored
 
 KEPT = 32
 LEVELS = np.linspace(0, 1, KEPT)

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from sigaut_core.clustering import Clustering
+from sigaut_core.base.recent_readings import LARGEST, as_reading, dimension_of
 from sigaut_core.densities.base import KNOTS, Density, Estimator, Numbers
 from sigaut_core.densities.mixture import Mixture
 from sigaut_core.densities.points import Points
 from sigaut_core.densities.tables import Table, Tables
-from sigaut_core.emission import Emission
 from sigaut_core.errors import require
-from sigaut_core.window import LARGEST, as_reading, dimension_of
+from sigaut_core.paper.clustering import Clustering
+from sigaut_core.paper.emission import Emission
 
 
 class ContinuousEmission(Emission):

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sigaut_core.base.readings import NUMBER
 from sigaut_core.densities.base import Density, Estimator, Numbers
 from sigaut_core.densities.continuous import ContinuousEmission
-from sigaut_core.readings import NUMBER
 
 _CHUNK = 1024
 

@@ -6,8 +6,8 @@ from math import pi, sqrt
 import numpy as np
 from scipy.special import ndtr
 
+from sigaut_core.base.plugin_types import Kernel
 from sigaut_core.densities.base import KNOTS, Density, Numbers, pick_along
-from sigaut_core.plugin_types import Kernel
 
 # Knots are picked from these offsets around every point, and from these shares of the reach past the outermost.
 BODY = np.array([-1.5, -0.5, 0.5, 1.5])

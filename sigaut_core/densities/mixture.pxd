@@ -1,5 +1,5 @@
 cimport cython
-from sigaut_core.arrays cimport Doubles
+from sigaut_core.native.arrays cimport Doubles
 
 @cython.final
 cdef class Mixture:

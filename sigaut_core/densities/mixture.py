@@ -5,7 +5,7 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from sigaut_core.arrays import Doubles
+    from sigaut_core.native.arrays import Doubles
 
 
 class Mixture:

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from sigaut_core.base.recent_readings import LARGEST
+from sigaut_core.base.stored import Stored, are_within
 from sigaut_core.classifiers.product import digest
 from sigaut_core.densities.base import Numbers
 from sigaut_core.errors import require
-from sigaut_core.stored import Stored, are_within
-from sigaut_core.window import LARGEST
 
 
 class Points(Stored):

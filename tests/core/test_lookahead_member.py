@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster, ModelSettings, SnapshotError
-from sigaut_core.bank.lookahead_member import LookaheadMember
+from sigaut_core.bank.members.lookahead import LookaheadMember
 from sigaut_core.bank.presets import build_bank
 from tests.core.damage import damage
 from tests.core.single import feed

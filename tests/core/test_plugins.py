@@ -8,9 +8,9 @@ import pytest
 
 from sigaut_core import Forecaster, PluginError, SnapshotError, snapshot
 from sigaut_core import automaton_settings as kinds
-from sigaut_core.conformance import check_part
+from sigaut_core.plugin_checks import check_part
 from sigaut_core.plugins import check_plugin
-from sigaut_core.registry import check_plugins
+from sigaut_core.single.build_parts import check_plugins
 from tests.core.single import feed, guest, single, wave
 
 READINGS = wave(60)

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from sigaut_connectors.errors import UsageError
 from sigaut_core import ModelSettings
-from sigaut_core.readings import CLASS, NUMBER
+from sigaut_core.base.readings import CLASS, NUMBER
 from sigaut_core.settings import MEMBERS
 from sigaut_flows.cli import app
 from sigaut_flows.sensor_settings import SensorSettings

@@ -12,7 +12,7 @@ import msgspec
 
 from sigaut_connectors.formats.base import Refusal, shown
 from sigaut_connectors.messages import Value
-from sigaut_core.readings import LONGEST_CLASS, LONGEST_VECTOR
+from sigaut_core.base.readings import LONGEST_CLASS, LONGEST_VECTOR
 
 if not cython.compiled:
     from math import isinf

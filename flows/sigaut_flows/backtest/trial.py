@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from sigaut_connectors.messages import Reading
 from sigaut_core import Forecast
-from sigaut_core.readings import CLASS, MISSING, NUMBER, plain_reading
+from sigaut_core.base.readings import CLASS, MISSING, NUMBER, plain_reading
 from sigaut_flows.backtest.classes import ClassScorer
 from sigaut_flows.backtest.numbers import NumberScorer
 from sigaut_flows.backtest.scores import Scores

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sigaut_core import Forecast, Forecaster
-from sigaut_core.readings import CLASS
+from sigaut_core.base.readings import CLASS
 from sigaut_flows.backtest.classes import brier
 from sigaut_flows.sensor_settings import SensorSettings
 from sigaut_flows.tuning.series import Series

@@ -7,7 +7,7 @@ from typing import Any
 
 from sigaut_connectors.file_source import read_file
 from sigaut_connectors.messages import DeadLetter
-from sigaut_core.readings import MISSING, plain_reading
+from sigaut_core.base.readings import MISSING, plain_reading
 from sigaut_flows.clock import Clock, Tick
 from sigaut_flows.settings import Settings
 

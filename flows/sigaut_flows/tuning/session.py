@@ -12,7 +12,7 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from sigaut_connectors.errors import UsageError
 from sigaut_core import ModelSettings
-from sigaut_core.readings import CLASS, kind_name
+from sigaut_core.base.readings import CLASS, kind_name
 from sigaut_flows.settings import Settings
 from sigaut_flows.terminal import printable
 from sigaut_flows.tuning.config_file import as_toml

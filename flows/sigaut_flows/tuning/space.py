@@ -14,8 +14,8 @@ from sigaut_core import ModelSettings
 from sigaut_core import automaton_settings as kinds
 from sigaut_core.automaton_settings import AutomatonSettings
 from sigaut_core.bank.presets import build_bank
-from sigaut_core.models import CLASS_AUTOMATON
-from sigaut_core.readings import CLASS, NUMBER
+from sigaut_core.base.readings import CLASS, NUMBER
+from sigaut_core.choose_model import CLASS_AUTOMATON
 from sigaut_core.settings import HORIZON, QUANTILES
 from sigaut_flows.tuning.series import Series
 

@@ -1,0 +1,36 @@
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.math cimport fabs, log10, sqrt
+from sigaut_core.native.arrays cimport Doubles, Ints
+from sigaut_core.forecast cimport Forecast
+from sigaut_core.native.numeric cimport clip, limit, nearest, rough_log2
+from sigaut_core.base.scorecard cimport Scorecard, thousandths
+from sigaut_core.base.signal cimport Signal
+from sigaut_core.base.stored cimport Stored
+
+cdef double[23] POWERS_OF_TEN
+cdef long long OLDEST
+cdef double TAIL_SHAPE
+
+@cython.final
+cdef class Publisher(Stored):
+    cdef Py_ssize_t horizon, count, low, middle, high
+    cdef tuple shape
+    cdef Ints asked
+    cdef readonly Doubles latest
+    cdef readonly Scorecard scorecard
+    cdef public bint ready
+    cdef public long long age, skipped
+    cdef public double tail, grain, lowest
+    cdef bint outside
+
+    cdef void wait(self, long long steps, bint silently) noexcept
+    cdef double quantile(self, Py_ssize_t step, Py_ssize_t level) noexcept
+    cdef object judge(self, double value, double previous, Signal signal)
+    cdef double surprise(self, double value, Signal signal) noexcept
+    @cython.locals(decimals=int)
+    cdef void take(self, float* moves, double value, Signal signal, double grain) noexcept
+    @cython.locals(target="double*")
+    cpdef bytes medians(self)
+    @cython.locals(forecast=Forecast, target="double*")
+    cdef Forecast publish(self, object reason)

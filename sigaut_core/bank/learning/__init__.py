@@ -1,0 +1,1 @@
+"""The combiner, widths and quantiles, and the forecasts that wait to be scored."""

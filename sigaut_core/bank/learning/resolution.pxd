@@ -1,0 +1,13 @@
+cimport cython
+from libc.math cimport fabs
+from sigaut_core.base.signal cimport Signal
+from sigaut_core.base.stored cimport Stored
+
+cdef double COARSE_SHARE
+
+@cython.final
+cdef class Grain(Stored):
+    cdef public long long seen
+    cdef public double idle_share, least_move, size
+
+    cdef void observe(self, Signal signal) noexcept

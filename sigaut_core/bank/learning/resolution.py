@@ -1,0 +1,30 @@
+"""The step of a sensor that reads coarsely. Its best quantiles lie on those steps."""
+
+import cython
+
+if not cython.compiled:
+    from math import fabs
+
+    from sigaut_core.base.signal import Signal
+    from sigaut_core.base.stored import Stored
+
+COARSE_SHARE = 0.45
+
+
+class Grain(Stored):
+    """`size` is the step, or 0 unless the sensor often repeats its value."""
+
+    STORED = ("seen", "idle_share", "least_move", "size")
+
+    def __init__(self) -> None:
+        self.seen = 0
+        self.idle_share = self.least_move = self.size = 0.0
+
+    def observe(self, signal: Signal) -> None:
+        self.seen += 1
+        move = fabs(signal.move)
+        self.idle_share += max(0.005, 1.0 / self.seen) * ((0.0 if move else 1.0) - self.idle_share)
+        if move:
+            # It creeps up, so that one odd small move is forgotten.
+            self.least_move = move if not self.least_move or move < 1.2 * self.least_move else self.least_move * 1.005
+        self.size = max(self.least_move, 0.01 * signal.scale) if self.idle_share > COARSE_SHARE else 0.0

@@ -1,0 +1,1 @@
+"""The bank's members, one to a module."""

@@ -1,0 +1,1 @@
+"""The recent past, and finding and following periods in it."""

@@ -1,0 +1,46 @@
+"""Decides which of the periods found are worth a cycle."""
+
+from sigaut_core.bank.periods.correlogram import Correlogram
+from sigaut_core.bank.periods.search import CALENDAR, PeriodSearch
+
+DAYS = (24, 48, 72, 96, 144, 288)
+LOYALTY = 1.2
+LEAST_WORTH = 0.03
+
+
+def choose_periods(correlogram: Correlogram, held: list[float]) -> list[float]:
+    """The period that each cycle should follow now, or 0, given those `held`."""
+    search = PeriodSearch(correlogram)
+    wanted = _best(search, held)
+    chosen = [0.0] * len(held)
+    for index, period in enumerate(held):
+        if near := [other for other in wanted if _is_near(other, period)]:
+            chosen[index] = near[0]
+            wanted.remove(near[0])
+    free = [index for index, period in enumerate(chosen) if not period]
+    worths = {index: search.worth(held[index]) if held[index] else -1.0 for index in free}
+    for index in sorted(free, key=worths.__getitem__):
+        chosen[index] = wanted.pop(0) if wanted else held[index] if worths[index] >= LEAST_WORTH else 0.0
+    return chosen
+
+
+def is_same_period(new: float, old: float) -> bool:
+    """Whether a cycle can carry on. A short calendar period gets exactly one state for each reading."""
+    return new == old or (_is_near(new, old) and not (new in CALENDAR and new <= 336 and int(old) != new))
+
+
+def _best(search: PeriodSearch, held: list[float]) -> list[float]:
+    def merit(period: float) -> float:
+        return search.worth(period) * (LOYALTY if any(_is_near(period, other) for other in held) else 1)
+
+    ranked = sorted(search.found, key=merit, reverse=True)
+    day = next((period for period in ranked if period in DAYS), None)
+    if day is not None and ranked[0] in (day, 7 * day):
+        return [day, 7 * day]  # what follows the day often follows the week, long before the correlogram can show it
+    if day is not None and merit(day) > merit(ranked[1]) / 2:
+        return [ranked[0], day]
+    return ranked[: len(held)]
+
+
+def _is_near(period: float, other: float) -> bool:
+    return abs(period - other) < 0.07 * period

@@ -1,0 +1,78 @@
+"""The running autocovariance of the signal's moves."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from sigaut_core.bank.learning.sizes import BLOCK
+    from sigaut_core.bank.periods.history import History
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.native.arrays import Doubles, Shorts
+    from sigaut_core.native.clib import Pointer, rint
+    from sigaut_core.native.numeric import limit, short_abs, wrapped
+
+MEMORY = 16384.0
+
+
+class Correlogram(Stored):
+    """For each lag, the fading sum of products of moves, in `unit`s that make the sum at lag 0 fill 16 bits."""
+
+    STORED = ("absorbed", "blocks", "unit", "sums")
+
+    def __init__(self, lags: int) -> None:
+        self.absorbed = self.blocks = 0
+        self.unit = 0.0
+        self.sums = Shorts(lags)
+
+    def absorb(self, history: History) -> int:
+        """Add the newest BLOCK of moves, if there is a whole one. Returns how many blocks it added."""
+        if history.count - self.absorbed < BLOCK:
+            return 0
+        self.absorbed = history.count
+        self.blocks += 1
+        scratch = Shorts(self.sums.size + BLOCK)
+        moves, levels, sums, kept = scratch.at, history.levels(), self.sums.at, 1 - BLOCK / MEMORY
+        known, climb, travel = min(history.count, scratch.size - 1), 0, 0
+        for back in range(known):
+            moves[back] = wrapped(levels[back] - levels[back + 1])
+            climb += moves[back]
+            travel += short_abs(moves[back])
+        if 5 * max(climb, -climb) > travel:  # a counter would seem to repeat at every lag
+            mean = cython.cast(cython.short, rint(1.0 * climb / known))
+            for back in range(known):
+                moves[back] -= mean
+        old_unit = self.unit * kept
+        self.unit = (sums[0] * old_unit + self.product(moves, 0) + 1) / 30000
+        per_unit = 1 / self.unit
+        for lag in range(self.reach()):
+            total = limit((sums[lag] * old_unit + self.product(moves, lag)) * per_unit, 32767)
+            sums[lag] = cython.cast(cython.int, total + 32768.5) - 32768  # to the nearest
+        return 1
+
+    def product(self, moves: "Pointer[int]", lag: int) -> int:
+        total = 0
+        for back in range(BLOCK):
+            total += moves[back] * moves[back + lag]
+        return total
+
+    def reach(self) -> int:
+        return min(self.sums.size, self.blocks * BLOCK)
+
+    def pairs(self, lag: int) -> float:
+        """About how many products the sum at a lag holds: MEMORY (1 - exp(-ratio))."""
+        ratio = (self.blocks * BLOCK - lag) / MEMORY
+        return MEMORY * (1 - 1 / (1 + ratio * (1 + ratio * (0.5 + ratio / 6))))
+
+    def variogram(self) -> Doubles:
+        """The variance of the change over each number of steps."""
+        variances = Doubles(self.reach())
+        slope = 0.0
+        for lag in range(variances.size - 1):
+            covariance = self.sums.at[lag] * self.unit / self.pairs(lag)
+            slope += 2 * covariance if lag else covariance
+            variances.at[lag + 1] = variances.at[lag] + slope
+        return variances
+
+    def check(self) -> None:
+        require(0 <= self.blocks < 1e15, "the correlogram's age is out of range")

@@ -1,0 +1,59 @@
+"""The recent past of the signal, at two bytes a reading."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from sigaut_core.bank.learning.sizes import SLACK
+    from sigaut_core.bank.periods.gap_filler import Bridge
+    from sigaut_core.base.signal import Signal
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.native.arrays import Shorts
+    from sigaut_core.native.clib import Pointer, memmove, rint
+    from sigaut_core.native.numeric import limit, wrapped
+
+TICKS = 128.0
+LARGEST_MOVE = 4000.0
+UNIT_RATE = 0.001
+
+
+class History(Stored):
+    """Levels in `tick`s, a small part of a typical move. They wrap around, so only differences mean anything."""
+
+    STORED = ("instant", "count", "value", "tick", "carry", "store")
+
+    def __init__(self, length: int) -> None:
+        self.length = length
+        self.bridge = Bridge()
+        self.instant = -1
+        self.count = 0
+        self.value = self.tick = self.carry = 0.0
+        self.store = Shorts(length + 2 * SLACK if length else 0)
+
+    def levels(self) -> "Pointer[int]":
+        """Newest first. `length + SLACK` of them can be read, unless the length is 0."""
+        return self.store.at + (SLACK - self.count % SLACK)
+
+    def observe(self, signal: Signal) -> None:
+        elapsed = max(signal.instant - self.instant, 1)
+        if self.length and self.instant >= 0 and signal.moves:
+            self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
+            steps = min(elapsed, self.length)
+            rise = self.bridge.rise(signal, self.value, elapsed, steps)
+            for back in range(steps - 1, -1, -1):
+                before, rise = rise, self.bridge.rise(signal, self.value, elapsed, back)
+                self.push((before - rise) / self.tick)
+        self.instant, self.value = signal.instant, signal.value
+
+    def push(self, move: float) -> None:
+        move = limit(limit(move, LARGEST_MOVE) + self.carry, LARGEST_MOVE + 1)
+        self.carry = move - rint(move)
+        levels = self.levels()
+        levels[-1] = wrapped(levels[0] + cython.cast(cython.int, rint(move)))
+        self.count += 1
+        if self.count % SLACK == 0:
+            memmove(self.store.at + SLACK, self.store.at, (self.store.size - SLACK) * 2)
+
+    def check(self) -> None:
+        require(0 <= self.count < 1e17 and (self.length or not self.count), "the history's length is out of range")

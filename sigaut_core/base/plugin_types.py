@@ -1,0 +1,90 @@
+"""Base classes for a user's own parts, which `sigaut_core.plugins` publishes.
+
+A reading is a float, a tuple of floats or a string, and its instant is its place on the sensor's grid.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sigaut_core.base.plain_data import from_plain, to_plain
+
+
+class Classifier:
+    """kappa with a precursor: it folds each reading into its attributes, and names the state."""
+
+    def classify(self, reading: Any, instant: int) -> int | str | None:
+        """The state after this reading, or None while it cannot yet tell."""
+        raise NotImplementedError
+
+    def save(self) -> Any:
+        """Its memory as data that msgpack takes. By default, all its attributes."""
+        return to_plain(vars(self))
+
+    def load(self, saved: Any) -> None:
+        """Take back what `save` gave, on a new instance."""
+        for name, item in from_plain(saved).items():
+            present = vars(self).get(name)
+            if isinstance(present, dict) and isinstance(item, dict):  # so that a Counter stays one
+                present.clear()
+                for key, value in item.items():
+                    present[key] = value
+            else:
+                vars(self)[name] = item
+
+
+class WindowClassifier:
+    """kappa without a precursor: a function of the last `window` readings, with no memory of its own."""
+
+    window = 16
+
+    def classify(self, readings: tuple[Any, ...]) -> int | str | None:
+        """The readings are oldest first, and fewer than `window` at the start and after a gap."""
+        raise NotImplementedError
+
+
+class Clustering:
+    """An equivalence on readings, with `count` classes."""
+
+    count = 2
+
+    def assign(self, reading: Any) -> int:
+        """The class, from 0 to `count` - 1. The same reading must always get the same one."""
+        raise NotImplementedError
+
+    def label(self, event: int) -> str:
+        return str(event)
+
+
+class Statistic:
+    """sigma or rho with a precursor: `width` numbers, at first all zero, sum up a set of instants."""
+
+    width = 1
+
+    def update(self, summary: tuple[float, ...], instant: int, reading: Any) -> tuple[float, ...]:
+        raise NotImplementedError
+
+    def weight(self, summary: tuple[float, ...], now: int) -> float:
+        """Finite, and not negative."""
+        return summary[0]
+
+
+class SetStatistic:
+    """sigma or rho without a precursor. It needs `keep_instants`, so its time and memory grow with the signal."""
+
+    def weight(self, instants: tuple[int, ...], readings: tuple[Any, ...], now: int) -> float:
+        """Finite, and not negative. The instants are in rising order."""
+        raise NotImplementedError
+
+
+class Kernel:
+    """A density of one variable, with mean 0 and variance 1, that is as good as 0 beyond `reach`."""
+
+    reach = 6.0
+
+    def density(self, offsets: NDArray[np.float64]) -> NDArray[np.float64]:
+        raise NotImplementedError
+
+    def cdf(self, offsets: NDArray[np.float64]) -> NDArray[np.float64]:
+        raise NotImplementedError

@@ -1,0 +1,75 @@
+"""How a part of the model becomes plain data, and comes back."""
+
+from typing import Any
+
+import cython
+
+from sigaut_core.errors import damaged, require
+
+if not cython.compiled:
+    from sigaut_core.native.arrays import Array
+
+
+class Stored:
+    """A part whose memory is the attributes named in `STORED`, in an order that is part of the snapshot format.
+
+    Each is a number, a string, an `Array`, another `Stored`, or a tuple of those. A part is first built from its
+    settings and then filled by `load`, so a snapshot never chooses a class or the size of an array.
+    """
+
+    STORED = ()  # type: tuple[str, ...]
+
+    def save(self) -> list[Any]:
+        return [_save(getattr(self, name)) for name in self.STORED]
+
+    def load(self, saved: Any) -> None:
+        names, arrays = self.STORED, []
+        if not isinstance(saved, list) or len(saved) != len(names):
+            raise damaged(f"{type(self).__name__} has other fields")
+        for index in range(len(names)):
+            name, item = names[index], saved[index]
+            present = getattr(self, name)
+            if isinstance(present, Array):
+                arrays.append((present, item))
+            elif isinstance(present, (Stored, tuple)):
+                _load_part(present, item)
+            elif type(item) is type(present):
+                setattr(self, name, item)
+            else:
+                raise damaged(f"{type(self).__name__}.{name} has the wrong type")
+        self.allocate()
+        for array, item in arrays:
+            array.load(item)
+        self.check()
+
+    def allocate(self) -> None:
+        """Size the arrays that grow. `load` has read all but the arrays, so first `require` the counts to be sane."""
+
+    def check(self) -> None:
+        """`require` each loaded index to be in range, and rebuild what is derived."""
+
+
+def _save(item: Any) -> Any:
+    if isinstance(item, Array):
+        return cython.cast(Array, item).save()
+    if isinstance(item, Stored):
+        return item.save()
+    if isinstance(item, tuple):
+        return [_save(part) for part in item]
+    return item
+
+
+def _load_part(present: Any, saved: Any) -> None:
+    if isinstance(present, tuple):
+        require(isinstance(saved, list) and len(saved) == len(present), "a list of parts has the wrong length")
+        for part, item in zip(present, saved, strict=True):
+            _load_part(part, item)
+    else:
+        present.load(saved)
+
+
+def are_within(saved: Any, low: int, high: int) -> bool:
+    """Whether it is a list of integers from `low` up to, but without, `high`."""
+    if not isinstance(saved, list) or not set(map(type, saved)) <= {int}:
+        return False
+    return not saved or (low <= min(saved) and max(saved) < high)

@@ -1,6 +1,0 @@
-from sigaut_core.forecast cimport Forecast
-from sigaut_core.stored cimport Stored
-
-cdef class Model(Stored):
-    cpdef Forecast update(self, object value)
-    cpdef skip(self, long long steps)

@@ -1,0 +1,1 @@
+"""C arrays and inline maths, with no model logic."""

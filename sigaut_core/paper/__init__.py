@@ -1,0 +1,1 @@
+"""The paper, with one module for each of its ideas."""

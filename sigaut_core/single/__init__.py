@@ -1,0 +1,1 @@
+"""One automaton from its settings: build it, run it, write it out and refine it."""

@@ -1,0 +1,109 @@
+"""The HMM written out, with its dummy state and event: from the updated tallies, or from the instants."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from sigaut_core.base.readings import NUMBER
+from sigaut_core.base.recent_readings import dimension_of
+from sigaut_core.densities.base import Density, Numbers
+from sigaut_core.densities.continuous import ContinuousEmission
+from sigaut_core.densities.points import Points
+from sigaut_core.paper.hmm import Stochastic
+from sigaut_core.paper.instants import Instants, Visit
+from sigaut_core.paper.statistic_matrix import Tally
+from sigaut_core.single.build_parts import build_statistic
+from sigaut_core.single.configured_automaton import ConfiguredAutomaton
+from sigaut_core.single.part_defaults import emissions_of
+
+DUMMY = "(none)"
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """The last of the `states` and of the `events` is the dummy."""
+
+    states: tuple[str, ...]
+    initial: Numbers
+    """alpha."""
+    transitions: csr_array
+    """T."""
+    events: tuple[str, ...] = ()
+    emissions: csr_array | None = None
+    """E, for discrete events."""
+    densities: tuple[Callable[[ArrayLike], Numbers], ...] = ()
+    """E, for continuous events: a function of readings for each state but the dummy."""
+
+
+def updated_matrices(automaton: ConfiguredAutomaton) -> Matrices:
+    """The paper's nextHMM has kept it all along, so this only copies it out."""
+    hmm, emission = automaton.hmm, automaton.emission
+    states = hmm.automaton.states.keys.tolist()[: hmm.automaton.states.count]
+    emitter = emission if isinstance(emission, ContinuousEmission) else emission.events
+    return _assemble(automaton, states, hmm.current, hmm.automaton.transitions, emitter, hmm.now)
+
+
+def rebuilt_matrices(automaton: ConfiguredAutomaton, instants: Instants) -> Matrices:
+    """The paper's ISAtoHMM: each statistic is worked out afresh over its set of instants."""
+    visits, settings, kind = instants.visits, automaton.settings, automaton.kind
+    slots = {state: slot for slot, state in enumerate(dict.fromkeys(visit.state for visit in visits))}
+    size = len(slots) + 1
+    moves = {(slots[p], slots[q]): met for (p, q), met in instants.matrix().items() if p is not None}
+    transitions = _tally(Tally(build_statistic(settings.transitions, kind, True), size, size, size), moves)
+    emitter: ContinuousEmission | Tally
+    if isinstance(automaton.emission, ContinuousEmission):
+        points = Points(size, len(visits) + 1, dimension_of(kind), recent=True)
+        emitter = ContinuousEmission(automaton.emission.estimator, points, automaton.clustering, kind)
+        for visit in visits:
+            emitter.record(slots[visit.state], visit.instant, visit.reading, visit.event)
+    else:
+        sightings = defaultdict(list)
+        for visit in visits:
+            sightings[slots[visit.state], visit.event].append(visit)
+        rho, classes = build_statistic(emissions_of(settings, kind), kind, True), automaton.clustering.count
+        emitter = _tally(Tally(rho, size, classes, classes), sightings)
+    current, now = (slots[visits[-1].state], visits[-1].instant) if visits else (-1, -1)
+    return _assemble(automaton, list(slots), current, transitions, emitter, now)
+
+
+def _tally(tally: Tally, cells: dict[tuple[int, int], list[Visit]]) -> Tally:
+    for (row, column), visits in cells.items():
+        for visit in visits:
+            tally.add(row, column, visit.instant, visit.reading)
+    return tally
+
+
+def _assemble(
+    automaton: ConfiguredAutomaton, states: list[int], current: int, transitions: Tally, emitter: Any, now: int
+) -> Matrices:
+    count = len(states)
+    initial = np.zeros(count + 1)
+    initial[current] = 1
+    chain = ((*(automaton[state] for state in states), DUMMY), initial, _stochastic(transitions, count, count, now))
+    if isinstance(emitter, Tally):
+        events = automaton.clustering.labels
+        return Matrices(*chain, events=(*events, DUMMY), emissions=_stochastic(emitter, count, len(events), now))
+    return Matrices(
+        *chain, densities=tuple(partial(_pdf, emitter.density(slot), emitter.kind) for slot in range(count))
+    )
+
+
+def _stochastic(tally: Tally, rows: int, columns: int, now: int) -> csr_array:
+    """With one more row and column for the dummy, to which each row without weight leads."""
+    entries = Stochastic(tally, rows, now).complete().entries()
+    empty = set(range(rows + 1)) - {row for row, _, _ in entries}
+    sources, targets, shares = zip(*entries, *((row, columns, 1.0) for row in empty), strict=True)
+    matrix = csr_array((shares, (sources, targets)), shape=(rows + 1, columns + 1))
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _pdf(density: Density, kind: int, at: ArrayLike) -> Numbers:
+    shape = np.shape(at) if kind == NUMBER else np.shape(at)[:-1]
+    return density.pdf(np.asarray(at, float).reshape(-1, dimension_of(kind))).reshape(shape)

@@ -1,0 +1,189 @@
+"""Loads users' plugins, and stands between them and the model so that a fault of theirs is named as theirs."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from math import isfinite
+from numbers import Integral
+from traceback import extract_tb
+from typing import Any
+
+import numpy as np
+
+from sigaut_core.automaton_settings import MOST_CLASSES, Plugin
+from sigaut_core.base import plugin_types
+from sigaut_core.base.recent_readings import Window, load_reading
+from sigaut_core.base.stored import are_within
+from sigaut_core.classifiers.base import ReadingClassifier, Vocabulary
+from sigaut_core.densities.base import Numbers
+from sigaut_core.errors import PluginError, SnapshotError, require
+from sigaut_core.paper.clustering import Clustering
+from sigaut_core.paper.statistic import Interpreted
+
+
+def plugin_class(settings: Plugin) -> type:
+    module, _, name = settings.name.partition(":")
+    try:
+        found = getattr(import_module(module), name)
+    except Exception as error:
+        advice = "install its module, or put its folder on PYTHONPATH"
+        raise PluginError(f"the plugin {settings.name} cannot be loaded ({error!r}); {advice}") from error
+    if not isinstance(found, type):
+        raise PluginError(f"the plugin {settings.name} is not a class")
+    return found
+
+
+class Guest:
+    """An instance of a plugin that must derive from one of `bases`."""
+
+    def __init__(self, settings: Plugin, *bases: type) -> None:
+        self.name = settings.name
+        kind = plugin_class(settings)
+        wanted = " or ".join(base.__name__ for base in bases)
+        self.insist(issubclass(kind, bases), f"must derive from {wanted} of sigaut_core.plugins to serve there")
+        self.plugin = self.call(partial(kind, **settings.options))
+
+    def call(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        # A ValueError that got through would be taken for a bad reading, and the model would go on half updated.
+        try:
+            return method(*arguments)
+        except Exception as error:
+            origin = extract_tb(error.__traceback__)[-1]
+            place = f"{origin.filename}, line {origin.lineno}"
+            raise PluginError(f"the plugin {self.name} raised {error!r} at {place}") from error
+
+    def insist(self, condition: object, fault: str) -> None:
+        if not condition:
+            raise PluginError(f"the plugin {self.name} {fault}")
+
+    def size(self, attribute: str, most: int) -> int:
+        size = getattr(self.plugin, attribute)
+        self.insist(isinstance(size, int) and 1 <= size <= most, f"has {attribute} {size!r}, not 1 to {most}")
+        return int(size)
+
+    def weight(self, *arguments: Any) -> float:
+        weight: float = self.call(float, self.call(self.plugin.weight, *arguments))
+        if not 0 <= weight < 1e300:
+            raise PluginError(f"the plugin {self.name} gave the weight {weight}; it must be finite and not negative")
+        return weight
+
+
+class GuestClassifier(ReadingClassifier):
+    """Either kind of classifier. Whole numbers are states as they are, and text is numbered."""
+
+    def __init__(self, guest: Guest, kind: int) -> None:
+        self.guest = guest
+        self.vocabulary = Vocabulary()
+        windowed = isinstance(guest.plugin, plugin_types.WindowClassifier)
+        self.window = Window(guest.size("window", 100_000), kind) if windowed else None
+
+    def classify(self, reading: Any, event: int, instant: int) -> int | None:
+        arguments = (reading, instant) if self.window is None else (self.window.slide(reading, instant),)
+        state = self.guest.call(self.guest.plugin.classify, *arguments)
+        if state is None:
+            return None
+        if isinstance(state, str):
+            return 2 * self.vocabulary.number(state) + 1
+        self.guest.insist(isinstance(state, Integral | np.bool_), f"gave the state {state!r}, not an integer or text")
+        return 2 * int(state)
+
+    def label(self, state: int) -> str:
+        return self.vocabulary.name(state // 2) if state % 2 else str(state // 2)
+
+    def save(self) -> list[Any]:
+        memory = self.guest.call(self.guest.plugin.save) if self.window is None else self.window.save()
+        return [self.vocabulary.save(), memory]
+
+    def load(self, saved: Any) -> None:
+        require(isinstance(saved, list) and len(saved) == 2, "a plugin has other fields")
+        self.vocabulary.load(saved[0])
+        try:
+            (self.window or self.guest.plugin).load(saved[1])
+        except Exception as error:
+            raise SnapshotError(f"the plugin {self.guest.name} cannot load its memory ({error!r})") from error
+
+
+class GuestClustering(Clustering):
+    def __init__(self, guest: Guest) -> None:
+        self.guest = guest
+        self.count = guest.size("count", MOST_CLASSES)
+        self.labels = [str(guest.call(guest.plugin.label, event)) for event in range(self.count)]
+        guest.insist(len(set(self.labels)) == self.count, "gives two classes one label")
+
+    def find(self, reading: Any) -> int:
+        event = self.guest.call(self.guest.plugin.assign, reading)
+        self.guest.insist(event in range(self.count), f"gave the class {event!r}, not 0 to {self.count - 1}")
+        return int(event)
+
+
+class GuestStatistic(Interpreted):
+    def __init__(self, guest: Guest) -> None:
+        super().__init__(guest.size("width", 64))
+        self.guest = guest
+
+    def updated(self, summary: tuple[float, ...], instant: int, reading: Any) -> tuple[float, ...]:
+        given = self.guest.call(self.guest.plugin.update, summary, instant, reading)
+        numbers: tuple[float, ...] = self.guest.call(lambda: tuple(map(float, given)))
+        sound = len(numbers) == self.width and all(map(isfinite, numbers))
+        self.guest.insist(sound, f"gave the summary {numbers}, not {self.width} finite numbers")
+        return numbers
+
+    def weight(self, summary: tuple[float, ...], now: int) -> float:
+        return self.guest.weight(summary, now)
+
+
+class GuestSetStatistic(Interpreted):
+    """The summary is one more than a set's newest instant, which links to the one before.
+
+    An instant is in one set only, so a provisional link harms no settled set, and is overwritten when it settles.
+    """
+
+    def __init__(self, guest: Guest, kind: int) -> None:
+        super().__init__(1)
+        self.guest, self.kind = guest, kind
+        self.links: dict[int, tuple[int, Any]] = {}
+
+    def updated(self, summary: tuple[float, ...], instant: int, reading: Any) -> tuple[float, ...]:
+        self.links[instant] = (int(summary[0]) - 1, reading)
+        return (instant + 1.0,)
+
+    def weight(self, summary: tuple[float, ...], now: int) -> float:
+        instants: list[int] = []
+        instant = int(summary[0]) - 1
+        while instant in self.links and len(instants) < len(self.links):
+            instants.append(instant)
+            instant = self.links[instant][0]
+        if not instants:
+            return 0.0
+        instants.reverse()
+        return self.guest.weight(tuple(instants), tuple(self.links[instant][1] for instant in instants), now)
+
+    def save(self) -> list[Any]:
+        return [[instant, *link] for instant, link in sorted(self.links.items())]
+
+    def load(self, saved: Any) -> None:
+        self.links = {instant: (before, load_reading(item, self.kind)) for instant, before, item in saved}
+        linked = [*self.links, *(before for before, _ in self.links.values())]
+        require(are_within(linked, -1, 2**53), "a set of instants is broken")
+
+    def is_summary(self, numbers: list[float]) -> bool:
+        return all(0 <= number <= 2**53 for number in numbers)
+
+
+class GuestKernel(plugin_types.Kernel):
+    def __init__(self, guest: Guest) -> None:
+        self.guest = guest
+        self.reach = guest.call(float, guest.plugin.reach)
+        guest.insist(0 < self.reach <= 1000, f"has reach {self.reach}, not above 0 and up to 1000")
+
+    def density(self, offsets: Numbers) -> Numbers:
+        return self._evaluate(self.guest.plugin.density, offsets)
+
+    def cdf(self, offsets: Numbers) -> Numbers:
+        return self._evaluate(self.guest.plugin.cdf, offsets)
+
+    def _evaluate(self, function: Callable[[Numbers], Any], offsets: Numbers) -> Numbers:
+        values: Numbers = self.guest.call(lambda: np.asarray(function(offsets), float))
+        sound = values.shape == offsets.shape and np.isfinite(values).all() and (values > -1e-12).all()
+        self.guest.insist(sound, "must give a finite number, not negative, for each offset")
+        return values

@@ -1,7 +1,0 @@
-from sigaut_core.arrays cimport Array
-
-cdef class Stored:
-    cpdef list save(self)
-    cpdef load(self, object saved)
-    cpdef allocate(self)
-    cpdef check(self)
