@@ -9,10 +9,10 @@ import msgspec
 from rich.console import Console
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.file_source import read_file
-from sigaut_connectors.json_writer import JsonWriter
-from sigaut_connectors.kafka.writer import Destination, Writer
+from sigaut_connectors.files.source import read_file
+from sigaut_connectors.kafka.producer import Destination, Writer
 from sigaut_connectors.messages import DeadLetter, Reading, Record
+from sigaut_connectors.records.json_writer import JsonWriter
 from sigaut_flows.settings import Settings
 from sigaut_flows.terminal import printable
 

@@ -1,7 +1,7 @@
 """The dead letters for readings that decoded well and yet do not fit their sensor."""
 
-from sigaut_connectors.json_writer import JsonWriter
 from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.records.json_writer import JsonWriter
 
 
 def refuse(reading: Reading, reason: str, detail: str) -> DeadLetter:

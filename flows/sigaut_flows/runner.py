@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_connectors.file_sink import is_plain_file
+from sigaut_connectors.files.sink import is_plain_file
 from sigaut_connectors.kafka.settings import KafkaUrl, is_kafka
 from sigaut_core.errors import PluginError
 from sigaut_flows import engine, progress, state

@@ -2,7 +2,7 @@ cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.math cimport isfinite
 from libc.stdint cimport int64_t
-from sigaut_connectors.records cimport RecordEncoder, Subject
+from sigaut_connectors.records.encoder cimport RecordEncoder, Subject
 from sigaut_flows.clock cimport Clock, Tick
 
 cdef int _NUMBER

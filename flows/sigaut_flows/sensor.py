@@ -17,7 +17,7 @@ from sigaut_flows.sensor_snapshot import SensorSnapshot, pack, unpack
 if not cython.compiled:
     from math import isfinite
 
-    from sigaut_connectors.records import RecordEncoder, Subject
+    from sigaut_connectors.records.encoder import RecordEncoder, Subject
     from sigaut_core.native.clib import PyBytes_AS_STRING
     from sigaut_flows.clock import Clock, Tick
 

@@ -3,9 +3,9 @@ from confluent_kafka import Producer
 
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.kafka import position
-from sigaut_connectors.kafka.lane import LANES, lane_of
-from sigaut_connectors.kafka.link import Link
+from sigaut_connectors.kafka.connection import Link
 from sigaut_connectors.kafka.options import client_options
+from sigaut_connectors.kafka.partition_group import LANES, lane_of
 from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl
 
 SECRET = "correct-horse-battery"

@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sigaut_connectors.json_writer import JsonWriter
 from sigaut_connectors.messages import DeadLetter
-from sigaut_connectors.records import RecordEncoder, Subject, encode_dead_letter
+from sigaut_connectors.records.encoder import RecordEncoder, Subject, encode_dead_letter
+from sigaut_connectors.records.json_writer import JsonWriter
 from sigaut_core.forecast import make_correction
 from tests.wire import checked_record
 

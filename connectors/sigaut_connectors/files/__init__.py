@@ -1,1 +1,1 @@
-"""From a file or a pipe to blocks of whole lines, and the choice of how to read them."""
+"""The file source and sink, and the choice of how to read a file."""

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from sigaut_connectors.files.encoding import UNKNOWN, decode
 from sigaut_connectors.messages import Message
+from sigaut_connectors.text.encoding import UNKNOWN, decode
 
 JSON_TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 BETWEEN_VALUES = re.compile(rb"[\s,\]]*")

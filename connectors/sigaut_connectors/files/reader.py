@@ -8,17 +8,17 @@ from itertools import chain
 import msgspec
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.blocks import Block, Blocks, Cut, Position, cut_at_line, cut_at_row, plain_line_ends
-from sigaut_connectors.files.doubts import merged_messages, odd_times
-from sigaut_connectors.files.encoding import Text
+from sigaut_connectors.files.detect_format import Item, Plan, Sample, make_plan
 from sigaut_connectors.files.messages import matched_length
-from sigaut_connectors.files.order import is_newest_first, last_to_first
-from sigaut_connectors.files.plan import Item, Plan, Sample, make_plan
-from sigaut_connectors.files.stream import describe, is_live, read_chunks, read_pipe
+from sigaut_connectors.files.misread_warnings import merged_messages, odd_times
+from sigaut_connectors.files.newest_first import is_newest_first, last_to_first
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_connectors.tables.settings import TableSettings
+from sigaut_connectors.text.blocks import Block, Blocks, Cut, Position, cut_at_line, cut_at_row, plain_line_ends
+from sigaut_connectors.text.encoding import Text
+from sigaut_connectors.text.stream import describe, is_live, read_chunks, read_pipe
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import msgspec
 
 from sigaut_connectors.errors import RunError
-from sigaut_connectors.kafka.survey import Survey
+from sigaut_connectors.kafka.topic_offsets import Survey
 
 VERSION = 1
 

@@ -2,9 +2,9 @@
 
 from bytewax.outputs import DynamicSink, StatelessSinkPartition
 
-from sigaut_connectors.kafka.link import Stopping, never
+from sigaut_connectors.kafka.connection import Stopping, never
+from sigaut_connectors.kafka.producer import Destination, Writer
 from sigaut_connectors.kafka.settings import KafkaSettings
-from sigaut_connectors.kafka.writer import Destination, Writer
 from sigaut_connectors.messages import Record
 
 

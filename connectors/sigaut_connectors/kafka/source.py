@@ -5,12 +5,12 @@ from pathlib import Path
 
 from bytewax.inputs import FixedPartitionedSource
 
-from sigaut_connectors.kafka.lane import LANES, Lane
-from sigaut_connectors.kafka.link import Link, Stopping, never
+from sigaut_connectors.kafka.connection import Link, Stopping, never
+from sigaut_connectors.kafka.consumer import Reader
+from sigaut_connectors.kafka.partition_group import LANES, Lane
 from sigaut_connectors.kafka.position import decode, starting_position
-from sigaut_connectors.kafka.reader import Reader
 from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl
-from sigaut_connectors.kafka.survey import take_survey
+from sigaut_connectors.kafka.topic_offsets import take_survey
 from sigaut_connectors.messages import Message
 
 _PARTS = [f"lane-{number:02}" for number in range(LANES)]

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from confluent_kafka import ConsumerGroupTopicPartitions, KafkaException, TopicPartition
 from confluent_kafka.admin import AdminClient
 
-from sigaut_connectors.kafka.link import Link, MissingTopic
-from sigaut_connectors.kafka.survey import Survey, take_survey
+from sigaut_connectors.kafka.connection import Link, MissingTopic
+from sigaut_connectors.kafka.topic_offsets import Survey, take_survey
 
 _PERIOD = 2.0
 _MISSES = 3  # surveys in a row without a topic; one may be from a broker that is behind

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sigaut_connectors.files.blocks import MAX_LINES_IN_QUOTES
-from sigaut_connectors.tables.kinds import TYPED, kind_of
+from sigaut_connectors.tables.cell_kinds import TYPED, kind_of
+from sigaut_connectors.text.blocks import MAX_LINES_IN_QUOTES
 
 ALIGNED = "  "  # two spaces or more, so that a cell may hold single ones
 SEPARATORS = ("\t", ";", "|", ",", ALIGNED, " ")  # the first wins a tie

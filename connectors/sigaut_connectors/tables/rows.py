@@ -2,13 +2,13 @@
 
 from array import array
 
-from sigaut_connectors.files.encoding import decode
 from sigaut_connectors.formats.base import Refusal
 from sigaut_connectors.messages import DeadLetter, Reading
-from sigaut_connectors.tables.any_row import AnyRow
+from sigaut_connectors.tables.cell_kinds import Kind
 from sigaut_connectors.tables.dialect import PADDING, SPACED
-from sigaut_connectors.tables.kinds import Kind
+from sigaut_connectors.tables.irregular_rows import AnyRow
 from sigaut_connectors.tables.layout import Layout
+from sigaut_connectors.text.encoding import decode
 from sigaut_connectors.timestamps import TimeError
 
 NOT_PLAIN = float("nan")

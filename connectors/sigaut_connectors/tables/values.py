@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 import msgspec
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.encoding import ADVICE, UNKNOWN
 from sigaut_connectors.messages import Value
-from sigaut_connectors.tables.kinds import DIGIT, VECTOR, Kind, usual_kind
+from sigaut_connectors.tables.cell_kinds import DIGIT, VECTOR, Kind, usual_kind
 from sigaut_connectors.tables.numbers import BOOLEANS, Markers, parse_number, reads_two_ways, shown_mark, split_unit
+from sigaut_connectors.text.encoding import ADVICE, UNKNOWN
 
 CELLS_TO_JUDGE = 200
 DECIMALS = re.compile(r"\d[.,]\d")

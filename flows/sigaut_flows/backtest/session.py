@@ -11,10 +11,10 @@ from rich.console import Console
 from rich.progress import Progress
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.file_source import read_file
-from sigaut_connectors.files.stream import describe, is_live, read_chunks
+from sigaut_connectors.files.source import read_file
 from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.text.stream import describe, is_live, read_chunks
 from sigaut_flows.backtest.tables import as_text
 from sigaut_flows.backtest.trial import Result, Trial
 from sigaut_flows.figures import many

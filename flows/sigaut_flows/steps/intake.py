@@ -48,7 +48,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
 
     def _open(self, address: str) -> FixedPartitionedSource[Any, Any]:
         if not self.from_kafka:
-            from sigaut_connectors.file_source import file_source
+            from sigaut_connectors.files.source import file_source
 
             return file_source(address, self.settings.input, self.settings.table)
         from sigaut_connectors.kafka.source import KafkaSource

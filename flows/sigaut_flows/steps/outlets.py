@@ -6,10 +6,10 @@ import bytewax.operators as op
 from bytewax.dataflow import Stream
 from bytewax.outputs import FixedPartitionedSink, StatefulSinkPartition
 
-from sigaut_connectors.file_sink import Mark, RecordFile
+from sigaut_connectors.files.sink import Mark, RecordFile
 from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_connectors.messages import Record
-from sigaut_connectors.records import encode_dead_letter
+from sigaut_connectors.records.encoder import encode_dead_letter
 from sigaut_flows.failures import remembering
 from sigaut_flows.sealed import seal, unseal
 from sigaut_flows.settings import Settings

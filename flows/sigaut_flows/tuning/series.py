@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from sigaut_connectors.file_source import read_file
+from sigaut_connectors.files.source import read_file
 from sigaut_connectors.messages import DeadLetter
 from sigaut_core.base.readings import MISSING, plain_reading
 from sigaut_flows.clock import Clock, Tick

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sigaut_connectors.file_source import read_file
+from sigaut_connectors.files.source import read_file
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter
 from sigaut_connectors.tables.settings import TableSettings

@@ -176,7 +176,7 @@ def test_a_sensor_path_that_was_given_never_falls_back(tmp_path, part):
 
 def test_messages_do_not_import_the_table_reader(tmp_path):
     code = (
-        "import sys; from sigaut_connectors.file_source import *; "
+        "import sys; from sigaut_connectors.files.source import *; "
         "print(len(list(read_file(sys.argv[1], InputSettings(), TableSettings()))), "
         "'sigaut_connectors.tables.dates' in sys.modules)"
     )

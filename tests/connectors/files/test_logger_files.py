@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 
-from sigaut_connectors.file_source import read_file
+from sigaut_connectors.files.source import read_file
 from sigaut_connectors.messages import Reading
 from tests.connectors.files.reading_files import brief, read, settings
 

@@ -7,23 +7,23 @@ from itertools import islice
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.blocks import Block
-from sigaut_connectors.files.encoding import ADVICE, UNKNOWN, decode
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.tables.columns import find_sensor, find_values, resolve
+from sigaut_connectors.tables.cell_kinds import Kind
+from sigaut_connectors.tables.detect.columns import find_sensor, find_values, resolve
+from sigaut_connectors.tables.detect.explain import is_utf8, notes, summary
+from sigaut_connectors.tables.detect.header import Table, find_table
+from sigaut_connectors.tables.detect.interleaving import merged_rows
+from sigaut_connectors.tables.detect.time_columns import find_time
+from sigaut_connectors.tables.detect.time_format import with_order
 from sigaut_connectors.tables.dialect import find_separator, split_rows
-from sigaut_connectors.tables.header import Table, find_table
-from sigaut_connectors.tables.interleaving import merged_rows
-from sigaut_connectors.tables.kinds import Kind
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
-from sigaut_connectors.tables.names import plain
-from sigaut_connectors.tables.notes import is_utf8, notes, summary
 from sigaut_connectors.tables.numbers import Markers
 from sigaut_connectors.tables.settings import TableSettings
-from sigaut_connectors.tables.time_forms import with_order
-from sigaut_connectors.tables.time_survey import find_time
 from sigaut_connectors.tables.times import TimeColumns, TimeReader
+from sigaut_connectors.tables.usual_names import plain
 from sigaut_connectors.tables.values import Style, find_marks, find_style
+from sigaut_connectors.text.blocks import Block
+from sigaut_connectors.text.encoding import ADVICE, UNKNOWN, decode
 from sigaut_connectors.timestamps import TimeError
 
 SAMPLE_ROWS = 3000

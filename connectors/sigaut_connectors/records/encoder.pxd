@@ -1,7 +1,7 @@
 cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.stdint cimport int64_t
-from sigaut_connectors.json_writer cimport JsonWriter
+from sigaut_connectors.records.json_writer cimport JsonWriter
 
 @cython.final
 cdef class Subject:

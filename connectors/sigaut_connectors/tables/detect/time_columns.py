@@ -8,11 +8,19 @@ from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.tables import names as usual
+from sigaut_connectors.tables import usual_names as usual
+from sigaut_connectors.tables.cell_kinds import DOTTED_CLOCK, Kind
 from sigaut_connectors.tables.dates import ZONES, day_of
-from sigaut_connectors.tables.header import Table
-from sigaut_connectors.tables.kinds import DOTTED_CLOCK, Kind
-from sigaut_connectors.tables.time_forms import UNITS, as_number, is_compact, is_epoch, is_rising, numbers, with_clock
+from sigaut_connectors.tables.detect.header import Table
+from sigaut_connectors.tables.detect.time_format import (
+    UNITS,
+    as_number,
+    is_compact,
+    is_epoch,
+    is_rising,
+    numbers,
+    with_clock,
+)
 from sigaut_connectors.tables.times import TimeColumns
 
 FRACTIONS = {"ms": 1_000_000, "us": 1000, "ns": 1}

@@ -8,7 +8,7 @@ from confluent_kafka import KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_connectors.kafka.link import SLICE, Link, MissingTopic, Stopping, never
+from sigaut_connectors.kafka.connection import SLICE, Link, MissingTopic, Stopping, never
 from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl
 from sigaut_connectors.messages import Record
 

@@ -6,7 +6,7 @@ import msgspec
 from confluent_kafka import IsolationLevel, KafkaError, KafkaException, TopicCollection, TopicPartition
 from confluent_kafka.admin import AdminClient, OffsetSpec  # type: ignore[attr-defined]
 
-from sigaut_connectors.kafka.link import Link, MissingTopic, Stopping, never
+from sigaut_connectors.kafka.connection import Link, MissingTopic, Stopping, never
 
 _NO_ID = "A" * 22  # from brokers older than Kafka 2.8
 

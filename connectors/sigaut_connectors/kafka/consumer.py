@@ -9,8 +9,8 @@ from typing import Any
 from confluent_kafka import Consumer, KafkaError, KafkaException, TopicPartition
 
 from sigaut_connectors.errors import RunError
-from sigaut_connectors.kafka.link import Link, log
-from sigaut_connectors.kafka.survey import Survey
+from sigaut_connectors.kafka.connection import Link, log
+from sigaut_connectors.kafka.topic_offsets import Survey
 from sigaut_connectors.kafka.watcher import Watcher
 from sigaut_connectors.messages import Message
 

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from sigaut_connectors.tables.cell_kinds import Kind
 from sigaut_connectors.tables.dates import MONTHS
-from sigaut_connectors.tables.header import Table
-from sigaut_connectors.tables.kinds import Kind
+from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.layout import sensor_key
-from sigaut_connectors.tables.names import UNIT, is_calendar, plain
+from sigaut_connectors.tables.usual_names import UNIT, is_calendar, plain
 from sigaut_connectors.text.labels import alternates
 
 WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"

@@ -10,7 +10,7 @@ import msgspec
 from sigaut_connectors.messages import DeadLetter, Record, Value
 
 if not cython.compiled:
-    from sigaut_connectors.json_writer import JsonWriter
+    from sigaut_connectors.records.json_writer import JsonWriter
     from sigaut_core.native.clib import PyBytes_AS_STRING
 
 LONGEST_TEXT = 2000

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from sigaut_connectors.files.wrapper import parsed
+from sigaut_connectors.files.json_envelope import parsed
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Reading
 from sigaut_connectors.text.labels import alternates

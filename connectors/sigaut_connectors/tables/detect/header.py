@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import msgspec
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.tables import names as usual
+from sigaut_connectors.tables import usual_names as usual
+from sigaut_connectors.tables.cell_kinds import TIMES, TYPED, Kind, kind_of, usual_kind
 from sigaut_connectors.tables.dialect import SPACED, Row, is_comment
-from sigaut_connectors.tables.kinds import TIMES, TYPED, Kind, kind_of, usual_kind
 
 NO_ROWS = "no row holds a time or a number; if it has rows, check --separator, --header-line and --format"
 ROWS_TO_JUDGE = 200

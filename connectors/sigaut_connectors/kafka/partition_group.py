@@ -10,10 +10,10 @@ from datetime import UTC, datetime, timedelta
 from bytewax.inputs import StatefulSourcePartition
 
 from sigaut_connectors.errors import RunError
-from sigaut_connectors.kafka.link import log
+from sigaut_connectors.kafka.connection import log
+from sigaut_connectors.kafka.consumer import NO_END, Cursor, Reader
 from sigaut_connectors.kafka.position import Position, TopicPosition, encode
-from sigaut_connectors.kafka.reader import NO_END, Cursor, Reader
-from sigaut_connectors.kafka.survey import Extent, Survey
+from sigaut_connectors.kafka.topic_offsets import Extent, Survey
 from sigaut_connectors.messages import Message
 
 LANES = 12

@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from itertools import pairwise
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.tables import names as usual
-from sigaut_connectors.tables.header import Table
-from sigaut_connectors.tables.interleaving import polled_column
-from sigaut_connectors.tables.kinds import Kind, kind_of
+from sigaut_connectors.tables import usual_names as usual
+from sigaut_connectors.tables.cell_kinds import Kind, kind_of
+from sigaut_connectors.tables.detect.header import Table
+from sigaut_connectors.tables.detect.interleaving import polled_column
 
 MAX_KEY_COLUMNS = 3
 QUALITY = re.compile(r"(.*[ _.])?(cd|qc|flags?|quality|qual|attributes)|qn(_\d)?", re.IGNORECASE)

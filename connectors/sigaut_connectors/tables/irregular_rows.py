@@ -3,17 +3,17 @@
 import unicodedata
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.blocks import MAX_LINES_IN_QUOTES
-from sigaut_connectors.files.encoding import ADVICE, UNKNOWN, decode
 from sigaut_connectors.formats.base import SEPARATOR, Refusal
 from sigaut_connectors.messages import DeadLetter, Reading, Value
+from sigaut_connectors.tables.cell_kinds import TYPED, kind_of
 from sigaut_connectors.tables.dialect import is_comment, split_record
-from sigaut_connectors.tables.kinds import TYPED, kind_of
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
-from sigaut_connectors.tables.names import is_time_name
 from sigaut_connectors.tables.numbers import SPREADSHEET_ERRORS
 from sigaut_connectors.tables.times import TimeReader
+from sigaut_connectors.tables.usual_names import is_time_name
 from sigaut_connectors.tables.values import Style
+from sigaut_connectors.text.blocks import MAX_LINES_IN_QUOTES
+from sigaut_connectors.text.encoding import ADVICE, UNKNOWN, decode
 from sigaut_connectors.timestamps import TimeError
 
 

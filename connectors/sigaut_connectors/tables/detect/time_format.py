@@ -9,11 +9,11 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.tables import names as usual
-from sigaut_connectors.tables.date_order import settle_order
+from sigaut_connectors.tables import usual_names as usual
+from sigaut_connectors.tables.cell_kinds import Kind
 from sigaut_connectors.tables.dates import ORDERS, Stamp, readings_of, split_stamp
-from sigaut_connectors.tables.header import Table
-from sigaut_connectors.tables.kinds import Kind
+from sigaut_connectors.tables.detect.date_order import settle_order
+from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.numbers import parse_number
 from sigaut_connectors.tables.times import COMPACT, SIX_DIGITS, ClockForm, TimeColumns
 from sigaut_connectors.timestamps import TimeError

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from sigaut_connectors.tables.header import Table
-from sigaut_connectors.tables.names import MAYBE_SENSOR, SENSOR, plain
+from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.numbers import Markers, parse_number
 from sigaut_connectors.tables.times import TimeColumns
+from sigaut_connectors.tables.usual_names import MAYBE_SENSOR, SENSOR, plain
 
 MOST_NAMES = 6
 SENTINEL = re.compile(r"-9{3,}([.,][09]+)?|-99[.,]9+|9{4,}([.,][09]+)?|999[.,][09]+|-(7999|6999|32768)([.,]0+)?")

@@ -9,13 +9,13 @@ import msgspec
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.blocks import Block, Cut, cut_at_line, cut_at_row
+from sigaut_connectors.files.json_envelope import find_wrapper
 from sigaut_connectors.files.messages import MessageParser, cut_at_value, matched_length, value_end
-from sigaut_connectors.files.wrapper import find_wrapper
 from sigaut_connectors.formats.plain import Plain
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.tables.settings import TableSettings
+from sigaut_connectors.text.blocks import Block, Cut, cut_at_line, cut_at_row
 
 Item = Message | Reading | DeadLetter
 
@@ -68,8 +68,8 @@ def make_plan(sample: Sample, input: InputSettings, table: TableSettings) -> Pla
         flags = [f"--{flag.replace('_', '-')}" for flag in ONLY_FOR_TABLES if getattr(table, flag) not in (None, ())]
         return replace(plan, notes=[f"it is not a table, so {flag} has no effect" for flag in flags])
     # A file of messages need not wait for the table reader to be imported.
+    from sigaut_connectors.tables.detect.detect_layout import survey
     from sigaut_connectors.tables.rows import RowParser
-    from sigaut_connectors.tables.survey import survey
 
     layout = survey(sample.text, sample.encoding, sample.whole_file, name, input, table)
     return Plan(RowParser(layout, sample.path).parse, cut_at_row, summary=layout.summary, notes=layout.notes)

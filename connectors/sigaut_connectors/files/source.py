@@ -5,13 +5,13 @@ from datetime import UTC, datetime, timedelta
 
 from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
 
-from sigaut_connectors.files.plan import Item
+from sigaut_connectors.files.detect_format import Item
 from sigaut_connectors.files.reader import FileReader
-from sigaut_connectors.files.stream import is_live
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_connectors.tables.settings import TableSettings
+from sigaut_connectors.text.stream import is_live
 from sigaut_connectors.timestamps import unfold
 
 # The partition's name is stored in state directories.

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from sigaut_connectors.errors import RunError
-from sigaut_connectors.files.blocks import Block
 from sigaut_connectors.messages import Reading
+from sigaut_connectors.text.blocks import Block
 
 
 def is_newest_first(readings: list[Reading], fewest_steps: int) -> bool:

@@ -1,0 +1,1 @@
+"""Forecasts, corrections and dead letters as bytes."""

@@ -1,0 +1,1 @@
+"""Guesses a table's layout, once for each file."""
