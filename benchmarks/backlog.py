@@ -19,9 +19,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from sigaut_flows import runner
-from sigaut_flows.settings import load_settings
-from sigaut_flows.steps.window import Window
+from sigaut_flows.job import runner
+from sigaut_flows.settings.load import load_settings
+from sigaut_flows.steps.backpressure import Window
 
 SENSORS = 200
 RECORD = b"x" * 550

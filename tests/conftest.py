@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from sigaut_flows import logs
+from sigaut_flows.process import logs
 
 pytest_plugins = ["tests.broker.fixtures", "tests.flows.fixtures"]
 

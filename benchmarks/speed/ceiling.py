@@ -5,8 +5,9 @@ from itertools import chain, cycle, islice
 
 from benchmarks.speed.workload import values
 from sigaut_core import Forecast, Forecaster
-from sigaut_flows import cli, runner
-from sigaut_flows.sensor import Sensor
+from sigaut_flows.cli import app
+from sigaut_flows.job import runner
+from sigaut_flows.sensors.sensor import Sensor
 
 TAPE, LOOP = 1000, 500
 
@@ -27,7 +28,7 @@ def main() -> None:
     forecaster = Forecaster()
     tape = [forecaster.update(value) for (value,) in islice(values(1), TAPE)]
     runner.run = partial(runner.run, sensors=lambda *given, **named: Sensor(*given, **named, forecaster=Replay(tape)))
-    cli.main()
+    app.main()
 
 
 if __name__ == "__main__":

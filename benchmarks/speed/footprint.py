@@ -19,9 +19,9 @@ from benchmarks.speed.lab import Lab, checked_size, verdict
 from benchmarks.speed.workload import Workload, values
 from sigaut_connectors.messages import Reading
 from sigaut_core import ModelSettings
-from sigaut_flows.sensor import Sensor
-from sigaut_flows.sensor_settings import SensorSettings
-from sigaut_flows.store import read_sensors
+from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.sensors.sensor import Sensor
+from sigaut_flows.settings.sensor import SensorSettings
 
 KB, MB = 1024, 1024**2
 YOUNG, GROWN = (20, 200, 2000), (50_000, 500_000)

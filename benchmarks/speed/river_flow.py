@@ -19,7 +19,7 @@ from river.time_series import SNARIMAX, HoltWinters
 
 from sigaut_connectors.kafka.settings import KafkaUrl, is_kafka
 from sigaut_core.settings import HORIZON
-from sigaut_flows.job_settings import JobSettings
+from sigaut_flows.settings.job import JobSettings
 
 BATCH, PARTITIONS, WARM_UP = 8192, 8, 12
 MODELS = {

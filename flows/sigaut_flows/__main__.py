@@ -12,9 +12,9 @@ def main() -> None:
     for number in job_signals:
         signal.signal(number, lambda *_: os._exit(0))  # until the job is loaded there is nothing to save
     try:
-        from sigaut_flows import cli
+        from sigaut_flows.cli import app
 
-        cli.main()
+        app.main()
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     finally:

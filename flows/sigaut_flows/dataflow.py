@@ -3,20 +3,20 @@
 import bytewax.operators as op
 from bytewax.dataflow import Dataflow
 
-from sigaut_flows import logs
-from sigaut_flows.fingerprint import fingerprint
-from sigaut_flows.seat import SensorKind
-from sigaut_flows.sensor import Sensor
-from sigaut_flows.settings import Settings, load_settings
+from sigaut_flows.engine.recovery_db import FLOW_ID, READ_STEP, SENSOR_STEP
+from sigaut_flows.process import logs
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.sensors.sensor import Sensor
+from sigaut_flows.settings.fingerprint import fingerprint
+from sigaut_flows.settings.load import Settings, load_settings
+from sigaut_flows.steps.backpressure import Window
+from sigaut_flows.steps.batches import Trays
 from sigaut_flows.steps.forecasting import Forecasting
 from sigaut_flows.steps.intake import Intake
-from sigaut_flows.steps.lanes import Lanes
-from sigaut_flows.steps.outlets import write_dead_letters, write_records
+from sigaut_flows.steps.outputs import write_dead_letters, write_records
 from sigaut_flows.steps.packing import Packer
-from sigaut_flows.steps.parcels import Trays
-from sigaut_flows.steps.window import Window
-from sigaut_flows.store import FLOW_ID, READ_STEP, SENSOR_STEP
-from sigaut_flows.worker import Worker
+from sigaut_flows.steps.process_sink import Lanes
+from sigaut_flows.steps.sensor_slot import SensorKind
 
 
 def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker | None = None) -> Dataflow:

@@ -15,10 +15,10 @@ from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.records.encoder import encode_dead_letter
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
-from sigaut_flows.clock_settings import ClockSettings
-from sigaut_flows.seat import House, Seat
-from sigaut_flows.sensor import Output, Sensor, Tally
-from sigaut_flows.sensor_settings import Corrections, SensorSettings
+from sigaut_flows.sensors.sensor import Output, Sensor, Tally
+from sigaut_flows.settings.clock import ClockSettings
+from sigaut_flows.settings.sensor import Corrections, SensorSettings
+from sigaut_flows.steps.sensor_slot import House, Seat
 
 _DEFAULTS = SensorSettings()
 _SECOND = 10**9

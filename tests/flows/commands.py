@@ -2,7 +2,7 @@
 
 from typer.testing import CliRunner
 
-from sigaut_flows.cli import app
+from sigaut_flows.cli.app import app
 
 
 def sigaut(*arguments, env=None):

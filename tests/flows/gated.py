@@ -8,8 +8,9 @@ import time
 from functools import partial
 from pathlib import Path
 
-from sigaut_flows import cli, runner
-from sigaut_flows.sensor import Sensor
+from sigaut_flows.cli import app
+from sigaut_flows.job import runner
+from sigaut_flows.sensors.sensor import Sensor
 
 folder, line, only = Path(sys.argv.pop(1)), int(sys.argv.pop(1)), sys.argv.pop(1)
 
@@ -33,4 +34,4 @@ class GatedSensor:
 
 
 runner.run = partial(runner.run, sensors=GatedSensor)
-cli.main()
+app.main()

@@ -15,8 +15,8 @@ from urllib.request import ProxyHandler, build_opener
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from sigaut_flows import runner
-from sigaut_flows.settings import load_settings
+from sigaut_flows.job import runner
+from sigaut_flows.settings.load import load_settings
 from tests.broker.clients import LIMIT, wait_for
 
 START = 1_767_225_600

@@ -8,7 +8,7 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from sigaut_flows.sealed import STATE_FORMAT
+from sigaut_flows.engine.envelope import STATE_FORMAT
 from tests.flows.jobs import reading, run_here, write
 
 ARCHIVES = Path(__file__).with_name("states")

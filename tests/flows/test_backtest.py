@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 
 from sigaut_connectors.errors import UsageError
-from sigaut_flows.backtest import numbers
-from sigaut_flows.backtest.numbers import NumberScorer
-from sigaut_flows.backtest.scores import LAST, MODEL, SEASONAL
-from sigaut_flows.backtest.session import Plan, score_file
-from sigaut_flows.backtest.trace import MOST_BUCKETS, Point, Trace
-from sigaut_flows.settings import load_settings
+from sigaut_flows.settings.load import load_settings
+from sigaut_flows.tools.backtest import numbers
+from sigaut_flows.tools.backtest.numbers import NumberScorer
+from sigaut_flows.tools.backtest.scores import LAST, MODEL, SEASONAL
+from sigaut_flows.tools.backtest.session import Plan, score_file
+from sigaut_flows.tools.backtest.trace import MOST_BUCKETS, Point, Trace
 from tests.flows.commands import sigaut
 from tests.flows.jobs import reading, records, run_here, simulated, write
 

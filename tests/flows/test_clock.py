@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_connectors.timestamps import TimeParser
-from sigaut_flows.clock import Clock
-from sigaut_flows.clock_settings import ClockSettings
+from sigaut_flows.sensors.clock import Clock
+from sigaut_flows.settings.clock import ClockSettings
 
 START = 1_772_359_200 * 10**9
 DAY = 86_400

@@ -5,8 +5,8 @@ import subprocess
 
 import pytest
 
+from sigaut_flows.steps.backpressure import WINDOW_PLACES
 from sigaut_flows.steps.intake import BATCH_ITEMS
-from sigaut_flows.steps.window import WINDOW_PLACES
 from tests.broker.clients import wait_for
 from tests.flows.jobs import Gate, free_port, metrics, process_table, reading, records, run_here, simulated, size, write
 

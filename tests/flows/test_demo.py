@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from sigaut_connectors.errors import UsageError
-from sigaut_flows.demo.plot import Column, Plot
-from sigaut_flows.demo.simulation import CHANGE_AT, CHANGER, STORIES
+from sigaut_flows.tools.demo.plot import Column, Plot
+from sigaut_flows.tools.demo.simulation import CHANGE_AT, CHANGER, STORIES
 from tests.flows.commands import sigaut
 from tests.flows.jobs import records, run_here
 

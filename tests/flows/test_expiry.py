@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sigaut_connectors.messages import Reading
-from sigaut_flows.job_settings import JobSettings
+from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.settings.job import JobSettings
+from sigaut_flows.steps.batches import Group, Ticket
 from sigaut_flows.steps.keying import Keyer
-from sigaut_flows.steps.parcels import Group, Ticket
-from sigaut_flows.store import read_sensors
 from tests.flows.jobs import reading, records, run_here, write
 
 HOUR = 3600

@@ -6,8 +6,8 @@ import pytest
 
 from sigaut_connectors.errors import UsageError
 from sigaut_core import Forecaster
-from sigaut_flows.inspection.graph import as_dot
-from sigaut_flows.store import read_sensors
+from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.tools.inspect.graph import as_dot
 from tests.flows.commands import sigaut
 from tests.flows.jobs import Gate, reading, run_here, write
 

@@ -3,8 +3,8 @@
 import pytest
 
 from sigaut_core import Forecaster
-from sigaut_flows import runner
-from sigaut_flows.settings import load_settings
+from sigaut_flows.job import runner
+from sigaut_flows.settings.load import load_settings
 from tests.core.single import feed, wave
 from tests.flows.jobs import reading, records, write
 

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from sigaut_flows.publishing import Pace
+from sigaut_flows.tools.publish import Pace
 from tests.broker.clients import receive
 
 TABLE = """time;Temp;Valve

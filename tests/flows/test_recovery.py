@@ -12,8 +12,8 @@ from contextlib import closing
 import pytest
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_flows.sensor import Sensor
-from sigaut_flows.store import read_sensors
+from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.sensors.sensor import Sensor
 from tests.broker.clients import LIMIT, wait_for
 from tests.flows.jobs import Gate, records, run_here, simulated, size, write
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_flows import runner
-from sigaut_flows.settings import load_settings
+from sigaut_flows.job import runner
+from sigaut_flows.settings.load import load_settings
 from sigaut_flows.steps import intake
 from tests.broker.clients import LIMIT
 from tests.flows.commands import sigaut

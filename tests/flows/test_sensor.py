@@ -17,10 +17,10 @@ from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.records.encoder import encode_dead_letter
 from sigaut_connectors.timestamps import TimeParser
 from sigaut_core import Forecaster, SnapshotError
-from sigaut_flows.clock_settings import ClockSettings
-from sigaut_flows.sensor import Sensor, Tally
-from sigaut_flows.sensor_settings import SensorSettings
-from sigaut_flows.sensor_snapshot import sealed
+from sigaut_flows.sensors.sensor import Sensor, Tally
+from sigaut_flows.sensors.snapshot import sealed
+from sigaut_flows.settings.clock import ClockSettings
+from sigaut_flows.settings.sensor import SensorSettings
 from tests.damage import damaged
 from tests.wire import checked_record
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from sigaut_connectors.errors import UsageError
-from sigaut_flows.settings import KNOWN, TOP_LEVEL, Settings, load_settings, variable_of
+from sigaut_flows.settings.load import KNOWN, TOP_LEVEL, Settings, load_settings, variable_of
 
 
 @pytest.fixture

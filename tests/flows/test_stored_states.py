@@ -2,7 +2,7 @@ import tarfile
 
 import pytest
 
-from sigaut_flows.sealed import STATE_FORMAT
+from sigaut_flows.engine.envelope import STATE_FORMAT
 from tests.flows.jobs import records, run_here, write
 from tests.flows.stored_state import ARCHIVES, FLAGS, GONE_AFTER, STORED_STEPS, lines, sawtooth
 

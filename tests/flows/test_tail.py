@@ -6,9 +6,9 @@ from subprocess import PIPE
 import msgpack
 from rich.console import Console
 
-from sigaut_flows.tail import board as boards
-from sigaut_flows.tail.board import Board
-from sigaut_flows.tail.view import draw
+from sigaut_flows.tools.tail import board as boards
+from sigaut_flows.tools.tail.board import Board
+from sigaut_flows.tools.tail.view import draw
 from tests.broker.clients import send
 from tests.flows.keyed import expected
 

@@ -11,13 +11,13 @@ from sigaut_connectors.errors import UsageError
 from sigaut_core import ModelSettings
 from sigaut_core.base.readings import CLASS, NUMBER
 from sigaut_core.settings import MEMBERS
-from sigaut_flows.cli import app
-from sigaut_flows.sensor_settings import SensorSettings
-from sigaut_flows.settings import load_settings
-from sigaut_flows.tuning.config_file import as_toml
-from sigaut_flows.tuning.loss import relative_loss
-from sigaut_flows.tuning.series import Series
-from sigaut_flows.tuning.space import Space
+from sigaut_flows.cli.app import app
+from sigaut_flows.settings.load import load_settings
+from sigaut_flows.settings.sensor import SensorSettings
+from sigaut_flows.tools.tune.config_file import as_toml
+from sigaut_flows.tools.tune.loss import relative_loss
+from sigaut_flows.tools.tune.series import Series
+from sigaut_flows.tools.tune.space import Space
 from tests.core.single import wave
 from tests.flows.jobs import reading, records, run_here, write
 

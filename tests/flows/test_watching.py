@@ -8,8 +8,8 @@ import subprocess
 import pytest
 
 from sigaut_connectors.errors import UsageError
-from sigaut_flows.job_settings import host_and_port
-from sigaut_flows.logs import TextFormat
+from sigaut_flows.process.logs import TextFormat
+from sigaut_flows.settings.job import host_and_port
 from tests.flows.jobs import Gate, fetch, free_port, metrics, records, run_here, simulated, write
 
 WATCHED = {"env": {"SIGAUT_STALL_AFTER": "1.5"}, "snapshot_interval": 0.1}

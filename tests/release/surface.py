@@ -9,12 +9,12 @@ from pathlib import Path
 
 import typer
 
-from sigaut_flows.cli import app
-from sigaut_flows.job_settings import JobSettings
-from sigaut_flows.monitor import Monitor
-from sigaut_flows.settings import KNOWN
-from sigaut_flows.status import Status
-from sigaut_flows.worker import StopFlag
+from sigaut_flows.cli.app import app
+from sigaut_flows.job.monitor import Monitor
+from sigaut_flows.process.status import Status
+from sigaut_flows.process.worker import StopFlag
+from sigaut_flows.settings.job import JobSettings
+from sigaut_flows.settings.load import KNOWN
 
 FOLDER = Path(__file__).parent
 MODULES = ("sigaut_core", "sigaut_core.plugins", "sigaut_core.study", "sigaut_flows")

@@ -4,12 +4,12 @@ from time import monotonic
 
 from bytewax.operators import StatefulBatchLogic
 
-from sigaut_flows.failures import remember, remembering
-from sigaut_flows.seat import House, Seat, SensorKind
-from sigaut_flows.sensor import Output
-from sigaut_flows.sensor_settings import SensorSettings
-from sigaut_flows.steps.parcels import Group, Parcel, Ticket, Trays
-from sigaut_flows.worker import Worker
+from sigaut_flows.process.failures import remember, remembering
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.sensors.sensor import Output
+from sigaut_flows.settings.sensor import SensorSettings
+from sigaut_flows.steps.batches import Group, Parcel, Ticket, Trays
+from sigaut_flows.steps.sensor_slot import House, Seat, SensorKind
 
 
 class Forecasting:

@@ -10,16 +10,16 @@ from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
 
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.kafka.settings import is_kafka
-from sigaut_flows.failures import remembering
-from sigaut_flows.sealed import seal, unseal
-from sigaut_flows.settings import Settings
-from sigaut_flows.steps.dozing import Dozer
+from sigaut_flows.engine.envelope import seal, unseal
+from sigaut_flows.engine.recovery_db import KAFKA_START
+from sigaut_flows.process.failures import remembering
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.settings.load import Settings
+from sigaut_flows.steps.backpressure import Window
+from sigaut_flows.steps.batches import Batch
+from sigaut_flows.steps.idle_sleep import Dozer
 from sigaut_flows.steps.keying import Keyer
-from sigaut_flows.steps.parcels import Batch
-from sigaut_flows.steps.roster import Roster
-from sigaut_flows.steps.window import Window
-from sigaut_flows.store import KAFKA_START
-from sigaut_flows.worker import Worker
+from sigaut_flows.steps.sensor_limit import Roster
 
 # A large batch gives each sensor several readings at a time, while its state is in the processor's cache.
 BATCH_ITEMS, MOST_BATCH_ITEMS, ITEMS_A_SENSOR = 8192, 65_536, 16

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from sigaut_connectors.messages import DeadLetter, Reading
-from sigaut_flows.job_settings import JobSettings
-from sigaut_flows.steps.parcels import Batch, Group, Parcel, Ticket
-from sigaut_flows.steps.roster import ROUNDS, Roster
+from sigaut_flows.settings.job import JobSettings
+from sigaut_flows.steps.batches import Batch, Group, Parcel, Ticket
+from sigaut_flows.steps.sensor_limit import ROUNDS, Roster
 
 
 class Keyer:

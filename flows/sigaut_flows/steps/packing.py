@@ -4,9 +4,9 @@ import logging
 import time
 
 from sigaut_connectors.messages import DeadLetter
-from sigaut_flows.steps.lanes import LANES
-from sigaut_flows.steps.parcels import Parcel, Trays
-from sigaut_flows.worker import Worker
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.steps.batches import Parcel, Trays
+from sigaut_flows.steps.process_sink import LANES
 
 log = logging.getLogger(__name__)
 

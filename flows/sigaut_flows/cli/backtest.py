@@ -1,0 +1,34 @@
+"""`sigaut backtest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sigaut_flows.cli.options import FORECASTING, READING, with_settings
+from sigaut_flows.settings.load import Settings
+
+EXAMPLES = """Examples:
+
+\b
+  sigaut backtest readings.csv
+  sigaut backtest readings.csv --value temperature --horizon 24 --report report.html
+  sigaut backtest plant.jsonl.gz --only 'pump-*' --warm-up 1000
+"""
+
+
+@with_settings(*FORECASTING, *READING)
+def backtest(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A file of readings, as `run` takes it.")],
+    settings: Settings,
+    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a page of charts, in HTML.")] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A sensor to score; * matches anything. Repeatable.")
+    ] = None,
+    sensors: Annotated[int, typer.Option(metavar="N", min=1, help="Score the first so many sensors.")] = 200,
+    warm_up: Annotated[int, typer.Option(metavar="N", min=0, help="Leave each sensor's first N unscored.")] = 0,
+) -> None:
+    """Score the forecasts for a file against what followed."""
+    from sigaut_flows.tools.backtest.session import Plan, run_backtest
+
+    run_backtest(file, settings, Plan(sensors, warm_up, tuple(only or ()), report))

@@ -1,0 +1,96 @@
+"""The flags that stand for settings, declared once for all commands."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from sigaut_flows.process import logs
+from sigaut_flows.settings.job import JobSettings
+from sigaut_flows.settings.load import KNOWN, load_settings, variable_of
+
+Command = Callable[..., None]
+
+
+class Flag(NamedTuple):
+    setting: str
+    metavar: str
+    help: str
+    repeats: bool = False
+    spelling: str = ""  # where the setting's own name would be unclear
+
+    @property
+    def name(self) -> str:
+        return self.spelling or self.setting.rpartition(".")[2]
+
+
+READING = (
+    Flag("value", "COLUMN", "The column or JSON path of the value. Repeat it for several sensors.", repeats=True),
+    Flag("time", "COLUMN", "The column or JSON path of the time. Join a date and a time with +."),
+    Flag("sensor", "COLUMN", "The column or JSON path of the sensor's name."),
+    Flag("format", "NAME", "The input's format, where it cannot be told by looking."),
+    Flag("timezone", "ZONE", "The zone of times that name none, such as Europe/Paris. Otherwise they are UTC."),
+    Flag("time_unit", "UNIT", "The unit of times given as numbers: s, ms, us, ns, min, h, d or excel."),
+    Flag("missing", "MARKER", "What stands for a missing value in a table, such as -999. Repeatable.", repeats=True),
+    Flag("date_order", "dmy|mdy|ymd", "The order of day, month and year in a table."),
+    Flag("decimal", ".|,", "A table's decimal mark."),
+    Flag("separator", "MARK", "What separates a table's columns: one character, tab or space."),
+    Flag("encoding", "NAME", "The file's encoding, such as cp1252."),
+    Flag("header_line", "N", "The line that names a table's columns, from 1; 0 for none."),
+    Flag("sensor_name", "NAME", "The sensor of a file that names none. Otherwise it is the file's name."),
+)
+FORECASTING = (
+    Flag("horizon", "N", "How many steps to forecast."),
+    Flag("quantiles", "LEVELS", "The quantiles to forecast."),
+    Flag("model.preset", "default|light", "The bank of automata. The light one is for very many sensors."),
+    Flag("model.periods", "N,N", "Known periods, in readings. Otherwise they are found."),
+    Flag("interval", "SECONDS", "The time between readings. Otherwise it is inferred for each sensor."),
+    Flag("reorder", "SECONDS", "How long a reading waits for earlier ones."),
+)
+KAFKA = (Flag("kafka.timeout", "SECONDS", "How long to wait for the brokers at start.", spelling="kafka_timeout"),)
+
+_CONFIG = Annotated[str | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
+
+
+def with_settings(*flags: Flag) -> Callable[[Command], Command]:
+    """Give a command `flags` and --config, and call it with the outcome as its `settings` argument."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def configured(config: str | None = None, **arguments: Any) -> None:
+            values = {flag.setting: arguments.pop(flag.name, None) for flag in flags}
+            given = {setting: value for setting, value in values.items() if value not in (None, [])}
+            if given.get("log_format", os.environ.get(variable_of("log_format"))) == "json":
+                logs.configure(JobSettings(log_format="json"))  # for what is said about the other settings
+            settings = load_settings(given, config)
+            logs.configure(settings.job)
+            command(settings=settings, **arguments)
+
+        own = inspect.signature(command, eval_str=True).parameters.values()
+        parameters = [parameter for parameter in own if parameter.name != "settings"]
+        parameters += [_parameter(flag.name, _annotation(flag)) for flag in flags] + [_parameter("config", _CONFIG)]
+        # Typer reads a command's options from these two.
+        configured.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        configured.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return configured
+
+    return decorate
+
+
+def _parameter(name: str, annotation: object) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _annotation(flag: Flag) -> object:
+    """Values stay text, so that flags, variables and the file are all checked in one place."""
+    field = KNOWN[flag.setting].field
+    spelling = "--" + flag.name.replace("_", "-")
+    if field.type is bool:
+        return Annotated[bool | None, typer.Option(spelling, help=flag.help, show_default=False)]
+    default = ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
+    text = f"{flag.help}  [default: {default}]" if default else flag.help
+    option = typer.Option(spelling, metavar=flag.metavar, help=text, show_default=False)
+    return Annotated[list[str] | None, option] if flag.repeats else Annotated[str | None, option]

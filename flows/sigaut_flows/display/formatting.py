@@ -1,0 +1,57 @@
+"""Numbers, times and tables as a person reads them."""
+
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime, timedelta
+from math import isfinite
+
+from sigaut_flows.display.terminal import printable
+
+UNKNOWN = "-"
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+def number(value: float | None) -> str:
+    """Three significant digits or more, in about seven characters."""
+    if value is None or not isfinite(value):
+        return UNKNOWN
+    if value and not 0.001 <= abs(value) < 999_999.5:
+        digits, exponent = f"{value:.2e}".split("e")
+        return f"{digits}e{int(exponent)}"
+    return f"{value:,.0f}" if abs(value) >= 99.95 or not value else f"{value:#.3g}"
+
+
+def decimal(value: float | None) -> str:
+    if value is None or not isfinite(value):
+        return UNKNOWN
+    return f"{value:.2f}" if abs(value) < 1000 else number(value)
+
+
+def percent(share: float | None) -> str:
+    return UNKNOWN if share is None or not isfinite(share) else f"{share:.0%}"
+
+
+def periods(lengths: Iterable[float]) -> str:
+    return ", ".join(f"{round(length, 1):g}" for length in lengths) or UNKNOWN
+
+
+def many(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def moment(ts: int | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
+    """In UTC, from nanoseconds."""
+    return UNKNOWN if ts is None else (_EPOCH + timedelta(microseconds=ts // 1000)).strftime(pattern)
+
+
+def table(rows: Iterable[Sequence[str]], left: int = 1, indent: str = "") -> str:
+    """Columns of text, the first `left` of them flush left. No cell can command the terminal."""
+    from rich.cells import cell_len  # not needed by a job, which only counts
+
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def padded(place: int, cell: str) -> str:
+        padding = " " * (widths[place] - cell_len(cell))
+        return cell + padding if place < left else padding + cell
+
+    return "\n".join((indent + "  ".join(padded(*each) for each in enumerate(row))).rstrip() for row in cells)

@@ -1,0 +1,80 @@
+"""SIGTERM and Ctrl-C end the sources, which gives a last snapshot."""
+
+import logging
+import os
+import signal
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from sigaut_connectors.errors import RunError
+from sigaut_flows.process.worker import StopFlag, Worker
+
+log = logging.getLogger(__name__)
+
+SIGNALS = (signal.SIGTERM, signal.SIGINT)
+ECHO_SECONDS = 1.0  # a signal often comes twice, once for the process and once for its group
+PEERS_PATIENCE = 25.0  # seconds; Kubernetes waits 30 before it kills
+
+
+class StoppedEarly(RunError):
+    """The signal came while the job was still waiting for its brokers, so nothing was read."""
+
+
+@contextmanager
+def stopping_on_signals(stop: StopFlag) -> Iterator[None]:
+    """Only the main thread gets signals, so a job on another one leaves them to its caller."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    asked_at: list[float] = []
+
+    def handle(number: int, frame: object) -> None:
+        stop.set()
+        asked_at.append(time.monotonic())
+        if number == signal.SIGINT and asked_at[-1] - asked_at[0] > ECHO_SECONDS:
+            abandon("interrupted again")
+
+    previous = {number: signal.signal(number, handle) for number in SIGNALS}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def leaving_if_peers_stay(worker: Worker) -> Iterator[None]:
+    """A last snapshot takes every host. One that is told to stop must not wait for ever on others that were not."""
+    finished = threading.Event()
+    # Python's handlers cannot run while Bytewax is waiting for its peers, but the signal's byte still arrives here.
+    listening, ringing = socket.socketpair()
+    ringing.setblocking(False)
+
+    def watch() -> None:
+        if not listening.recv(1):
+            return
+        if worker.status.moved_at is None:
+            log.info("stopped before the cluster had started")
+            os._exit(0)
+        if not finished.wait(PEERS_PATIENCE):
+            abandon("the other processes of the cluster were not told to stop")
+
+    threading.Thread(target=watch, name="shutdown", daemon=True).start()
+    previous = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)
+    try:
+        yield
+    finally:
+        finished.set()
+        signal.set_wakeup_fd(previous)
+        ringing.close()
+        listening.close()
+
+
+def abandon(why: str) -> NoReturn:
+    """Leave at once, which is as safe as a crash."""
+    log.error("%s; leaving without a last snapshot. A restart goes on from the one before", why)
+    os._exit(1)

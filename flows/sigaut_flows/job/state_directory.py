@@ -1,0 +1,153 @@
+"""The state directory: created on first use, locked while in use, and held to the job that it belongs to.
+
+job.json   the format's version, the input's name and the settings that the models learnt under
+lock       held by the running job
+store/     Bytewax's recovery partitions
+"""
+
+import fcntl
+import logging
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from bytewax.recovery import init_db_dir
+
+from sigaut_connectors.errors import RunError, UsageError
+from sigaut_connectors.kafka.settings import KafkaUrl, is_kafka
+from sigaut_flows.engine import recovery_db
+from sigaut_flows.engine.envelope import RESTORE, STATE_FORMAT
+from sigaut_flows.engine.execute import native_output_kept
+from sigaut_flows.settings.fingerprint import learning_settings
+from sigaut_flows.settings.load import Settings
+
+log = logging.getLogger(__name__)
+
+MANIFEST, DRAFT = "job.json", "recovery_db.new"
+LOCK_PATIENCE = 2.0  # seconds, for the processes of a job that was just killed to go
+
+
+class Manifest(msgspec.Struct):
+    """Holds no address and no Kafka option, as those may be secret, and may change."""
+
+    format: int
+    input: str = ""
+    settings: dict[str, Any] = {}
+
+
+@contextmanager
+def claimed(state: Path, settings: Settings) -> Iterator[None]:
+    """Make `state` ready to resume from, and keep other jobs out of it."""
+    try:
+        state.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (state / "lock").open("a")
+    except OSError as error:
+        raise UsageError(f"cannot keep the state in {state}: {error.strerror}; give --state a directory") from None
+    with lock:
+        _acquire(lock.fileno(), state)
+        try:
+            _prepare(state, settings)
+        except OSError as error:
+            raise RunError(f"cannot write the state in {state}: {error.strerror}; mend that and start again") from None
+        yield
+
+
+def _acquire(lock: int, state: Path) -> None:
+    deadline = time.monotonic() + LOCK_PATIENCE
+    while True:
+        try:
+            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                raise UsageError(f"another sigaut is using {state}; stop it first, or give another --state") from None
+            time.sleep(0.05)
+
+
+def _prepare(state: Path, settings: Settings) -> None:
+    wanted = _manifest_of(settings)
+    if not (state / recovery_db.STORE).exists() and ((state / DRAFT).exists() or not (state / MANIFEST).exists()):
+        _create(state, wanted)
+        log.info("%s held no state, so every sensor starts afresh", state)  # a lost volume looks the same
+    found = _read_manifest(state)
+    recovery_db.check(state)
+    recovery_db.drop_unfinished_snapshot(state)
+    if found != wanted:
+        if recovery_db.has_snapshot(state):
+            _approve_change(state, found, wanted, settings)
+        if found.input != wanted.input:
+            recovery_db.forget_position(state)
+            (state / recovery_db.KAFKA_START).unlink(missing_ok=True)
+        _write_manifest(state, wanted)
+
+
+def _create(state: Path, manifest: Manifest) -> None:
+    """The store appears last and whole, so a crash leaves nothing that could be taken for a state."""
+    draft = state / DRAFT
+    draft.mkdir(exist_ok=True)
+    for leftover in draft.iterdir():
+        leftover.unlink()
+    _write_manifest(state, manifest)
+    with native_output_kept(draft):
+        init_db_dir(draft, recovery_db.PARTITIONS)
+    draft.rename(state / recovery_db.STORE)
+
+
+def _approve_change(state: Path, found: Manifest, wanted: Manifest, settings: Settings) -> None:
+    changes = ", ".join(
+        f"{name} was {_shown(found, name)} and is now {_shown(wanted, name)}"
+        for name in sorted(found.settings | wanted.settings)
+        if found.settings.get(name) != wanted.settings.get(name)
+    )
+    if found.input != wanted.input and not settings.job.new_input:
+        raise UsageError(
+            f"{state} belongs to the input {found.input}, not {wanted.input}. Give another --state, or keep the "
+            "sensors and read the new input from its start with --new-input"
+        )
+    if changes and not settings.job.relearn:
+        raise UsageError(
+            f"the settings differ from those of {state}: {changes}. Go back to the old ones, give another --state, "
+            "or keep the position and the sequence numbers and learn afresh with --relearn"
+        )
+    if found.input != wanted.input:
+        log.warning("the input was %s; reading %s from its start", found.input, wanted.input)
+    if changes:
+        log.warning("every sensor learns afresh: %s", changes)
+
+
+def _shown(manifest: Manifest, name: str) -> str:
+    return msgspec.json.encode(manifest.settings[name]).decode() if name in manifest.settings else "the default"
+
+
+def _manifest_of(settings: Settings) -> Manifest:
+    """A file goes by its name, so that it may move; its source tells by the contents whether it is the same."""
+    source = settings.job.source
+    name = "kafka:" + ",".join(sorted(KafkaUrl.parse(source).topics)) if is_kafka(source) else Path(source).name
+    columns = settings.input
+    chosen = [("sensor", columns.sensor), ("time", columns.time), ("sensor-name", settings.table.sensor_name)]
+    chosen += [("value", column) for column in columns.value]
+    name += "".join(f" --{flag} {column}" for flag, column in chosen if column is not None)
+    return Manifest(STATE_FORMAT, os.fsencode(name).decode(errors="replace"), learning_settings(settings.sensor))
+
+
+def _read_manifest(state: Path) -> Manifest:
+    path = state / MANIFEST
+    try:
+        manifest = msgspec.json.decode(path.read_bytes(), type=Manifest)
+    except (FileNotFoundError, ValueError) as error:
+        raise RunError(f"the state is damaged: cannot read {path} ({error}); {RESTORE}") from None
+    if manifest.format != STATE_FORMAT:
+        raise UsageError(f"{state} has format {manifest.format} and this release reads {STATE_FORMAT}; upgrade sigaut")
+    return manifest
+
+
+def _write_manifest(state: Path, manifest: Manifest) -> None:
+    draft = state / f"{MANIFEST}.new"
+    with draft.open("wb") as file:
+        file.write(msgspec.json.format(msgspec.json.encode(manifest)) + b"\n")
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(state / MANIFEST)

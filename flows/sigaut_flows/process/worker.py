@@ -1,0 +1,53 @@
+"""What the steps of one process share."""
+
+import mmap
+from collections import Counter
+from collections.abc import Callable
+
+import msgspec
+
+from sigaut_flows.process.status import TALLIED, Status
+from sigaut_flows.sensors.sensor import Tally
+
+
+def shared_number() -> memoryview:
+    """One number, at index 0, that forked processes share."""
+    return memoryview(mmap.mmap(-1, 8)).cast("q")
+
+
+class StopFlag:
+    """Asks the sources to end, which makes Bytewax take a last snapshot."""
+
+    def __init__(self) -> None:
+        self._asked = shared_number()
+
+    def set(self) -> None:
+        self._asked[0] = 1
+
+    def is_set(self) -> bool:
+        return self._asked[0] == 1
+
+
+class Worker:
+    """The defaults suit a flow that something other than `sigaut run` starts, where nothing is known of the rest."""
+
+    def __init__(self, index: int = 0, count: int = 1, stop: StopFlag | None = None) -> None:
+        self.index, self.count = index, count
+        self.stop = stop or StopFlag()
+        self.recovers = True  # whether snapshots are kept
+        self.settings_checked = False  # whether a change of settings would have been refused before the start
+        self.writer = 0  # the process that writes files
+        self.written = shared_number()  # how many batches it has written, for a reader on the same host
+        self.status = Status()
+        self.tally = Tally()
+        self.lag: Callable[[], dict[tuple[str, int], int]] = dict
+
+    def report(self) -> Status:
+        """A copy of the status, for another thread or process."""
+        counts = Counter(dict(self.status.counts) | {name: getattr(self.tally, name) for name in TALLIED})
+        dead_letters = Counter(dict(self.status.dead_letters))
+        return msgspec.structs.replace(self.status, counts=counts, dead_letters=dead_letters, lag=self.lag())
+
+
+Prepare = Callable[[Worker], Callable[[list[tuple[str, int]]], None]]
+"""Builds a worker's dataflow, and gives the function that runs it among the given addresses."""

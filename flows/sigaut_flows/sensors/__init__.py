@@ -1,0 +1,1 @@
+"""One sensor, from readings to records. Nothing here imports Bytewax."""

@@ -1,0 +1,59 @@
+"""A sensor's stored form: a version byte, a CRC-32, then msgpack. The forecaster's own snapshot lies inside."""
+
+import zlib
+from typing import Annotated, Any
+
+import msgspec
+
+from sigaut_core.errors import SnapshotError, require
+from sigaut_flows.settings.clock import ClockSettings
+from sigaut_flows.settings.sensor import SensorSettings
+
+VERSION = 1
+
+Count = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
+Kind = Annotated[int, msgspec.Meta(ge=-2, lt=2**31)]
+
+
+class SensorSnapshot(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
+    name: str
+    next_seq: Count
+    horizon: int
+    quantiles: tuple[float, ...]
+    kinds: tuple[Kind, Count, Kind, Count]
+    given_interval: float | None
+    clock: Any
+    forecaster: bytes
+
+
+DECODER = msgspec.msgpack.Decoder(SensorSnapshot)
+
+
+def pack(snapshot: SensorSnapshot) -> bytes:
+    return sealed(msgspec.msgpack.encode(snapshot))
+
+
+def sealed(body: bytes) -> bytes:
+    return bytes([VERSION]) + zlib.crc32(body).to_bytes(4) + body
+
+
+def unpack(data: bytes, settings: SensorSettings | None) -> tuple[SensorSnapshot, SensorSettings]:
+    """The snapshot, and the settings to go on with: those given if they fit it, or else its own."""
+    require(data and data[0], "it does not start with a version")
+    if data[0] > VERSION:
+        raise SnapshotError(f"the sensor's snapshot has format {data[0]} and this release reads {VERSION}; upgrade")
+    body = memoryview(data)[5:]
+    require(zlib.crc32(body).to_bytes(4) == data[1:5], "it is truncated, or its checksum is wrong")
+    try:
+        stored = DECODER.decode(body)
+        settings = settings or SensorSettings(
+            horizon=stored.horizon, quantiles=stored.quantiles, clock=ClockSettings(interval=stored.given_interval)
+        )
+    except (ValueError, OverflowError, TypeError, RecursionError) as error:
+        raise SnapshotError(f"the sensor's snapshot is damaged ({error}); restore a backup") from None
+    if (settings.horizon, tuple(settings.quantiles)) != (stored.horizon, stored.quantiles):
+        raise SnapshotError(
+            f"{stored.name!r} was stored with horizon {stored.horizon} and quantiles {stored.quantiles}, not "
+            f"{settings.horizon} and {settings.quantiles}; use the stored settings, or a new state directory"
+        )
+    return stored, settings

@@ -1,0 +1,1 @@
+"""Every group of settings of a job, and their loader."""

@@ -1,0 +1,105 @@
+"""Charts of the signal: all of it in outline, and a stretch with its forecasts."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from math import isnan
+
+from sigaut_flows.display.formatting import moment
+from sigaut_flows.tools.backtest.report.svg import XY, Frame, dot, drawing, label, padded, path, tag
+from sigaut_flows.tools.backtest.scores import Floats, Scores
+from sigaut_flows.tools.backtest.trace import Bucket, Point
+
+WIDTH, TICKS, MOST_BANDS = 1040, 6, 5
+
+
+def outline(buckets: Sequence[Bucket]) -> str:
+    """By reading, so a gap takes no room. Beneath it, how thickly corrections and abstentions fell."""
+    known = [(place, each) for place, each in enumerate(buckets) if each.low <= each.high]
+    ends = [end for _, each in known for end in (each.low, each.high)]
+    frame = Frame((WIDTH, 170), (0, len(buckets)), padded(ends), foot=46)
+    line = [frame.at(place + 0.5, end) for place, each in known for end in (each.low, each.high)]
+    parts = [frame.axes(_time_ticks([(place + 0.5, each.ts) for place, each in enumerate(buckets)]))]
+    parts.append(path(line, "signal thin"))
+    for look, y, counts in (
+        ("corrected", frame.bottom + 4, [each.corrections / each.readings for each in buckets]),
+        ("abstained", frame.bottom + 15, [each.abstentions / each.readings for each in buckets]),
+    ):
+        parts.append(label((frame.left - 6, y + 8), look, "end"))
+        width = max(frame.x(1) - frame.x(0), 1.2)
+        parts += [
+            tag("rect", x=frame.x(place), y=y, width=width, height=8, class_=look, opacity=0.2 + 0.8 * share)
+            for place, share in enumerate(counts)
+            if share
+        ]
+    return drawing(frame.size, "The whole signal", *parts)
+
+
+def fan_chart(points: Sequence[Point], scores: Scores, ahead: bool) -> str:
+    """With `ahead`, there is room for the newest forecast, which nothing has followed."""
+    places = _places(points, scores.horizon)
+    fans = list(_fans(points, places, scores.horizon, ahead))
+    values = [point.value for point in points if not isnan(point.value)]
+    # A wild band must not flatten the signal.
+    low, high = padded(values, 0.4)
+    reach = [min(max(end, low), high) for _, told in fans for end in (told.min(), told.max())]
+    frame = Frame((WIDTH, 270), (-0.5, places[-1] + ahead * scores.horizon + 0.5), padded(values + reach, 0.04))
+    parts = [frame.axes(_time_ticks([(place, point.ts) for place, point in zip(places, points, strict=True)]))]
+    parts += [_abstention(frame, place) for place, point in zip(places, points, strict=True) if point.abstained]
+    parts += [_fan(frame, place, told, scores.middle) for place, told in fans]
+    parts += [path(run, "signal") for run in _runs(frame, points, places)]
+    for place, point in zip(places, points, strict=True):
+        if point.corrected:
+            parts.append(dot(frame.at(place, point.value), 3, "corrected", f"{moment(point.ts)}: {point.value:g}"))
+    return drawing(frame.size, "Forecasts over the signal", *parts)
+
+
+def _places(points: Sequence[Point], horizon: int) -> list[int]:
+    """Steps from the first point, with long gaps cut down to just over a horizon."""
+    places = [0]
+    for before, after in pairwise(points):
+        places.append(places[-1] + min(after.instant - before.instant, horizon + 1))
+    return places
+
+
+def _fans(points: Sequence[Point], places: list[int], horizon: int, ahead: bool) -> Iterator[tuple[int, Floats]]:
+    for place, point in zip(places, points, strict=True):
+        steps = horizon if ahead and point is points[-1] else places[-1] - place
+        if point.quantiles is not None and steps:
+            yield place, point.quantiles[:steps]
+
+
+def _fan(frame: Frame, origin: int, told: Floats, middle: int) -> str:
+    """Half a step wider at each end, so that fans meet, and one of a single step shows."""
+    places = [origin + 0.6, *range(origin + 1, origin + 1 + len(told)), origin + len(told) + 0.4]
+    lines = [
+        [frame.at(place, value) for place, value in zip(places, [level[0], *level, level[-1]], strict=True)]
+        for level in told.T.tolist()
+    ]
+    pairs = range(len(lines) // 2)
+    bands = [path(lines[pair] + lines[-1 - pair][::-1], "band") for pair in pairs[:: len(pairs) // MOST_BANDS + 1]]
+    return "".join([*bands, path(lines[middle], "median")])
+
+
+def _abstention(frame: Frame, place: int) -> str:
+    left, height = frame.x(place - 0.5), frame.bottom - frame.top
+    return tag("rect", x=left, y=frame.top, width=frame.x(place + 0.5) - left, height=height, class_="abstained veil")
+
+
+def _runs(frame: Frame, points: Sequence[Point], places: list[int]) -> list[list[XY]]:
+    """The line breaks at gaps and missing readings."""
+    runs: list[list[XY]] = []
+    previous = -2
+    for place, point in zip(places, points, strict=True):
+        if not isnan(point.value):
+            if place > previous + 1:
+                runs.append([])
+            runs[-1].append(frame.at(place, point.value))
+            previous = place
+    return runs
+
+
+def _time_ticks(times: Sequence[tuple[float, int]]) -> list[tuple[float, str]]:
+    seconds = abs(times[-1][1] - times[0][1]) / 1e9
+    pattern = "%Y-%m-%d" if seconds > 864_000 else "%d %b %H:%M" if seconds > 900 else "%H:%M:%S"
+    chosen = [times[len(times) * (2 * tick + 1) // (2 * TICKS)] for tick in range(TICKS)]
+    return [(place, moment(ts, pattern + ".%f" * (seconds < 15))) for place, ts in dict(chosen).items()]

@@ -1,0 +1,80 @@
+"""A backtest's figures as rows of text, for the terminal and the report alike."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from sigaut_flows.display import formatting
+from sigaut_flows.display.formatting import UNKNOWN, decimal, many, number, percent
+from sigaut_flows.display.terminal import printable
+from sigaut_flows.tools.backtest.scores import ALL, LAST, MODEL, SEASONAL, Mean
+from sigaut_flows.tools.backtest.trial import Result
+
+MOST_IN_FULL = 5
+HEADINGS = {MODEL: "sigaut", LAST: "last", SEASONAL: "season"}
+LEGEND = """last: repeating the last value. season: repeating the value one period before.
+For numbers, both get bands from their own recent errors. Lower loss is better."""
+
+
+class Measure(NamedTuple):
+    title: str
+    mean: Mean
+    show: Callable[[float], str]
+
+
+def measures(result: Result) -> list[Measure]:
+    scores = result.scores
+    if not scores.levels:
+        return [Measure("Brier score", scores.loss, number), Measure("guessed wrong", scores.error, percent)]
+    both = [Measure("pinball loss", scores.loss, number), Measure("absolute error", scores.error, number)]
+    return [*both, Measure(f"{percent(scores.band)} band coverage", scores.coverage, percent)] if scores.band else both
+
+
+def by_step(result: Result) -> list[list[str]]:
+    """A heading, then rows of a step and of each measure for each of the three forecasters."""
+
+    def row(label: str, steps: int | slice) -> list[str]:
+        return [label] + [
+            measure.show(measure.mean.of(who, steps)) if who != SEASONAL or result.has_period else UNKNOWN
+            for measure in measures(result)
+            for who in HEADINGS
+        ]
+
+    heading = ["step", *list(HEADINGS.values()) * len(measures(result))]
+    return [heading, *(row(str(step + 1), step) for step in result.scores.shown_steps()), row("all", ALL)]
+
+
+def by_sensor(results: Sequence[Result]) -> list[list[str]]:
+    return [["sensor", "readings", "period", "loss/last", "loss/season", "coverage"]] + [
+        [
+            result.name,
+            f"{result.sensor.tally.forecasts:,}",
+            formatting.periods(result.model["periods"]),
+            decimal(result.scores.relative_loss(LAST)),
+            decimal(result.scores.relative_loss(SEASONAL)) if result.has_period else UNKNOWN,
+            percent(result.scores.coverage.of(MODEL)),
+        ]
+        for result in results
+    ]
+
+
+def counts(result: Result) -> str:
+    tally = result.sensor.tally
+    nouns = {"reading": tally.forecasts, "gap": tally.gaps, "abstention": tally.abstentions}
+    return ", ".join(many(count, noun) for noun, count in (nouns | {"correction": tally.corrections}).items())
+
+
+def as_text(results: Sequence[Result]) -> str:
+    in_full = len(results) <= MOST_IN_FULL
+    parts = [_in_full(result) for result in results if in_full and not result.scores.is_empty]
+    hint = "" if in_full else "\nFor a sensor's figures by step, name it with --only."
+    return "\n\n".join([*parts, formatting.table(by_sensor(results)), LEGEND + hint])
+
+
+def _in_full(result: Result) -> str:
+    steps = formatting.table(by_step(result), left=0)
+    # Each title stands over its three columns, the last of which ends a heading.
+    ends = [len(steps.partition("\n")[0].rsplit(HEADINGS[SEASONAL], after)[0]) for after in (3, 2, 1)]
+    titles = ""
+    for measure, end in zip(measures(result), ends[-len(measures(result)) :], strict=True):
+        titles += measure.title.rjust(end + len(HEADINGS[SEASONAL]) - len(titles))
+    return f"{printable(result.name)}: {counts(result)}\n{titles}\n{steps}"

@@ -1,0 +1,90 @@
+"""One sensor's backtest. It watches the very Sensor that `run` would use, so the clock and the forecasts are run's."""
+
+from collections import Counter
+from math import nan
+from typing import Any, NamedTuple
+
+from sigaut_connectors.messages import Reading
+from sigaut_core import Forecast
+from sigaut_core.base.readings import CLASS, MISSING, NUMBER, plain_reading
+from sigaut_flows.sensors.clock import Tick
+from sigaut_flows.sensors.sensor import Sensor
+from sigaut_flows.settings.sensor import SensorSettings
+from sigaut_flows.tools.backtest.classes import ClassScorer
+from sigaut_flows.tools.backtest.numbers import NumberScorer
+from sigaut_flows.tools.backtest.scores import Scores
+from sigaut_flows.tools.backtest.trace import Point, Trace
+
+ASK_PERIOD_EVERY = 128
+LONGEST_GAP = 1 << 32  # steps; any longer one scores the same, and instants must fit in 64 bits
+
+
+class Result(NamedTuple):
+    """Of a sensor, or of one component of a vector sensor. `model` is from `Forecaster.describe`."""
+
+    name: str
+    scores: Scores
+    has_period: bool
+    trace: Trace | None
+    sensor: Sensor
+    model: dict[str, Any]
+
+
+class Trial:
+    def __init__(self, name: str, settings: SensorSettings, warm_up: int, traced: bool) -> None:
+        self.settings, self.warm_up, self.traced = settings, warm_up, traced
+        self.sensor = Sensor(name, settings)
+        self.sensor.observer = self._observe
+        self.refused: Counter[str] = Counter()
+        self.instant = self.corrections = 0
+        self._begin(MISSING)
+
+    def feed(self, reading: Reading) -> None:
+        for letter in self.sensor.feed((reading,))[1]:
+            self.refused[letter.reason] += 1
+
+    def finish(self) -> list[Result]:
+        self.refused.update(letter.reason for letter in self.sensor.flush()[1])
+        sensor, model = self.sensor, self.sensor.forecaster.describe()
+        if self.kind == CLASS:
+            return [Result(sensor.name, self.classes.settle(), False, None, sensor, model)]
+        names = [f"{sensor.name}[{index}]" for index in range(self.kind)] or [sensor.name]
+        return [
+            Result(name, scorer.settle(), scorer.period > 0, trace, sensor, model)
+            for name, (scorer, trace) in zip(names, self.components, strict=True)
+        ]
+
+    def _begin(self, kind: int) -> None:
+        """Where the kind of value changes the sensor starts a new model, and so the scores start again too."""
+        horizon, levels = self.settings.horizon, self.settings.quantiles
+        self.kind = kind
+        self.classes = ClassScorer(horizon, self.warm_up)
+        self.components = [
+            (NumberScorer(horizon, levels, self.warm_up), Trace(horizon) if self.traced else None)
+            for _ in range(max(kind, 1))
+        ]
+
+    def _observe(self, tick: Tick, forecast: Forecast) -> None:
+        self.instant += min(tick.skipped, LONGEST_GAP) + 1
+        kind, value = plain_reading(tick.reading.value)
+        if kind not in (MISSING, self.kind):
+            self._begin(kind)
+        if self.kind == CLASS:
+            self.classes.add(self.instant, None if kind == MISSING else value, forecast.probabilities)
+        elif self.kind != MISSING:
+            values = (nan,) * len(self.components) if kind == MISSING else (value,) if kind == NUMBER else value
+            self._score(tick.ts, values, forecast)
+
+    def _score(self, ts: int, values: tuple[float, ...], forecast: Forecast) -> None:
+        tally, quantiles = self.sensor.tally, forecast.quantiles
+        if self.components[0][0].seen % ASK_PERIOD_EVERY == 0:
+            periods = self.settings.model.periods or self.sensor.forecaster.describe()["periods"]
+            for scorer, _ in self.components:
+                scorer.choose_period(periods)
+        corrected, self.corrections = tally.corrections > self.corrections, tally.corrections
+        for index, (scorer, trace) in enumerate(self.components):
+            told = quantiles if quantiles is None or quantiles.ndim == 2 else quantiles[..., index]
+            scorer.add(self.instant, values[index], told)
+            if trace:
+                point = Point(self.instant, ts, values[index], told, forecast.reason is not None, corrected)
+                trace.add(point, forecast.surprise)
