@@ -15,8 +15,8 @@ import yaml
 from tests.broker.clients import receive, send
 from tests.broker.fixtures import skipping_without_kafka
 from tests.broker.local import LocalBroker, free_ports
-from tests.flows.jobs import fetch
-from tests.flows.keyed import arrived, by_sensor, expected, readings
+from tests.support.jobs import fetch
+from tests.support.keyed import arrived, by_sensor, expected, readings
 
 ROOT = Path(__file__).parents[1]
 DEPLOY = ROOT / "deploy"

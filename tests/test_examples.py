@@ -4,7 +4,7 @@ from pathlib import Path
 
 from examples.subscriber import Outlook
 from tests.broker.clients import receive
-from tests.flows.keyed import expected
+from tests.support.keyed import expected
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -7,7 +7,7 @@ import pytest
 
 from sigaut_core import Forecaster, ModelSettings
 from sigaut_core.settings import MEMBERS
-from tests.core.bank.yardstick import wave
+from tests.support.yardstick import wave
 
 VALUES = wave(600, 24).tolist()
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster, ModelSettings, SnapshotError, snapshot
-from tests.core.bank.yardstick import wave
+from tests.support.yardstick import wave
 
 VALUES = (wave(3000, 48) + wave(3000, 336, seed=1)).tolist()
 

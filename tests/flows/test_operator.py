@@ -11,7 +11,7 @@ from bytewax.recovery import RecoveryConfig, init_db_dir
 
 import sigaut_flows
 from sigaut_connectors.messages import Reading
-from tests.flows.jobs import START, reading, records, run_here, write
+from tests.support.jobs import START, reading, records, run_here, write
 
 VALUES = [float(step % 9 + step % 4) for step in range(80)]
 Sample = namedtuple("Sample", "value ts")

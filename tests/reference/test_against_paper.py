@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sigaut_core import study
-from tests.core.single import feed, single
 from tests.reference import paper
+from tests.support.single import feed, single
 
 HORIZON = 4
 EDGES = {"kind": "edges", "edges": [1, 2]}
@@ -42,9 +42,9 @@ STATISTICS = [
     ({"kind": "mean"}, paper.mean),
     ({"kind": "region", "low": 0.5, "high": 2.5}, paper.in_region(0.5, 2.5)),
     ({"kind": "latest", "low": 0.25}, paper.latest(0.25, np.inf)),
-    ({"kind": "plugin", "name": "tests.core.guests:Squares"}, lambda s, instants: sum(s[i] ** 2 for i in instants)),
+    ({"kind": "plugin", "name": "tests.support.plugins:Squares"}, lambda s, instants: sum(s[i] ** 2 for i in instants)),
     (
-        {"kind": "plugin", "name": "tests.core.guests:MedianReading"},
+        {"kind": "plugin", "name": "tests.support.plugins:MedianReading"},
         lambda s, instants: np.median([s[i] for i in instants]) if instants else 0,
     ),
 ]

@@ -4,7 +4,7 @@ import pickle
 
 from sigaut_core import Forecaster, ModelSettings
 from sigaut_core.snapshot import VERSION
-from tests.core.stored_snapshots import CASES, FOLDER, NUMBERS, told
+from tests.release.stored_snapshots import CASES, FOLDER, NUMBERS, told
 
 
 def with_kernel(kernel):

@@ -3,9 +3,9 @@ import pickle
 import pytest
 
 from sigaut_core import Forecast, Forecaster, ModelSettings
-from tests.core.stored_snapshots import FOLDER as SNAPSHOTS
-from tests.core.stored_snapshots import told
 from tests.release.pickles import PICKLED
+from tests.release.stored_snapshots import FOLDER as SNAPSHOTS
+from tests.release.stored_snapshots import told
 from tests.release.surface import FOLDER, surface
 
 

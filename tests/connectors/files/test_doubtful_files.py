@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from sigaut_connectors.errors import UsageError
-from tests.connectors.files.reading_files import items, read, write
+from tests.support.reading_files import items, read, write
 
 START = 1_773_475_200
 PROBES = ["north", "south", "roof"]

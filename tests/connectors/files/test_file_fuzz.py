@@ -11,8 +11,8 @@ import pytest
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.messages import DeadLetter, Reading
-from tests.connectors.files.reading_files import items, read
 from tests.connectors.files.test_logger_files import IMITATIONS
+from tests.support.reading_files import items, read
 
 PIECES = [
     *(bytes([byte]) for byte in b'",;\t \n\r\0.-:/#[]{}\\e09\xff\xb2'),

@@ -14,7 +14,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files import reader
 from sigaut_connectors.files.source import file_source, read_file
 from sigaut_connectors.text import blocks
-from tests.connectors.files.reading_files import brief, items, read, settings, write
+from tests.support.reading_files import brief, items, read, settings, write
 
 RECORDS = [{"sensor": f"s{row % 3}", "ts": 60 * (row // 3), "value": row + 0.5} for row in range(300)]
 HEADER = "sensor,ts,value\n"

@@ -7,7 +7,7 @@ import pytest
 
 from sigaut_connectors.files.source import read_file
 from sigaut_connectors.messages import Reading
-from tests.connectors.files.reading_files import brief, read, settings
+from tests.support.reading_files import brief, read, settings
 
 A, B = "2026-03-14 23:00", "2026-03-15 00:00"
 

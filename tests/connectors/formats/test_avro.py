@@ -22,8 +22,8 @@ from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message
-from tests.damage import damaged
-from tests.flows.jobs import records
+from tests.support.damage import damaged
+from tests.support.jobs import records
 
 NS = 1_772_359_200 * 10**9
 GUID = str(UUID(int=7))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster
-from tests.core.bank.yardstick import announce, errors_of, walk, wave
+from tests.support.yardstick import announce, errors_of, walk, wave
 
 
 def forecasts_of(values, **settings):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.core.bank.yardstick import announce, errors_of, loss, relative_loss, walk, wave
+from tests.support.yardstick import announce, errors_of, loss, relative_loss, walk, wave
 
 
 def periods_of(values, **model):

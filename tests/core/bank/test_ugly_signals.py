@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster
-from tests.core.bank.yardstick import announce, errors_of, loss, pinball, relative_loss, walk, wave
+from tests.support.yardstick import announce, errors_of, loss, pinball, relative_loss, walk, wave
 
 N = 6000
 
