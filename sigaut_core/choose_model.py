@@ -20,9 +20,9 @@ def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings:
         return _paper_model(kind, horizon, quantiles, settings, seed)
     if kind == NUMBER:
         return _bank(horizon, quantiles, settings, seed)
-    from sigaut_core.bank.vector_bank import Components
+    from sigaut_core.bank.vector_bank import VectorBank
 
-    return Components([_bank(horizon, quantiles, settings, (seed + index) % 2**32) for index in range(kind)])
+    return VectorBank([_bank(horizon, quantiles, settings, (seed + index) % 2**32) for index in range(kind)])
 
 
 def _paper_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:

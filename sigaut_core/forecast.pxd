@@ -21,4 +21,4 @@ cpdef Correction make_correction(
 )
 
 @cython.locals(made=Forecast)
-cpdef Forecast make_forecast(tuple told, tuple trust)
+cpdef Forecast make_forecast(tuple forecast_fields, tuple trust)

@@ -96,19 +96,19 @@ class Forecast:
         return "ok" if self.reason is None else "abstained"
 
     def __repr__(self) -> str:
-        told = f"reason={self.reason!r}" if self.reason else f"shape={self.shape}"
-        return f"Forecast(status={self.status!r}, {told}, novelty={self.novelty}, surprise={self.surprise})"
+        detail = f"reason={self.reason!r}" if self.reason else f"shape={self.shape}"
+        return f"Forecast(status={self.status!r}, {detail}, novelty={self.novelty}, surprise={self.surprise})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        told = (self.packed, self.shape, self.probabilities, self.distribution, self.reason, self.correction)
-        return make_forecast, (told, (self.novelty, self.surprise, self.skill, self.coverage))
+        forecast_fields = (self.packed, self.shape, self.probabilities, self.distribution, self.reason, self.correction)
+        return make_forecast, (forecast_fields, (self.novelty, self.surprise, self.skill, self.coverage))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Forecast) and self.__reduce__() == other.__reduce__()
 
 
-def make_forecast(told: tuple[Any, ...], trust: tuple[Any, ...]) -> Forecast:
+def make_forecast(forecast_fields: tuple[Any, ...], trust: tuple[Any, ...]) -> Forecast:
     made = Forecast.__new__(Forecast)
-    made.packed, made.shape, made.probabilities, made.distribution, made.reason, made.correction = told
+    made.packed, made.shape, made.probabilities, made.distribution, made.reason, made.correction = forecast_fields
     made.novelty, made.surprise, made.skill, made.coverage = trust
     return made

@@ -9,7 +9,7 @@ cdef class Forecaster:
     cdef readonly tuple quantiles
     cdef readonly object model
     cdef long long _seed, _readings
-    cdef bint _grown
+    cdef bint _has_model
     cdef int _kind
     cdef readonly Model _engine
     cdef object __weakref__

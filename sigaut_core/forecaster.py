@@ -9,7 +9,7 @@ import msgspec
 
 from sigaut_core import snapshot
 from sigaut_core.base.readings import CLASS, LONGEST_VECTOR, MISSING, NUMBER, kind_name, plain_reading
-from sigaut_core.base.warm_up_buffer import Nursery
+from sigaut_core.base.warm_up_buffer import WarmUpBuffer
 from sigaut_core.choose_model import build_model
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.settings import HORIZON, QUANTILES, WARM_UP, ModelSettings, checked_horizon, checked_quantiles
@@ -52,8 +52,8 @@ class Forecaster:
         self._seed = zlib.crc32(seed.encode(errors="replace")) if isinstance(seed, str) else seed % (1 << 32)
         self._kind = MISSING
         self._readings = 0
-        self._engine: Model = Nursery()
-        self._grown = False
+        self._engine: Model = WarmUpBuffer()
+        self._has_model = False
 
     def update(self, value: Any) -> Forecast:
         """Take the next reading on the sensor's grid: a number, a list of numbers, text or a boolean.
@@ -61,7 +61,7 @@ class Forecaster:
         NaN, infinity and None are missing readings. A reading of another kind than the sensor's is refused with a
         TypeError, and changes nothing.
         """
-        if type(value) is float and self._kind == _NUMBER and self._grown and isfinite(value):
+        if type(value) is float and self._kind == _NUMBER and self._has_model and isfinite(value):
             self._readings += 1
             return self._engine.update(value)
         return self._update_slowly(value)
@@ -72,17 +72,17 @@ class Forecaster:
             if kind != self._kind:
                 self._change_kind(kind)
             self._readings += 1
-            if isinstance(self._engine, Nursery) and self._engine.is_full:
-                self._engine, self._grown = self._engine.hand_over(self._build(kind)), True
+            if isinstance(self._engine, WarmUpBuffer) and self._engine.is_full:
+                self._engine, self._has_model = self._engine.hand_over(self._build(kind)), True
         return self._engine.update(value)
 
     def _change_kind(self, kind: int) -> None:
         # Text such as "starting" before a sensor's first number must not make it a sensor of classes.
         if self._kind != MISSING and not (self._kind == CLASS and self._readings < WARM_UP):
             raise TypeError(f"the reading is {kind_name(kind)}, but this sensor's are {kind_name(self._kind)}")
-        grown = kind != NUMBER or bool(self.model.automata)
-        self._engine = self._build(kind) if grown else Nursery()
-        self._kind, self._readings, self._grown = kind, 0, grown
+        has_model = kind != NUMBER or bool(self.model.automata)
+        self._engine = self._build(kind) if has_model else WarmUpBuffer()
+        self._kind, self._readings, self._has_model = kind, 0, has_model
 
     def _build(self, kind: int) -> Model:
         return build_model(kind, self.horizon, self.quantiles, self.model, self._seed)
@@ -102,7 +102,7 @@ class Forecaster:
         """A snapshot, from which `from_bytes` makes a forecaster that goes on exactly as this one does."""
         model = msgspec.to_builtins(self.model)
         settings = {"horizon": self.horizon, "quantiles": self.quantiles, "seed": self._seed, "model": model}
-        return snapshot.seal(settings, [self._kind, self._readings, self._grown, self._engine.save()])
+        return snapshot.seal(settings, [self._kind, self._readings, self._has_model, self._engine.save()])
 
     @classmethod
     def from_bytes(cls, data: bytes, *, model: ModelSettings | None = None) -> Self:
@@ -119,10 +119,10 @@ class Forecaster:
         return forecaster
 
     def _restore(self, state: Any) -> None:
-        self._kind, self._readings, self._grown, engine = state
+        self._kind, self._readings, self._has_model, engine = state
         require(CLASS <= self._kind <= LONGEST_VECTOR, "no such kind of reading")
-        require(self._kind != MISSING if self._grown else self._kind in (MISSING, NUMBER), "the model has no kind")
-        if self._grown:
+        require(self._kind != MISSING if self._has_model else self._kind in (MISSING, NUMBER), "the model has no kind")
+        if self._has_model:
             self._engine = self._build(self._kind)
         self._engine.load(engine)
 

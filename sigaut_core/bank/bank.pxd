@@ -1,11 +1,11 @@
 cimport cython
 from libc.math cimport fabs, sqrt
-from sigaut_core.bank.outlier_guard cimport Guard
+from sigaut_core.bank.outlier_guard cimport OutlierGuard
 from sigaut_core.bank.periods.history cimport History
-from sigaut_core.bank.learning.pending_forecasts cimport Journal, Lesson
+from sigaut_core.bank.learning.pending_forecasts cimport PendingForecasts, Outcome
 from sigaut_core.bank.members.base cimport Member
-from sigaut_core.bank.forecast_builder cimport Publisher
-from sigaut_core.bank.learning.combiner cimport Regression
+from sigaut_core.bank.forecast_builder cimport ForecastBuilder
+from sigaut_core.bank.learning.combiner cimport Combiner
 from sigaut_core.bank.learning.quantiles cimport Spread
 from sigaut_core.forecast cimport Forecast, make_correction
 from sigaut_core.base.model cimport Model
@@ -20,14 +20,14 @@ cdef class Bank(Model):
     cdef Py_ssize_t horizon, automata
     cdef readonly tuple members
     cdef readonly Signal signal
-    cdef readonly Guard guard
+    cdef readonly OutlierGuard guard
     cdef object blank
     cdef readonly History history
-    cdef readonly Journal journal
-    cdef readonly Regression combiner
+    cdef readonly PendingForecasts pending
+    cdef readonly Combiner combiner
     cdef readonly Spread spread
-    cdef readonly Publisher publisher
-    cdef Lesson lesson
+    cdef readonly ForecastBuilder builder
+    cdef Outcome outcome
     cdef readonly Member lookahead
     cdef public long long readings
     cdef public double expected, novelty

@@ -11,12 +11,12 @@ from sigaut_core.settings import WARM_UP
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from sigaut_core.bank.forecast_builder import Publisher
-    from sigaut_core.bank.learning.combiner import Regression
-    from sigaut_core.bank.learning.pending_forecasts import Journal, Lesson
+    from sigaut_core.bank.forecast_builder import ForecastBuilder
+    from sigaut_core.bank.learning.combiner import Combiner
+    from sigaut_core.bank.learning.pending_forecasts import Outcome, PendingForecasts
     from sigaut_core.bank.learning.quantiles import Spread
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.bank.outlier_guard import Guard
+    from sigaut_core.bank.outlier_guard import OutlierGuard
     from sigaut_core.bank.periods.history import History
     from sigaut_core.base.model import Model
     from sigaut_core.base.scorecard import thousandths
@@ -24,7 +24,7 @@ if not cython.compiled:
     from sigaut_core.forecast import Forecast, make_correction
     from sigaut_core.native.numeric import clip, limit
 
-COMBINER_MEMORY = 450.0  # lessons
+COMBINER_MEMORY = 450.0  # outcomes
 COMBINER_RIDGE = 35.0  # pulls towards the last value
 FIRST_FORECAST = WARM_UP
 
@@ -37,10 +37,10 @@ class Bank(Model):
         "guard",
         "history",
         "members",
-        "journal",
+        "pending",
         "combiner",
         "spread",
-        "publisher",
+        "builder",
         "readings",
         "expected",
         "novelty",
@@ -53,7 +53,7 @@ class Bank(Model):
         members: Sequence[Member],
         lookahead: Member | None,
         history: History,
-        pages: int,
+        entries: int,
         blank: Callable[[], "Bank"],
     ) -> None:
         levels = tracked_levels(quantiles)
@@ -61,25 +61,25 @@ class Bank(Model):
         self.automata = len([member for member in members if member.is_automaton])
         self.signal = Signal()
         self.history = history
-        self.guard = Guard()
+        self.guard = OutlierGuard()
         self.blank = blank
-        self.journal = Journal(horizon, pages)
-        self.lesson = Lesson(horizon, len(levels), pages)
-        self.combiner = Regression(
-            horizon, sum([member.outputs for member in members]), pages, COMBINER_MEMORY, COMBINER_RIDGE
+        self.pending = PendingForecasts(horizon, entries)
+        self.outcome = Outcome(horizon, len(levels), entries)
+        self.combiner = Combiner(
+            horizon, sum([member.outputs for member in members]), entries, COMBINER_MEMORY, COMBINER_RIDGE
         )
-        self.spread = Spread(horizon, levels, pages)
-        self.publisher = Publisher(horizon, quantiles)
+        self.spread = Spread(horizon, levels, entries)
+        self.builder = ForecastBuilder(horizon, quantiles)
         self.readings = 0
         self.expected = self.novelty = 0.0
 
     def update(self, value: Any) -> Forecast:
-        reading, publisher, lookahead = value, self.publisher, self.lookahead
+        reading, builder, lookahead = value, self.builder, self.lookahead
         if reading != reading:
             return self.miss(None)
         reading = limit(reading, 1e300)
-        surprise = publisher.judge(reading, self.guard.reading, self.signal)
-        if self.guard.is_missing(reading, self.signal, publisher.age - publisher.skipped):
+        surprise = builder.judge(reading, self.guard.reading, self.signal)
+        if self.guard.is_missing(reading, self.signal, builder.age - builder.skipped):
             return self.miss(surprise)
         hidden = self.guard.reading - self.signal.value  # what the guard has cut from jumps
         admitted = self.guard.admit(reading, self.signal)
@@ -87,21 +87,21 @@ class Bank(Model):
             self.load(self.blank().save())
             admitted = self.guard.admit(reading, self.signal)
         self.observe(admitted)
-        before = publisher.medians() if lookahead is not None and lookahead.replaced and publisher.ready else None
+        before = builder.medians() if lookahead is not None and lookahead.replaced and builder.ready else None
         self.learn()
         self.predict()
-        publisher.take(self.spread.quantiles, reading, self.signal, self.spread.grain.size)
+        builder.take(self.spread.quantiles, reading, self.signal, self.spread.resolution.size)
         forecast = self.publish()
         forecast.surprise = surprise
         if lookahead is not None and before is not None:
             forecast.correction = make_correction(
-                lookahead.estimated + hidden, value, publisher.outside, lookahead.replaced, before, publisher.medians()
+                lookahead.estimated + hidden, value, builder.outside, lookahead.replaced, before, builder.medians()
             )
         return forecast
 
     def miss(self, surprise: float | None) -> Forecast:
         self.signal.skip(1)
-        self.publisher.wait(1, False)
+        self.builder.wait(1, False)
         forecast = self.publish()
         forecast.surprise = surprise
         return forecast
@@ -112,7 +112,7 @@ class Bank(Model):
         broken, moved = signal.broken, signal.move != 0
         signal.advance(value)
         if not broken:
-            self.spread.grain.observe(signal)
+            self.spread.resolution.observe(signal)
             self.spread.widths.observe(signal, value - self.expected)
         elif since >= 0 and not moved:
             # Readings with a gap on each side make no move, and may be all there are. Guess one step's share.
@@ -125,7 +125,7 @@ class Bank(Model):
         self.measure(value)
         self.readings += 1
         self.history.observe(signal)
-        self.journal.record(signal)
+        self.pending.record(signal)
         for member in self.members:
             member.observe(signal)
             new += member.is_new
@@ -139,12 +139,12 @@ class Bank(Model):
         return 0
 
     def learn(self) -> int:
-        lesson = self.lesson
-        while self.journal.close_page(self.signal, lesson):
-            self.spread.learn(lesson)
-            self.combiner.learn(lesson.page, lesson.moves.at, lesson.weights.at)
+        outcome = self.outcome
+        while self.pending.close_entry(self.signal, outcome):
+            self.spread.learn(outcome)
+            self.combiner.learn(outcome.entry, outcome.moves.at, outcome.weights.at)
             for member in self.members:
-                member.learn(lesson)
+                member.learn(outcome)
         return 0
 
     def predict(self) -> int:
@@ -158,23 +158,23 @@ class Bank(Model):
         spread.predict(signal, self.guard.top - self.guard.bottom)
         self.expected = limit(signal.value + spread.trust * spread.moves[0] * signal.scale, 1e300)
         # Until the signal has moved, it has no unit to learn in.
-        page = self.journal.open_page(signal) if signal.moves > 2 else -1
-        if page >= 0:
-            self.combiner.note(page)
-            spread.note(page)
+        entry = self.pending.open_entry(signal) if signal.moves > 2 else -1
+        if entry >= 0:
+            self.combiner.save_features(entry)
+            spread.save_features(entry)
             for member in self.members:
-                member.note(page)
+                member.save_features(entry)
         return 0
 
     def publish(self) -> Forecast:
         reason = "warming_up" if self.readings < FIRST_FORECAST else "new_state" if self.novelty > 0.5 else None
-        forecast = self.publisher.publish(reason)
+        forecast = self.builder.publish(reason)
         forecast.novelty = self.novelty
         return forecast
 
     def skip(self, steps: int) -> None:
         self.signal.skip(steps)
-        self.publisher.wait(steps, True)
+        self.builder.wait(steps, True)
 
     def describe(self) -> dict[str, Any]:
         """`weights` has the combiner's, for each output of each member, averaged over the steps."""
@@ -182,8 +182,8 @@ class Bank(Model):
         means = iter([round(sum(flat[start : start + steps]) / steps, 3) for start in range(0, len(flat), steps)])
         parts = [member.describe() for member in self.members]
         return {
-            "skill": self.publisher.scorecard.skill(),
-            "coverage": self.publisher.scorecard.coverage(),
+            "skill": self.builder.scorecard.skill(),
+            "coverage": self.builder.scorecard.coverage(),
             "periods": [period for part in parts for period in part.get("periods", ())],
             "weights": {name: next(means) for member in self.members for name in member.output_names()},
             "automata": [part for part in parts if "states" in part],

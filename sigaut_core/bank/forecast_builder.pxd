@@ -13,7 +13,7 @@ cdef long long OLDEST
 cdef double TAIL_SHAPE
 
 @cython.final
-cdef class Publisher(Stored):
+cdef class ForecastBuilder(Stored):
     cdef Py_ssize_t horizon, count, low, middle, high
     cdef tuple shape
     cdef Ints asked
@@ -21,7 +21,7 @@ cdef class Publisher(Stored):
     cdef readonly Scorecard scorecard
     cdef public bint ready
     cdef public long long age, skipped
-    cdef public double tail, grain, lowest
+    cdef public double tail, resolution, lowest
     cdef bint outside
 
     cdef void wait(self, long long steps, bint silently) noexcept
@@ -29,7 +29,7 @@ cdef class Publisher(Stored):
     cdef object judge(self, double value, double previous, Signal signal)
     cdef double surprise(self, double value, Signal signal) noexcept
     @cython.locals(decimals=int)
-    cdef void take(self, float* moves, double value, Signal signal, double grain) noexcept
+    cdef void take(self, float* moves, double value, Signal signal, double resolution) noexcept
     @cython.locals(target="double*")
     cpdef bytes medians(self)
     @cython.locals(forecast=Forecast, target="double*")

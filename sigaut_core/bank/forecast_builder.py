@@ -25,10 +25,10 @@ def tracked_levels(asked: tuple[float, ...]) -> tuple[float, ...]:
     return tuple(sorted({*asked, 0.1, 0.5, 0.9}))
 
 
-class Publisher(Stored):
+class ForecastBuilder(Stored):
     """`latest` holds the quantiles made at the last reading, `age` steps ago, by step and then by level."""
 
-    STORED = ("scorecard", "ready", "age", "skipped", "tail", "grain", "lowest", "latest")
+    STORED = ("scorecard", "ready", "age", "skipped", "tail", "resolution", "lowest", "latest")
 
     def __init__(self, horizon: int, asked: tuple[float, ...]) -> None:
         levels = tracked_levels(asked)
@@ -41,7 +41,7 @@ class Publisher(Stored):
         self.scorecard = Scorecard()
         self.ready = self.outside = False
         self.age = self.skipped = 0
-        self.tail, self.grain, self.lowest = 0.2, 0.0, 1.0
+        self.tail, self.resolution, self.lowest = 0.2, 0.0, 1.0
 
     def wait(self, steps: int, silently: bool) -> None:
         """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
@@ -77,7 +77,7 @@ class Publisher(Stored):
         width = max(
             self.quantile(0, self.high) - self.quantile(0, self.low),
             0.01 * signal.typical_size,
-            self.grain,
+            self.resolution,
         )
         excess = clip((distance - reach) / (width + 1e-9 * (distance - reach)), 0, 1e9)
         surprise = -log10(0.2) + log10(1 + TAIL_SHAPE * excess / self.tail) / TAIL_SHAPE
@@ -85,9 +85,9 @@ class Publisher(Stored):
         self.tail = max(self.tail + 0.02 * (0.9 * min(excess, 4 * self.tail) - self.tail), 0.02)
         return surprise
 
-    def take(self, moves: "Pointer[float]", value: float, signal: Signal, grain: float) -> None:
+    def take(self, moves: "Pointer[float]", value: float, signal: Signal, resolution: float) -> None:
         """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
-        self.grain, self.age, self.skipped, self.lowest = grain, 0, 0, min(self.lowest, value)
+        self.resolution, self.age, self.skipped, self.lowest = resolution, 0, 0, min(self.lowest, value)
         floor = 0.0 if self.lowest == 0 else -1e305  # a count or a load has touched zero, and never gone below
         scale, row = signal.scale if signal.moves else 0.0, self.latest.at
         width = clip(moves[self.high * self.horizon] - moves[self.low * self.horizon], 0.01, 1) * scale
@@ -96,8 +96,8 @@ class Publisher(Stored):
         for step in range(self.horizon):
             for level in range(self.count):
                 move = limit(scale * moves[level * self.horizon + step], 1e300)
-                if grain:
-                    move = limit(nearest(move / grain) * grain, 1e300)
+                if resolution:
+                    move = limit(nearest(move / resolution) * resolution, 1e300)
                 quantile = value + move
                 if move and power:
                     quantile = nearest(quantile * power) / power if decimals >= 0 else nearest(quantile / power) * power

@@ -8,7 +8,7 @@ cdef double RANGE_RATE, ABSURD_RANGES, ABSURD_MOVES, NO_MARKER
 cdef long long BRIEF
 
 @cython.final
-cdef class Guard(Stored):
+cdef class OutlierGuard(Stored):
     cdef public double reading, top, bottom, outer, inner, former_outer, former_inner, marker, alarm, loud
     cdef public long long stay, quiet
 

@@ -16,7 +16,7 @@ BRIEF = 3  # readings
 NO_MARKER = 1e308  # beyond any reading
 
 
-class Guard(Stored):
+class OutlierGuard(Stored):
     """Members see the reading `outer` as `inner`, and others in step. Both are 0 until a jump has been cut short.
 
     `top` and `bottom` follow the range of what they see, so a jump that keeps coming, as a load's does, is cut less

@@ -7,11 +7,11 @@ from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.forecast_builder import tracked_levels
 from sigaut_core.bank.members.analogues import Analogues
 from sigaut_core.bank.members.autoregression import Autoregression
-from sigaut_core.bank.members.averages import Drift
+from sigaut_core.bank.members.averages import Averages
 from sigaut_core.bank.members.base import Member
 from sigaut_core.bank.members.lookahead import LookaheadMember
 from sigaut_core.bank.members.phase import Phase
-from sigaut_core.bank.members.state_statistics import Readout
+from sigaut_core.bank.members.state_statistics import StateStatistics
 from sigaut_core.bank.periods.history import History
 from sigaut_core.classifiers.averages import Level, Trend
 from sigaut_core.classifiers.shape import Shape
@@ -30,7 +30,7 @@ SHAPES = 32
 class Sizes(NamedTuple):
     horizon: int
     levels: int
-    pages: int
+    entries: int
 
 
 Builders = dict[str, Callable[[], Member]]
@@ -39,12 +39,12 @@ Builders = dict[str, Callable[[], Member]]
 def _default(sizes: Sizes, history: History, settings: ModelSettings, seed: int) -> Builders:
     return {
         "lookahead": lambda: LookaheadMember(sizes.horizon, seed),
-        "trend": lambda: Readout("trend", Trend(), 35, 0, *sizes),
-        "level": lambda: Readout("level", Level(), 39, 0, *sizes),
-        "shape": lambda: Readout("shape", Shape(SHAPES), SHAPES, 1, *sizes),
+        "trend": lambda: StateStatistics("trend", Trend(), 35, 0, *sizes),
+        "level": lambda: StateStatistics("level", Level(), 39, 0, *sizes),
+        "shape": lambda: StateStatistics("shape", Shape(SHAPES), SHAPES, 1, *sizes),
         "analogues": lambda: Analogues(sizes.horizon, history),
-        "autoregression": lambda: Autoregression(sizes.horizon, history.bridge, LAGS),
-        "averages": lambda: Drift(sizes.horizon, RATES),
+        "autoregression": lambda: Autoregression(sizes.horizon, history.gap_filler, LAGS),
+        "averages": lambda: Averages(sizes.horizon, RATES),
         # Last, so that until it has a period its part of the combiner is trailing zeros, which snapshots leave out.
         "phase": lambda: Phase(sizes.horizon, history, settings.periods),
     }
@@ -54,9 +54,9 @@ def _light(sizes: Sizes, history: History, settings: ModelSettings, seed: int) -
     """It looks for no period, but follows those that it is given."""
     return {
         "lookahead": lambda: LookaheadMember(sizes.horizon, seed, letters=3, outputs=0),
-        "word": lambda: Readout("word", Word(1), 5, 0, *sizes),
-        "autoregression": lambda: Autoregression(sizes.horizon, history.bridge, LIGHT_LAGS),
-        "averages": lambda: Drift(sizes.horizon, LIGHT_RATES),
+        "word": lambda: StateStatistics("word", Word(1), 5, 0, *sizes),
+        "autoregression": lambda: Autoregression(sizes.horizon, history.gap_filler, LIGHT_LAGS),
+        "averages": lambda: Averages(sizes.horizon, LIGHT_RATES),
         **({"phase": lambda: Phase(sizes.horizon, history, settings.periods)} if settings.periods else {}),
     }
 
@@ -71,13 +71,13 @@ def build_bank(
     """The preset's bank, with `extra` members after its own."""
     light = settings.preset == "light"
     # Half the forecasts teach as much as all: neighbours share most of their future.
-    pages = min(horizon, 2) if light else min(max(horizon // 2, min(horizon, 6)), 32)
+    entries = min(horizon, 2) if light else min(max(horizon // 2, min(horizon, 6)), 32)
     history = History(0 if light else HISTORY)
-    sizes = Sizes(horizon, len(tracked_levels(quantiles)), pages)
+    sizes = Sizes(horizon, len(tracked_levels(quantiles)), entries)
     builders = (_light if light else _default)(sizes, history, settings, seed)
     members = {name: build() for name, build in builders.items() if name not in settings.without}
 
     def blank() -> Bank:
         return build_bank(horizon, quantiles, settings, seed, extra)
 
-    return Bank(horizon, quantiles, [*members.values(), *extra()], members.get("lookahead"), history, pages, blank)
+    return Bank(horizon, quantiles, [*members.values(), *extra()], members.get("lookahead"), history, entries, blank)

@@ -13,7 +13,7 @@ from sigaut_core.forecast import Correction, Forecast, make_correction, make_for
 Medians = tuple[tuple[float, ...], ...]
 
 
-class Components(Model):
+class VectorBank(Model):
     """Its quantiles are each component's own. It abstains if any does, and is as surprised as the most surprised."""
 
     STORED = ("banks",)
@@ -30,11 +30,18 @@ class Components(Model):
         packed = None if reason else np.stack(quantiles, axis=-1).tobytes()
         surprise = max((part.surprise for part in parts if part.surprise is not None), default=None)
         novelty, skill, coverage = (_mean(parts, name) for name in ("novelty", "skill", "coverage"))
-        told = (packed, (*parts[0].shape, len(parts)), None, None, reason, self._correction(values, parts, before))
-        return make_forecast(told, (novelty, surprise, skill, coverage))
+        forecast_fields = (
+            packed,
+            (*parts[0].shape, len(parts)),
+            None,
+            None,
+            reason,
+            self._correction(values, parts, before),
+        )
+        return make_forecast(forecast_fields, (novelty, surprise, skill, coverage))
 
     def _medians(self) -> Medians:
-        return tuple(zip(*(memoryview(bank.publisher.medians()).cast("d") for bank in self.banks), strict=False))
+        return tuple(zip(*(memoryview(bank.builder.medians()).cast("d") for bank in self.banks), strict=False))
 
     def _correction(self, values: tuple[float, ...], parts: list[Forecast], before: Medians) -> Correction | None:
         """A state is named by the components that were overturned, as in "0:cc 2:ab"."""

@@ -11,7 +11,7 @@ LARGEST = 1e300
 """Readings are clipped to this size, so that their sums and differences stay finite."""
 
 
-class Window(Stored):
+class RecentReadings(Stored):
     """The last `size` readings of one kind."""
 
     def __init__(self, size: int, kind: int) -> None:

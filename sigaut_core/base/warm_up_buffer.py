@@ -12,7 +12,7 @@ WARMING_UP = make_forecast((None, (), None, None, "warming_up", None), (1.0, Non
 LONGEST_GAP = 2**62
 
 
-class Nursery(Model):
+class WarmUpBuffer(Model):
     """`gaps` has the steps that passed before each of `values`, and since the last."""
 
     def __init__(self) -> None:

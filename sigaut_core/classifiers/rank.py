@@ -3,7 +3,7 @@
 from typing import Any
 
 from sigaut_core.base.readings import NUMBER, component_of
-from sigaut_core.base.recent_readings import Window
+from sigaut_core.base.recent_readings import RecentReadings
 from sigaut_core.classifiers.base import ReadingClassifier
 
 
@@ -14,7 +14,7 @@ class Rank(ReadingClassifier):
 
     def __init__(self, window: int, count: int, component: int) -> None:
         self.count, self.component = count, component
-        self.window = Window(window, NUMBER)
+        self.window = RecentReadings(window, NUMBER)
 
     def classify(self, reading: Any, event: int, instant: int) -> int:
         values = self.window.slide(component_of(reading, self.component), instant)

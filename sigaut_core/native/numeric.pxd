@@ -74,13 +74,13 @@ cdef extern from "<math.h>" nogil:
 
 # Half-size floats with a float's range and 8 bits of precision, for notes that are only learnt from.
 
-cdef inline void shorten(short* target, const float* source, Py_ssize_t count) noexcept nogil:
+cdef inline void to_bfloat16(short* target, const float* source, Py_ssize_t count) noexcept nogil:
     cdef int bits
     for i in range(count):
         memcpy(&bits, source + i, 4)
         target[i] = <short>((bits + 0x8000) >> 16)
 
-cdef inline void lengthen(float* target, const short* source, Py_ssize_t count) noexcept nogil:
+cdef inline void from_bfloat16(float* target, const short* source, Py_ssize_t count) noexcept nogil:
     cdef int bits
     for i in range(count):
         bits = source[i] * 65536

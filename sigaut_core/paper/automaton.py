@@ -10,7 +10,7 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.paper.states import StateTable
     from sigaut_core.paper.statistic import Statistic
-    from sigaut_core.paper.statistic_matrix import Tally
+    from sigaut_core.paper.statistic_matrix import StatisticMatrix
 
 
 class Automaton(Stored):
@@ -20,7 +20,7 @@ class Automaton(Stored):
 
     def __init__(self, statistic: Statistic, max_states: int, max_successors: int, lookahead: int = 0) -> None:
         self.states = StateTable(max_states)
-        self.transitions = Tally(statistic, max_states, max_states, max_successors, lookahead)
+        self.transitions = StatisticMatrix(statistic, max_states, max_states, max_successors, lookahead)
         self.current = -1
         self.instant = -1
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sigaut_core.base.readings import component_of
-from sigaut_core.base.recent_readings import LARGEST, Window, dimension_of
+from sigaut_core.base.recent_readings import LARGEST, RecentReadings, dimension_of
 from sigaut_core.base.stored import Stored
 from sigaut_core.errors import require
 
@@ -59,7 +59,7 @@ class Learnt(Clustering):
 
     def __init__(self, count: int, warm_up: int, kind: int) -> None:
         self.count = count
-        self.first = Window(warm_up, kind)
+        self.first = RecentReadings(warm_up, kind)
         self.fitted: list[float] = []
 
     def fit(self, readings: list[Any]) -> list[float]:

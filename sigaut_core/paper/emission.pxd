@@ -2,7 +2,7 @@ cimport cython
 from sigaut_core.native.hashing cimport uniform
 from sigaut_core.paper.statistic cimport Statistic
 from sigaut_core.base.stored cimport Stored
-from sigaut_core.paper.statistic_matrix cimport Tally
+from sigaut_core.paper.statistic_matrix cimport StatisticMatrix
 
 cdef class Emission(Stored):
     cdef public object sampled
@@ -15,4 +15,4 @@ cdef class Emission(Stored):
 
 @cython.final
 cdef class DiscreteEmission(Emission):
-    cdef readonly Tally events
+    cdef readonly StatisticMatrix events

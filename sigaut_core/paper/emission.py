@@ -8,7 +8,7 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.hashing import uniform
     from sigaut_core.paper.statistic import Statistic
-    from sigaut_core.paper.statistic_matrix import Tally
+    from sigaut_core.paper.statistic_matrix import StatisticMatrix
 
 
 class Emission(Stored):
@@ -44,7 +44,7 @@ class DiscreteEmission(Emission):
     STORED = ("events",)
 
     def __init__(self, statistic: Statistic, max_states: int, classes: int, lookahead: int = 0) -> None:
-        self.events = Tally(statistic, max_states, classes, classes, lookahead)
+        self.events = StatisticMatrix(statistic, max_states, classes, classes, lookahead)
 
     def record(self, slot: int, instant: int, reading: Any, event: int) -> int:
         return self.events.add(slot, event, instant, reading)

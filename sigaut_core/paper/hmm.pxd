@@ -6,11 +6,11 @@ from sigaut_core.paper.automaton cimport Automaton
 from sigaut_core.paper.emission cimport DiscreteEmission, Emission
 from sigaut_core.native.hashing cimport scramble, uniform
 from sigaut_core.base.stored cimport Stored
-from sigaut_core.paper.statistic_matrix cimport Tally
+from sigaut_core.paper.statistic_matrix cimport StatisticMatrix
 
 @cython.final
 cdef class Stochastic:
-    cdef Tally tally
+    cdef StatisticMatrix statistic_matrix
     cdef long long now
     cdef Py_ssize_t size
     cdef Ints starts, ends, rows, columns

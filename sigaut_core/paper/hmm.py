@@ -14,7 +14,7 @@ if not cython.compiled:
     from sigaut_core.native.hashing import scramble, uniform
     from sigaut_core.paper.automaton import Automaton
     from sigaut_core.paper.emission import DiscreteEmission, Emission
-    from sigaut_core.paper.statistic_matrix import Tally
+    from sigaut_core.paper.statistic_matrix import StatisticMatrix
 
 
 class Labels(Protocol):
@@ -22,17 +22,17 @@ class Labels(Protocol):
 
 
 class Stochastic:
-    """A tally as a stochastic matrix. A row is normalised when first needed, so only reachable ones cost time."""
+    """A statistic_matrix as a stochastic matrix. A row is normalised when first needed, so only reachable ones cost time."""
 
-    def __init__(self, tally: Tally, rows: int, now: int) -> None:
-        self.tally = tally
+    def __init__(self, statistic_matrix: StatisticMatrix, rows: int, now: int) -> None:
+        self.statistic_matrix = statistic_matrix
         self.now = now
         self.size = 0
         self.starts, self.ends = Ints(rows), Ints(rows)
         self.rows, self.columns, self.shares = Ints(), Ints(), Doubles()
 
     def fetch(self, row: int) -> int:
-        count = self.tally.read(row, self.now)
+        count = self.statistic_matrix.read(row, self.now)
         if self.size + count > self.shares.size:
             self.shares.resize(2 * (self.size + count))
             self.rows.resize(self.shares.size)
@@ -40,8 +40,8 @@ class Stochastic:
         self.starts.at[row] = self.size
         for cell in range(count):
             self.rows.at[self.size] = row
-            self.columns.at[self.size] = self.tally.found[cell]
-            self.shares.at[self.size] = self.tally.weights[cell] / self.tally.total
+            self.columns.at[self.size] = self.statistic_matrix.found[cell]
+            self.shares.at[self.size] = self.statistic_matrix.weights[cell] / self.statistic_matrix.total
             self.size += 1
         self.ends.at[row] = self.size
         return 0

@@ -5,7 +5,7 @@ from sigaut_core.paper.statistic cimport Statistic
 from sigaut_core.base.stored cimport Stored
 
 @cython.final
-cdef class Tally(Stored):
+cdef class StatisticMatrix(Stored):
     cdef readonly Statistic statistic
     cdef readonly Py_ssize_t rows, row_limit, column_limit, cell_limit
     cdef Py_ssize_t width, room, stride, proposed

@@ -11,7 +11,7 @@ from sigaut_core.classifiers.base import OnSignal, ReadingClassifier
 from sigaut_core.densities.base import Estimator
 from sigaut_core.errors import PluginError
 from sigaut_core.paper import clustering, statistic
-from sigaut_core.single import plugin_adapters as guests
+from sigaut_core.single import plugin_adapters as adapters
 
 
 def build_clustering(part: kinds.ClusteringSettings, kind: int) -> clustering.Clustering:
@@ -25,7 +25,7 @@ def build_clustering(part: kinds.ClusteringSettings, kind: int) -> clustering.Cl
         case kinds.Classes():
             return clustering.Names(part.count)
         case kinds.Plugin():
-            return guests.GuestClustering(guests.Guest(part, plugin_types.Clustering))
+            return adapters.PluginClusteringAdapter(adapters.PluginAdapter(part, plugin_types.Clustering))
 
 
 def build_classifier(part: kinds.ClassifierSettings, kind: int, classes: clustering.Clustering) -> ReadingClassifier:
@@ -50,8 +50,8 @@ def build_classifier(part: kinds.ClassifierSettings, kind: int, classes: cluster
         case kinds.Dwell():
             return recent.Dwell(part.exact, classes)
         case kinds.Plugin() if not is_plugin(part, plugin_types.Clustering):
-            return guests.GuestClassifier(
-                guests.Guest(part, plugin_types.Classifier, plugin_types.WindowClassifier), kind
+            return adapters.PluginClassifierAdapter(
+                adapters.PluginAdapter(part, plugin_types.Classifier, plugin_types.WindowClassifier), kind
             )
     assert not isinstance(part, kinds.Lookahead), "the lookahead drives the automaton, and is not built here"
     return bins.Clustered(build_clustering(part, kind))
@@ -69,12 +69,12 @@ def build_statistic(part: Any, kind: int, keep_instants: bool) -> statistic.Stat
             return statistic.Latest(Region(part))
         case kinds.Region():
             return statistic.InRegion(Region(part))
-    guest = guests.Guest(part, plugin_types.Statistic, plugin_types.SetStatistic)
-    if isinstance(guest.plugin, plugin_types.Statistic):
-        return guests.GuestStatistic(guest)
+    adapter = adapters.PluginAdapter(part, plugin_types.Statistic, plugin_types.SetStatistic)
+    if isinstance(adapter.plugin, plugin_types.Statistic):
+        return adapters.PluginStatisticAdapter(adapter)
     if not keep_instants:
         raise PluginError(f"the plugin {part.name} has no precursor, so it needs keep_instants = true")
-    return guests.GuestSetStatistic(guest, kind)
+    return adapters.PluginSetStatisticAdapter(adapter, kind)
 
 
 def build_estimator(part: Any, bandwidth: tuple[tuple[float, ...], ...]) -> Estimator:
@@ -90,7 +90,7 @@ def build_estimator(part: Any, bandwidth: tuple[tuple[float, ...], ...]) -> Esti
             from sigaut_core.densities.self_consistent import self_consistent
 
             return self_consistent
-    return KernelEstimator(guests.GuestKernel(guests.Guest(part, plugin_types.Kernel)), bandwidth)
+    return KernelEstimator(adapters.PluginKernelAdapter(adapters.PluginAdapter(part, plugin_types.Kernel)), bandwidth)
 
 
 def check_plugins(automata: Iterable[kinds.AutomatonSettings]) -> None:
@@ -109,7 +109,7 @@ def check_plugins(automata: Iterable[kinds.AutomatonSettings]) -> None:
 
 
 def is_plugin(part: Any, base: type | tuple[type, ...]) -> bool:
-    return isinstance(part, kinds.Plugin) and issubclass(guests.plugin_class(part), base)
+    return isinstance(part, kinds.Plugin) and issubclass(adapters.plugin_class(part), base)
 
 
 def is_kernel(part: Any) -> bool:

@@ -17,7 +17,7 @@ from sigaut_core.densities.continuous import ContinuousEmission
 from sigaut_core.densities.points import Points
 from sigaut_core.paper.hmm import Stochastic
 from sigaut_core.paper.instants import Instants, Visit
-from sigaut_core.paper.statistic_matrix import Tally
+from sigaut_core.paper.statistic_matrix import StatisticMatrix
 from sigaut_core.single.build_parts import build_statistic
 from sigaut_core.single.configured_automaton import ConfiguredAutomaton
 from sigaut_core.single.part_defaults import emissions_of
@@ -55,8 +55,8 @@ def rebuilt_matrices(automaton: ConfiguredAutomaton, instants: Instants) -> Matr
     slots = {state: slot for slot, state in enumerate(dict.fromkeys(visit.state for visit in visits))}
     size = len(slots) + 1
     moves = {(slots[p], slots[q]): met for (p, q), met in instants.matrix().items() if p is not None}
-    transitions = _tally(Tally(build_statistic(settings.transitions, kind, True), size, size, size), moves)
-    emitter: ContinuousEmission | Tally
+    transitions = _filled(StatisticMatrix(build_statistic(settings.transitions, kind, True), size, size, size), moves)
+    emitter: ContinuousEmission | StatisticMatrix
     if isinstance(automaton.emission, ContinuousEmission):
         points = Points(size, len(visits) + 1, dimension_of(kind), recent=True)
         emitter = ContinuousEmission(automaton.emission.estimator, points, automaton.clustering, kind)
@@ -67,26 +67,31 @@ def rebuilt_matrices(automaton: ConfiguredAutomaton, instants: Instants) -> Matr
         for visit in visits:
             sightings[slots[visit.state], visit.event].append(visit)
         rho, classes = build_statistic(emissions_of(settings, kind), kind, True), automaton.clustering.count
-        emitter = _tally(Tally(rho, size, classes, classes), sightings)
+        emitter = _filled(StatisticMatrix(rho, size, classes, classes), sightings)
     current, now = (slots[visits[-1].state], visits[-1].instant) if visits else (-1, -1)
     return _assemble(automaton, list(slots), current, transitions, emitter, now)
 
 
-def _tally(tally: Tally, cells: dict[tuple[int, int], list[Visit]]) -> Tally:
+def _filled(statistic_matrix: StatisticMatrix, cells: dict[tuple[int, int], list[Visit]]) -> StatisticMatrix:
     for (row, column), visits in cells.items():
         for visit in visits:
-            tally.add(row, column, visit.instant, visit.reading)
-    return tally
+            statistic_matrix.add(row, column, visit.instant, visit.reading)
+    return statistic_matrix
 
 
 def _assemble(
-    automaton: ConfiguredAutomaton, states: list[int], current: int, transitions: Tally, emitter: Any, now: int
+    automaton: ConfiguredAutomaton,
+    states: list[int],
+    current: int,
+    transitions: StatisticMatrix,
+    emitter: Any,
+    now: int,
 ) -> Matrices:
     count = len(states)
     initial = np.zeros(count + 1)
     initial[current] = 1
     chain = ((*(automaton[state] for state in states), DUMMY), initial, _stochastic(transitions, count, count, now))
-    if isinstance(emitter, Tally):
+    if isinstance(emitter, StatisticMatrix):
         events = automaton.clustering.labels
         return Matrices(*chain, events=(*events, DUMMY), emissions=_stochastic(emitter, count, len(events), now))
     return Matrices(
@@ -94,9 +99,9 @@ def _assemble(
     )
 
 
-def _stochastic(tally: Tally, rows: int, columns: int, now: int) -> csr_array:
+def _stochastic(statistic_matrix: StatisticMatrix, rows: int, columns: int, now: int) -> csr_array:
     """With one more row and column for the dummy, to which each row without weight leads."""
-    entries = Stochastic(tally, rows, now).complete().entries()
+    entries = Stochastic(statistic_matrix, rows, now).complete().entries()
     empty = set(range(rows + 1)) - {row for row, _, _ in entries}
     sources, targets, shares = zip(*entries, *((row, columns, 1.0) for row in empty), strict=True)
     matrix = csr_array((shares, (sources, targets)), shape=(rows + 1, columns + 1))

@@ -10,7 +10,7 @@ import numpy as np
 from sigaut_core.automaton_settings import AutomatonSettings
 from sigaut_core.base.model import Model
 from sigaut_core.base.readings import CLASS, NUMBER
-from sigaut_core.base.recent_readings import Window, as_reading, dimension_of
+from sigaut_core.base.recent_readings import RecentReadings, as_reading, dimension_of
 from sigaut_core.base.scorecard import Scorecard, thousandths
 from sigaut_core.densities.base import Numbers
 from sigaut_core.densities.continuous import ContinuousEmission
@@ -48,7 +48,7 @@ class PaperModel(Model):
         self.shape = (horizon, len(quantiles)) if kind in (NUMBER, CLASS) else (horizon, len(quantiles), kind)
         self.automaton = ConfiguredAutomaton(settings, kind, seed)
         self.instant = -1
-        self.last = Window(1, kind)
+        self.last = RecentReadings(1, kind)
         self.scorecards = tuple(Scorecard() for _ in range(dimension_of(kind)))
         self._outlook: Outlook | None = None
 
@@ -136,8 +136,8 @@ class PaperModel(Model):
         if outlook.probabilities is not None:
             by_class = map(tuple, outlook.probabilities.T.tolist())
             probabilities = dict(zip(self.automaton.clustering.labels, by_class, strict=False))
-        told = (packed, self.shape, probabilities, outlook.distribution, outlook.reason, correction)
-        return make_forecast(told, (float(outlook.reason == "new_state"), surprise, *self._trust()))
+        forecast_fields = (packed, self.shape, probabilities, outlook.distribution, outlook.reason, correction)
+        return make_forecast(forecast_fields, (float(outlook.reason == "new_state"), surprise, *self._trust()))
 
     def _trust(self) -> tuple[float | None, float | None]:
         """Skill and coverage. Classes have no quantiles to cover them."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from sigaut_core.automaton_settings import MOST_CLASSES, Plugin
 from sigaut_core.base import plugin_types
-from sigaut_core.base.recent_readings import Window, load_reading
+from sigaut_core.base.recent_readings import RecentReadings, load_reading
 from sigaut_core.base.stored import are_within
 from sigaut_core.classifiers.base import ReadingClassifier, Vocabulary
 from sigaut_core.densities.base import Numbers
@@ -33,7 +33,7 @@ def plugin_class(settings: Plugin) -> type:
     return found
 
 
-class Guest:
+class PluginAdapter:
     """An instance of a plugin that must derive from one of `bases`."""
 
     def __init__(self, settings: Plugin, *bases: type) -> None:
@@ -68,79 +68,79 @@ class Guest:
         return weight
 
 
-class GuestClassifier(ReadingClassifier):
+class PluginClassifierAdapter(ReadingClassifier):
     """Either kind of classifier. Whole numbers are states as they are, and text is numbered."""
 
-    def __init__(self, guest: Guest, kind: int) -> None:
-        self.guest = guest
+    def __init__(self, adapter: PluginAdapter, kind: int) -> None:
+        self.adapter = adapter
         self.vocabulary = Vocabulary()
-        windowed = isinstance(guest.plugin, plugin_types.WindowClassifier)
-        self.window = Window(guest.size("window", 100_000), kind) if windowed else None
+        windowed = isinstance(adapter.plugin, plugin_types.WindowClassifier)
+        self.window = RecentReadings(adapter.size("window", 100_000), kind) if windowed else None
 
     def classify(self, reading: Any, event: int, instant: int) -> int | None:
         arguments = (reading, instant) if self.window is None else (self.window.slide(reading, instant),)
-        state = self.guest.call(self.guest.plugin.classify, *arguments)
+        state = self.adapter.call(self.adapter.plugin.classify, *arguments)
         if state is None:
             return None
         if isinstance(state, str):
             return 2 * self.vocabulary.number(state) + 1
-        self.guest.insist(isinstance(state, Integral | np.bool_), f"gave the state {state!r}, not an integer or text")
+        self.adapter.insist(isinstance(state, Integral | np.bool_), f"gave the state {state!r}, not an integer or text")
         return 2 * int(state)
 
     def label(self, state: int) -> str:
         return self.vocabulary.name(state // 2) if state % 2 else str(state // 2)
 
     def save(self) -> list[Any]:
-        memory = self.guest.call(self.guest.plugin.save) if self.window is None else self.window.save()
+        memory = self.adapter.call(self.adapter.plugin.save) if self.window is None else self.window.save()
         return [self.vocabulary.save(), memory]
 
     def load(self, saved: Any) -> None:
         require(isinstance(saved, list) and len(saved) == 2, "a plugin has other fields")
         self.vocabulary.load(saved[0])
         try:
-            (self.window or self.guest.plugin).load(saved[1])
+            (self.window or self.adapter.plugin).load(saved[1])
         except Exception as error:
-            raise SnapshotError(f"the plugin {self.guest.name} cannot load its memory ({error!r})") from error
+            raise SnapshotError(f"the plugin {self.adapter.name} cannot load its memory ({error!r})") from error
 
 
-class GuestClustering(Clustering):
-    def __init__(self, guest: Guest) -> None:
-        self.guest = guest
-        self.count = guest.size("count", MOST_CLASSES)
-        self.labels = [str(guest.call(guest.plugin.label, event)) for event in range(self.count)]
-        guest.insist(len(set(self.labels)) == self.count, "gives two classes one label")
+class PluginClusteringAdapter(Clustering):
+    def __init__(self, adapter: PluginAdapter) -> None:
+        self.adapter = adapter
+        self.count = adapter.size("count", MOST_CLASSES)
+        self.labels = [str(adapter.call(adapter.plugin.label, event)) for event in range(self.count)]
+        adapter.insist(len(set(self.labels)) == self.count, "gives two classes one label")
 
     def find(self, reading: Any) -> int:
-        event = self.guest.call(self.guest.plugin.assign, reading)
-        self.guest.insist(event in range(self.count), f"gave the class {event!r}, not 0 to {self.count - 1}")
+        event = self.adapter.call(self.adapter.plugin.assign, reading)
+        self.adapter.insist(event in range(self.count), f"gave the class {event!r}, not 0 to {self.count - 1}")
         return int(event)
 
 
-class GuestStatistic(Interpreted):
-    def __init__(self, guest: Guest) -> None:
-        super().__init__(guest.size("width", 64))
-        self.guest = guest
+class PluginStatisticAdapter(Interpreted):
+    def __init__(self, adapter: PluginAdapter) -> None:
+        super().__init__(adapter.size("width", 64))
+        self.adapter = adapter
 
     def updated(self, summary: tuple[float, ...], instant: int, reading: Any) -> tuple[float, ...]:
-        given = self.guest.call(self.guest.plugin.update, summary, instant, reading)
-        numbers: tuple[float, ...] = self.guest.call(lambda: tuple(map(float, given)))
+        given = self.adapter.call(self.adapter.plugin.update, summary, instant, reading)
+        numbers: tuple[float, ...] = self.adapter.call(lambda: tuple(map(float, given)))
         sound = len(numbers) == self.width and all(map(isfinite, numbers))
-        self.guest.insist(sound, f"gave the summary {numbers}, not {self.width} finite numbers")
+        self.adapter.insist(sound, f"gave the summary {numbers}, not {self.width} finite numbers")
         return numbers
 
     def weight(self, summary: tuple[float, ...], now: int) -> float:
-        return self.guest.weight(summary, now)
+        return self.adapter.weight(summary, now)
 
 
-class GuestSetStatistic(Interpreted):
+class PluginSetStatisticAdapter(Interpreted):
     """The summary is one more than a set's newest instant, which links to the one before.
 
     An instant is in one set only, so a provisional link harms no settled set, and is overwritten when it settles.
     """
 
-    def __init__(self, guest: Guest, kind: int) -> None:
+    def __init__(self, adapter: PluginAdapter, kind: int) -> None:
         super().__init__(1)
-        self.guest, self.kind = guest, kind
+        self.adapter, self.kind = adapter, kind
         self.links: dict[int, tuple[int, Any]] = {}
 
     def updated(self, summary: tuple[float, ...], instant: int, reading: Any) -> tuple[float, ...]:
@@ -156,7 +156,7 @@ class GuestSetStatistic(Interpreted):
         if not instants:
             return 0.0
         instants.reverse()
-        return self.guest.weight(tuple(instants), tuple(self.links[instant][1] for instant in instants), now)
+        return self.adapter.weight(tuple(instants), tuple(self.links[instant][1] for instant in instants), now)
 
     def save(self) -> list[Any]:
         return [[instant, *link] for instant, link in sorted(self.links.items())]
@@ -170,20 +170,20 @@ class GuestSetStatistic(Interpreted):
         return all(0 <= number <= 2**53 for number in numbers)
 
 
-class GuestKernel(plugin_types.Kernel):
-    def __init__(self, guest: Guest) -> None:
-        self.guest = guest
-        self.reach = guest.call(float, guest.plugin.reach)
-        guest.insist(0 < self.reach <= 1000, f"has reach {self.reach}, not above 0 and up to 1000")
+class PluginKernelAdapter(plugin_types.Kernel):
+    def __init__(self, adapter: PluginAdapter) -> None:
+        self.adapter = adapter
+        self.reach = adapter.call(float, adapter.plugin.reach)
+        adapter.insist(0 < self.reach <= 1000, f"has reach {self.reach}, not above 0 and up to 1000")
 
     def density(self, offsets: Numbers) -> Numbers:
-        return self._evaluate(self.guest.plugin.density, offsets)
+        return self._evaluate(self.adapter.plugin.density, offsets)
 
     def cdf(self, offsets: Numbers) -> Numbers:
-        return self._evaluate(self.guest.plugin.cdf, offsets)
+        return self._evaluate(self.adapter.plugin.cdf, offsets)
 
     def _evaluate(self, function: Callable[[Numbers], Any], offsets: Numbers) -> Numbers:
-        values: Numbers = self.guest.call(lambda: np.asarray(function(offsets), float))
+        values: Numbers = self.adapter.call(lambda: np.asarray(function(offsets), float))
         sound = values.shape == offsets.shape and np.isfinite(values).all() and (values > -1e-12).all()
-        self.guest.insist(sound, "must give a finite number, not negative, for each offset")
+        self.adapter.insist(sound, "must give a finite number, not negative, for each offset")
         return values

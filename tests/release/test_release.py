@@ -23,6 +23,8 @@ def test_released_pickles_open(name, version):
     assert isinstance(forecaster, Forecaster) and isinstance(forecast, Forecast)
     assert told(forecast) == fixture["numbers"]
     assert (forecast.correction and forecast.correction.revisions) == fixture["revisions"]
+    if forecast.distribution is not None:
+        assert forecast.distribution.quantile([0.5]) == pytest.approx(forecast.quantiles[0, 1], abs=0.01)
     assert told(forecaster.update(fixture["next"])) == pytest.approx(fixture["next_numbers"], abs=0.02)
 
 

@@ -8,21 +8,30 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats, Shorts
     from sigaut_core.native.clib import Pointer, memset
-    from sigaut_core.native.numeric import add_product, copy, decay, fill, lengthen, multiply, shorten, subtract_product
+    from sigaut_core.native.numeric import (
+        add_product,
+        copy,
+        decay,
+        fill,
+        from_bfloat16,
+        multiply,
+        subtract_product,
+        to_bfloat16,
+    )
 
 
-class Regression(Stored):
+class Combiner(Stored):
     """Maps `inputs`, `width` features by step, to one output by step. Steps are innermost, so all loops vectorise."""
 
-    STORED = ("lessons", "gram", "moments", "weights", "notes")
+    STORED = ("outcomes", "gram", "moments", "weights", "notes")
 
-    def __init__(self, horizon: int, width: int, pages: int, memory: float, ridge: float) -> None:
+    def __init__(self, horizon: int, width: int, entries: int, memory: float, ridge: float) -> None:
         self.horizon, self.width, self.memory, self.ridge = horizon, width, memory, ridge
-        self.lessons = 0
+        self.outcomes = 0
         self.gram = Floats(width * (width + 1) // 2 * horizon)
         self.moments = Floats(width * horizon)
         self.weights = Floats(width * horizon)
-        self.notes = Shorts(pages * width * horizon)
+        self.notes = Shorts(entries * width * horizon)
         self.inputs = Floats(width * horizon)
         self.weighted = Floats(horizon)
 
@@ -32,22 +41,22 @@ class Regression(Stored):
         for feature in range(self.width):
             add_product(outputs, self.weights.at + feature * steps, self.inputs.at + feature * steps, steps)
 
-    def note(self, page: int) -> None:
-        shorten(self.notes.at + page * self.inputs.size, self.inputs.at, self.inputs.size)
+    def save_features(self, entry: int) -> None:
+        to_bfloat16(self.notes.at + entry * self.inputs.size, self.inputs.at, self.inputs.size)
 
-    def learn(self, page: int, targets: "Pointer[float]", weights: "Pointer[float]") -> int:
+    def learn(self, entry: int, targets: "Pointer[float]", weights: "Pointer[float]") -> int:
         """Overwrites `inputs`."""
         steps, weighted = self.horizon, self.weighted.at
         inputs, cell = self.inputs.at, self.gram.at
-        lengthen(inputs, self.notes.at + page * self.inputs.size, self.inputs.size)
+        from_bfloat16(inputs, self.notes.at + entry * self.inputs.size, self.inputs.size)
         for row in range(self.width):
             multiply(weighted, inputs + row * steps, weights, steps)
             add_product(self.moments.at + row * steps, weighted, targets, steps)
             for column in range(row + 1):
                 add_product(cell, weighted, inputs + column * steps, steps)
                 cell += steps
-        self.lessons += 1
-        if self.lessons % 16 == 0:
+        self.outcomes += 1
+        if self.outcomes % 16 == 0:
             decay(self.gram.at, 1 - 16 / self.memory, self.gram.size)
             decay(self.moments.at, 1 - 16 / self.memory, self.moments.size)
             self.solve()

@@ -6,7 +6,7 @@ from sigaut_core.base.stored cimport Stored
 cdef double COARSE_SHARE
 
 @cython.final
-cdef class Grain(Stored):
+cdef class Resolution(Stored):
     cdef public long long seen
     cdef public double idle_share, least_move, size
 

@@ -11,7 +11,7 @@ if not cython.compiled:
 COARSE_SHARE = 0.45
 
 
-class Grain(Stored):
+class Resolution(Stored):
     """`size` is the step, or 0 unless the sensor often repeats its value."""
 
     STORED = ("seen", "idle_share", "least_move", "size")

@@ -2,8 +2,8 @@ cimport cython
 from sigaut_core.native.arrays cimport Floats
 
 @cython.final
-cdef class Hints:
-    cdef Floats log_widths, doubts, offsets
+cdef class WidthHints:
+    cdef Floats log_widths, error_estimates, offsets
     cdef double near, far
 
     cdef void clear(self) noexcept

@@ -1,9 +1,9 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 from sigaut_core.native.arrays cimport Doubles, Floats, Shorts
-from sigaut_core.bank.learning.width_hints cimport Hints
+from sigaut_core.bank.learning.width_hints cimport WidthHints
 from sigaut_core.bank.learning.sizes cimport CUES
-from sigaut_core.native.numeric cimport add_product, add_scaled, copy, fill, float_abs, float_sqrt, lengthen, limit, limit_float, rough_exp2, shorten
+from sigaut_core.native.numeric cimport add_product, add_scaled, copy, fill, float_abs, float_sqrt, from_bfloat16, limit, limit_float, rough_exp2, to_bfloat16
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
 
@@ -21,9 +21,9 @@ cdef class Widths(Stored):
 
     cdef void observe(self, Signal signal, double error) noexcept
     @cython.locals(near=float, slope=float, widest=float, step=int)
-    cdef void predict(self, Signal signal, float* moves, Hints hints, double span, float* widths) noexcept
-    cdef void note(self, Py_ssize_t page) noexcept
+    cdef void predict(self, Signal signal, float* moves, WidthHints hints, double span, float* widths) noexcept
+    cdef void save_features(self, Py_ssize_t entry) noexcept
     @cython.locals(rate=float, cue=float)
-    cdef void learn(self, Py_ssize_t page, float* moves, float* errors, double boost) noexcept
+    cdef void learn(self, Py_ssize_t entry, float* moves, float* errors, double boost) noexcept
     @cython.locals(least=float, one=float, most=float)
     cdef void reshare(self, float* shares, float* cues, float* sums) noexcept

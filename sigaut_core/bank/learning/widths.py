@@ -6,7 +6,7 @@ if not cython.compiled:
     from math import fabs, sqrt
 
     from sigaut_core.bank.learning.sizes import CUES
-    from sigaut_core.bank.learning.width_hints import Hints
+    from sigaut_core.bank.learning.width_hints import WidthHints
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Doubles, Floats, Shorts
@@ -18,11 +18,11 @@ if not cython.compiled:
         fill,
         float_abs,
         float_sqrt,
-        lengthen,
+        from_bfloat16,
         limit,
         limit_float,
         rough_exp2,
-        shorten,
+        to_bfloat16,
     )
 
 SHARE_RATE = 0.02
@@ -36,19 +36,19 @@ class Widths(Stored):
     """A width is a sum of positive shares of cues, such as the latest errors, which the automata's states then scale.
 
     A product of cues fits as well on calm days, but overshoots a hundredfold in a burst, when all cues rise at once.
-    `now`, and each page of `notes`, holds the sums by step, the doubts by step, and the cues.
+    `now`, and each entry of `notes`, holds the sums by step, the error_estimates by step, and the cues.
     """
 
     STORED = ("seen", "anchor", "anchor_distance", "sizes", "shares", "notes")
 
-    def __init__(self, horizon: int, pages: int) -> None:
+    def __init__(self, horizon: int, entries: int) -> None:
         self.horizon = horizon
         self.seen = 0
         self.anchor = self.anchor_distance = 0.0
         self.sizes = Doubles(4)
         self.shares = Floats((CUES + 2) * horizon)
         self.now = Floats(2 * horizon + CUES)
-        self.notes = Shorts(pages * self.now.size)
+        self.notes = Shorts(entries * self.now.size)
         self.pushes = Floats(2 * horizon)
         for cue in range(CUES + 2):
             share = float(_FIRST_SHARES[cue])
@@ -72,19 +72,19 @@ class Widths(Stored):
         self.anchor += limit(distance, max(ANCHOR_RATE, first) * self.anchor_distance)
 
     def predict(
-        self, signal: Signal, moves: "Pointer[float]", hints: Hints, span: float, widths: "Pointer[float]"
+        self, signal: Signal, moves: "Pointer[float]", hints: WidthHints, span: float, widths: "Pointer[float]"
     ) -> None:
         """No width is more than a part of the `span` of the signal's recent values."""
         steps, unit, shares = self.horizon, 1 / signal.scale, self.shares.at
-        sums, doubts, cues = self.now.at, self.now.at + steps, self.now.at + 2 * steps
+        sums, error_estimates, cues = self.now.at, self.now.at + steps, self.now.at + 2 * steps
         for cue in range(4):
             cues[cue] = limit(self.sizes.at[cue] * unit, 1e5)
         away = limit(fabs(self.anchor - signal.value) * unit, 1e4)
         cues[4], cues[5], cues[6] = sqrt(away * cues[3]), limit(signal.typical_size * unit, 1e5) + 1e-3, away
-        copy(doubts, hints.doubts.at, steps)
+        copy(error_estimates, hints.error_estimates.at, steps)
         for step in range(steps):
             sums[step] = shares[CUES * steps + step] * float_abs(moves[step])
-        add_product(sums, shares + (CUES + 1) * steps, doubts, steps)
+        add_product(sums, shares + (CUES + 1) * steps, error_estimates, steps)
         for cue in range(CUES):
             add_scaled(sums, shares + cue * steps, cues[cue], steps)
         near, slope, widest, log_widths = (
@@ -98,14 +98,14 @@ class Widths(Stored):
                 sums[step] * rough_exp2(limit_float(log_widths[step] + near + slope * step + 2, 5) - 2), widest
             )
 
-    def note(self, page: int) -> None:
-        shorten(self.notes.at + page * self.now.size, self.now.at, self.now.size)
+    def save_features(self, entry: int) -> None:
+        to_bfloat16(self.notes.at + entry * self.now.size, self.now.at, self.now.size)
 
-    def learn(self, page: int, moves: "Pointer[float]", errors: "Pointer[float]", boost: float) -> None:
+    def learn(self, entry: int, moves: "Pointer[float]", errors: "Pointer[float]", boost: float) -> None:
         """`errors` has, by step, the share by which the width fell short."""
         steps, rate, shares = self.horizon, SHARE_RATE * boost, self.shares.at
         sums, pushes, cues = self.now.at, self.pushes.at, self.pushes.at + steps
-        lengthen(sums, self.notes.at + page * self.now.size, self.now.size)
+        from_bfloat16(sums, self.notes.at + entry * self.now.size, self.now.size)
         for step in range(steps):
             pushes[step] = rate * errors[step]
             cues[step] = float_abs(moves[step])

@@ -1,6 +1,6 @@
 cimport cython
 from sigaut_core.native.arrays cimport Floats, Shorts
-from sigaut_core.bank.learning.width_hints cimport Hints
+from sigaut_core.bank.learning.width_hints cimport WidthHints
 from sigaut_core.bank.periods.history cimport History
 from sigaut_core.bank.members.base cimport Member
 from sigaut_core.bank.learning.sizes cimport ERAS, FAR, NEAR
@@ -22,4 +22,4 @@ cdef class Analogues(Member):
     cdef double follow(self, Py_ssize_t era, Py_ssize_t lag, float unit) noexcept
     cdef int predict(self, Signal signal, float* moves) except -1
     @cython.locals(trust=float)
-    cdef void adjust(self, Hints hints) noexcept
+    cdef void adjust(self, WidthHints hints) noexcept

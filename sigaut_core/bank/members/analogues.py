@@ -4,7 +4,7 @@ import cython
 
 if not cython.compiled:
     from sigaut_core.bank.learning.sizes import ERAS, FAR, NEAR
-    from sigaut_core.bank.learning.width_hints import Hints
+    from sigaut_core.bank.learning.width_hints import WidthHints
     from sigaut_core.bank.members.base import Member
     from sigaut_core.bank.periods.history import History
     from sigaut_core.base.signal import Signal
@@ -90,13 +90,13 @@ class Analogues(Member):
         fill(moves + steps, mismatch / total * unit, steps)
         return 0
 
-    def adjust(self, hints: Hints) -> None:
-        steps, doubts = self.horizon, hints.doubts.at
+    def adjust(self, hints: WidthHints) -> None:
+        steps, error_estimates = self.horizon, hints.error_estimates.at
         mean = self.paths.at + ERAS * steps
         for era in range(ERAS):
             path, trust = self.paths.at + era * steps, self.trusts.at[era]
             for step in range(steps):
-                doubts[step] += trust * float_abs(path[step] - mean[step])
+                error_estimates[step] += trust * float_abs(path[step] - mean[step])
 
     def output_names(self) -> list[str]:
         return ["analogues", "analogues' mismatch"]

@@ -5,32 +5,32 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from sigaut_core.bank.learning.pending_forecasts import Lesson
+    from sigaut_core.bank.learning.pending_forecasts import Outcome
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.bank.periods.gap_filler import Bridge
+    from sigaut_core.bank.periods.gap_filler import GapFiller
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Doubles, Floats, Ints
     from sigaut_core.native.clib import Pointer, memmove
     from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit
 
-MEMORY = 4000.0  # lessons
+MEMORY = 4000.0  # outcomes
 RIDGE = 0.03
-LEVERAGE = 10.0  # no lesson has more than so many times the usual say
+LEVERAGE = 10.0  # no outcome has more than so many times the usual say
 
 
 class Autoregression(Member):
     """Regresses the move to each step on the moves between `lags`, which grow apart to reach far at little cost."""
 
-    STORED = ("instant", "lessons", "usual_energy", "values", "gram", "moments", "weights")
+    STORED = ("instant", "outcomes", "usual_energy", "values", "gram", "moments", "weights")
 
-    def __init__(self, horizon: int, bridge: Bridge, lags: tuple[int, ...]) -> None:
+    def __init__(self, horizon: int, gap_filler: GapFiller, lags: tuple[int, ...]) -> None:
         Member.__init__(self, "autoregression", horizon, 1, False)
-        self.bridge, self.width = bridge, len(lags)
+        self.gap_filler, self.width = gap_filler, len(lags)
         self.lags = Ints(self.width + 1)
         for index, lag in enumerate(lags):
             self.lags.at[index + 1] = lag
         self.instant = -1
-        self.lessons = 0
+        self.outcomes = 0
         self.usual_energy = 0.0
         self.values = Doubles(lags[self.width - 1] + horizon + 4)  # newest first
         self.gram = Floats(self.width * (self.width + 1) // 2)
@@ -46,7 +46,7 @@ class Autoregression(Member):
         steps = cython.cast(cython.Py_ssize_t, clip(elapsed, 1, size))
         memmove(values + steps, values, (size - steps) * 8)
         for back in range(steps):
-            values[back] = signal.value - self.bridge.rise(signal, before, elapsed, back)
+            values[back] = signal.value - self.gap_filler.rise(signal, before, elapsed, back)
         self.instant = signal.instant
         return 0
 
@@ -66,23 +66,23 @@ class Autoregression(Member):
             add_scaled(moves, self.weights.at + feature * self.horizon, self.inputs.at[feature], self.horizon)
         return 0
 
-    def learn(self, lesson: Lesson) -> None:
-        back = self.instant - lesson.instant
+    def learn(self, outcome: Outcome) -> None:
+        back = self.instant - outcome.instant
         if not 0 <= back <= self.horizon + 3:
             return
-        energy = self.gather(back, lesson.scale) * lesson.weight
-        self.lessons += 1
+        energy = self.gather(back, outcome.scale) * outcome.weight
+        self.outcomes += 1
         cap = LEVERAGE * self.usual_energy + 1
-        weight = lesson.weight * (cap / energy if energy > cap else 1.0)
-        self.usual_energy += max(0.01, 1.0 / self.lessons) * (min(energy, cap) - self.usual_energy)
+        weight = outcome.weight * (cap / energy if energy > cap else 1.0)
+        self.usual_energy += max(0.01, 1.0 / self.outcomes) * (min(energy, cap) - self.usual_energy)
         inputs, row = self.inputs.at, self.gram.at
         for feature in range(self.width):
             add_scaled(row, inputs, weight * inputs[feature], feature + 1)
             add_scaled(
-                self.moments.at + feature * self.horizon, lesson.moves.at, weight * inputs[feature], self.horizon
+                self.moments.at + feature * self.horizon, outcome.moves.at, weight * inputs[feature], self.horizon
             )
             row += feature + 1
-        if self.lessons % 64 == 0 or self.lessons in (16, 32, 96):
+        if self.outcomes % 64 == 0 or self.outcomes in (16, 32, 96):
             decay(self.gram.at, 1 - 64 / MEMORY, self.gram.size)
             decay(self.moments.at, 1 - 64 / MEMORY, self.moments.size)
             self.solve()
@@ -115,7 +115,7 @@ class Autoregression(Member):
     def factorise(self) -> Doubles:
         """The lower triangle, with reciprocals on its diagonal. The ridge fades with evidence."""
         factor = Doubles(self.gram.size)
-        ridge = 1e-5 + RIDGE * self.width / min(self.lessons, MEMORY) / (1 + self.usual_energy / self.width)
+        ridge = 1e-5 + RIDGE * self.width / min(self.outcomes, MEMORY) / (1 + self.usual_energy / self.width)
         for row in range(self.width):
             start = row * (row + 1) // 2
             this = factor.at + start

@@ -4,7 +4,7 @@ from sigaut_core.classifiers.averages cimport Average
 from sigaut_core.native.numeric cimport fill, limit
 from sigaut_core.base.signal cimport Signal
 
-cdef class Drift(Member):
+cdef class Averages(Member):
     cdef readonly tuple averages
 
     cdef int observe(self, Signal signal) except -1

@@ -10,7 +10,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import fill, limit
 
 
-class Drift(Member):
+class Averages(Member):
     STORED = ("averages",)
 
     def __init__(self, horizon: int, rates: tuple[float, ...]) -> None:

@@ -1,5 +1,5 @@
-from sigaut_core.bank.learning.pending_forecasts cimport Lesson
-from sigaut_core.bank.learning.width_hints cimport Hints
+from sigaut_core.bank.learning.pending_forecasts cimport Outcome
+from sigaut_core.bank.learning.width_hints cimport WidthHints
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
 
@@ -14,6 +14,6 @@ cdef class Member(Stored):
 
     cdef int observe(self, Signal signal) except -1
     cdef int predict(self, Signal signal, float* moves) except -1
-    cdef void adjust(self, Hints hints) noexcept
-    cdef void note(self, Py_ssize_t page) noexcept
-    cdef void learn(self, Lesson lesson) noexcept
+    cdef void adjust(self, WidthHints hints) noexcept
+    cdef void save_features(self, Py_ssize_t entry) noexcept
+    cdef void learn(self, Outcome outcome) noexcept

@@ -5,8 +5,8 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.pending_forecasts import Lesson
-    from sigaut_core.bank.learning.width_hints import Hints
+    from sigaut_core.bank.learning.pending_forecasts import Outcome
+    from sigaut_core.bank.learning.width_hints import WidthHints
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.clib import Pointer
@@ -37,14 +37,14 @@ class Member(Stored):
         """Write the expected move from now to each step, in units of `signal.scale`, output after output."""
         raise NotImplementedError
 
-    def adjust(self, hints: Hints) -> None:
-        """Add what the present state says of the spread. See `Hints`."""
+    def adjust(self, hints: WidthHints) -> None:
+        """Add what the present state says of the spread. See `WidthHints`."""
 
-    def note(self, page: int) -> None:
+    def save_features(self, entry: int) -> None:
         """Keep what `learn` will need of the present forecast."""
 
-    def learn(self, lesson: Lesson) -> None:
-        """Learn from what followed the forecast noted on `lesson.page`."""
+    def learn(self, outcome: Outcome) -> None:
+        """Learn from what followed the forecast noted on `outcome.entry`."""
 
     def describe(self) -> dict[str, Any]:
         """An entry of `automata` in `Model.describe`."""

@@ -8,7 +8,7 @@ from sigaut_core.paper.lookahead cimport Lookahead
 from sigaut_core.native.numeric cimport limit
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.paper.statistic cimport Count
-from sigaut_core.paper.statistic_matrix cimport Tally
+from sigaut_core.paper.statistic_matrix cimport StatisticMatrix
 
 @cython.final
 cdef class LookaheadMember(Member):
@@ -20,5 +20,5 @@ cdef class LookaheadMember(Member):
 
     @cython.locals(letter=Py_ssize_t)
     cdef Py_ssize_t letter_of(self, double move) noexcept
-    @cython.locals(transitions=Tally)
+    @cython.locals(transitions=StatisticMatrix)
     cdef int refresh(self) except -1

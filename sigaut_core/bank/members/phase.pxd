@@ -2,9 +2,9 @@ cimport cython
 from libc.math cimport fabs
 from sigaut_core.bank.periods.correlogram cimport Correlogram
 from sigaut_core.bank.periods.cycle cimport Cycle
-from sigaut_core.bank.learning.width_hints cimport Hints
+from sigaut_core.bank.learning.width_hints cimport WidthHints
 from sigaut_core.bank.periods.history cimport History
-from sigaut_core.bank.learning.pending_forecasts cimport Lesson
+from sigaut_core.bank.learning.pending_forecasts cimport Outcome
 from sigaut_core.bank.members.base cimport Member
 from sigaut_core.bank.learning.sizes cimport CYCLE_OUTPUTS
 from sigaut_core.native.numeric cimport fill, wrapped
@@ -23,6 +23,6 @@ cdef class Phase(Member):
     @cython.locals(cycle=Cycle)
     cdef int predict(self, Signal signal, float* moves) except -1
     @cython.locals(cycle=Cycle)
-    cdef void adjust(self, Hints hints) noexcept
+    cdef void adjust(self, WidthHints hints) noexcept
     @cython.locals(cycle=Cycle)
-    cdef void learn(self, Lesson lesson) noexcept
+    cdef void learn(self, Outcome outcome) noexcept

@@ -10,9 +10,9 @@ from sigaut_core.bank.periods.choice import choose_periods, is_same_period
 if not cython.compiled:
     from math import fabs
 
-    from sigaut_core.bank.learning.pending_forecasts import Lesson
+    from sigaut_core.bank.learning.pending_forecasts import Outcome
     from sigaut_core.bank.learning.sizes import CYCLE_OUTPUTS
-    from sigaut_core.bank.learning.width_hints import Hints
+    from sigaut_core.bank.learning.width_hints import WidthHints
     from sigaut_core.bank.members.base import Member
     from sigaut_core.bank.periods.correlogram import Correlogram
     from sigaut_core.bank.periods.cycle import Cycle
@@ -31,7 +31,7 @@ class Phase(Member):
         self.given, self.history = given, history
         self.cycles = tuple([Cycle(horizon) for _ in range(len(given) or 2)])
         self.correlogram = Correlogram(0 if given else self.history.length)
-        self.history.bridge.cycle = self.cycles[0]
+        self.history.gap_filler.cycle = self.cycles[0]
         Member.__init__(self, "phase", horizon, CYCLE_OUTPUTS * len(self.cycles), False)
 
     def observe(self, signal: Signal) -> int:
@@ -84,15 +84,15 @@ class Phase(Member):
             moves += CYCLE_OUTPUTS * self.horizon
         return 0
 
-    def adjust(self, hints: Hints) -> None:
+    def adjust(self, hints: WidthHints) -> None:
         for cycle in self.cycles:
             if cycle.states:
                 cycle.adjust(hints.log_widths.at)
 
-    def learn(self, lesson: Lesson) -> None:
+    def learn(self, outcome: Outcome) -> None:
         for cycle in self.cycles:
             if cycle.states:
-                cycle.learn(lesson)
+                cycle.learn(outcome)
 
     def describe(self) -> dict[str, Any]:
         return {"name": self.name, "periods": sorted([round(cycle.period, 2) for cycle in self.cycles if cycle.period])}

@@ -7,8 +7,8 @@ import cython
 from sigaut_core.errors import require
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.pending_forecasts import Lesson
-    from sigaut_core.bank.learning.width_hints import Hints
+    from sigaut_core.bank.learning.pending_forecasts import Outcome
+    from sigaut_core.bank.learning.width_hints import WidthHints
     from sigaut_core.bank.members.base import Member
     from sigaut_core.base.signal import Signal
     from sigaut_core.classifiers.signal_classifier import Classifier
@@ -23,7 +23,7 @@ WIDTH_LEAK = 0.05
 OFFSET_RATE = 0.02
 
 
-class Readout(Member):
+class StateStatistics(Member):
     """By state: how to scale the near and far widths, how to shift each quantile and, with an output, the mean moves.
 
     These are statistics with lookahead. They cost h a reading, where alpha T^j costs h times the transitions.
@@ -32,7 +32,7 @@ class Readout(Member):
     STORED = ("classifier", "states", "slot", "moves", "widths", "offsets", "noted")
 
     def __init__(
-        self, name: str, classifier: Classifier, states: int, outputs: int, horizon: int, levels: int, pages: int
+        self, name: str, classifier: Classifier, states: int, outputs: int, horizon: int, levels: int, entries: int
     ) -> None:
         Member.__init__(self, name, horizon, outputs, True)
         self.classifier = classifier
@@ -40,7 +40,7 @@ class Readout(Member):
         self.levels, self.steps = levels, outputs * horizon
         self.slot = 0
         self.moves, self.widths, self.offsets = Floats(), Floats(), Floats()
-        self.noted = Ints(pages)
+        self.noted = Ints(entries)
         self.allocate()
 
     def observe(self, signal: Signal) -> int:
@@ -57,24 +57,24 @@ class Readout(Member):
         copy(moves, self.moves.at + self.slot * self.steps, self.steps)
         return 0
 
-    def adjust(self, hints: Hints) -> None:
+    def adjust(self, hints: WidthHints) -> None:
         hints.near += self.widths.at[self.slot * 2]
         hints.far += self.widths.at[self.slot * 2 + 1]
         add_scaled(hints.offsets.at, self.offsets.at + self.slot * self.levels, 1, self.levels)
 
-    def note(self, page: int) -> None:
-        self.noted.at[page] = self.slot
+    def save_features(self, entry: int) -> None:
+        self.noted.at[entry] = self.slot
 
-    def learn(self, lesson: Lesson) -> None:
-        slot = self.noted.at[lesson.page]
-        moves, seen, known = self.moves.at + slot * self.steps, lesson.moves.at, lesson.known.at
+    def learn(self, outcome: Outcome) -> None:
+        slot = self.noted.at[outcome.entry]
+        moves, seen, known = self.moves.at + slot * self.steps, outcome.moves.at, outcome.known.at
         rate = max(MOVE_RATE, 2 / (self.states.uses.at[slot] + 10))
         for step in range(self.steps):
             moves[step] += rate * known[step] * limit_float(seen[step] - moves[step], 8 + 2 * step)
         widths = self.widths.at + slot * 2
-        widths[0] += WIDTH_RATE * lesson.worth * (lesson.near_error - WIDTH_LEAK * widths[0])
-        widths[1] += WIDTH_RATE * lesson.worth * (lesson.far_error - WIDTH_LEAK * widths[1])
-        add_scaled(self.offsets.at + slot * self.levels, lesson.misses.at, OFFSET_RATE, self.levels)
+        widths[0] += WIDTH_RATE * outcome.worth * (outcome.near_error - WIDTH_LEAK * widths[0])
+        widths[1] += WIDTH_RATE * outcome.worth * (outcome.far_error - WIDTH_LEAK * widths[1])
+        add_scaled(self.offsets.at + slot * self.levels, outcome.misses.at, OFFSET_RATE, self.levels)
 
     def allocate(self) -> None:
         self.moves.resize(self.states.capacity * self.steps)

@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport ceil, fabs, floor
 from sigaut_core.native.arrays cimport Bytes, Floats, Shorts
-from sigaut_core.bank.learning.pending_forecasts cimport Lesson
+from sigaut_core.bank.learning.pending_forecasts cimport Outcome
 from sigaut_core.bank.learning.sizes cimport MOST_STATES, WIDTH_UNIT
 from sigaut_core.native.numeric cimport clip, fill, limit
 from sigaut_core.base.stored cimport Stored
@@ -33,4 +33,4 @@ cdef class Cycle(Stored):
     cdef void predict(self, double scale, float* moves) noexcept
     cdef Py_ssize_t state_at(self, double position) noexcept
     cdef void adjust(self, float* log_widths) noexcept
-    cdef void learn(self, Lesson lesson) noexcept
+    cdef void learn(self, Outcome outcome) noexcept

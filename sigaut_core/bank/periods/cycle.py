@@ -7,7 +7,7 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from math import ceil, fabs, floor
 
-    from sigaut_core.bank.learning.pending_forecasts import Lesson
+    from sigaut_core.bank.learning.pending_forecasts import Outcome
     from sigaut_core.bank.learning.sizes import MOST_STATES, WIDTH_UNIT
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Bytes, Floats, Shorts
@@ -162,13 +162,13 @@ class Cycle(Stored):
         for step in range(self.horizon):
             log_widths[step] += self.widths.at[self.state_at(self.position + (step + 1) * pace)] * (1.0 / WIDTH_UNIT)
 
-    def learn(self, lesson: Lesson) -> None:
+    def learn(self, outcome: Outcome) -> None:
         pace = self.states / self.period
-        start = self.position - (self.instant - lesson.instant) * pace
-        rate = WIDTH_RATE * pace * lesson.worth * min(12.0 / self.horizon, 4)
+        start = self.position - (self.instant - outcome.instant) * pace
+        rate = WIDTH_RATE * pace * outcome.worth * min(12.0 / self.horizon, 4)
         for step in range(self.horizon):
             width = self.widths.at + self.state_at(start + (step + 1) * pace)
-            change = rate * (lesson.width_errors.at[step] * WIDTH_UNIT - 0.05 * width[0])
+            change = rate * (outcome.width_errors.at[step] * WIDTH_UNIT - 0.05 * width[0])
             width[0] = cython.cast(cython.short, limit(width[0] + change, 32000))
 
     def allocate(self) -> None:

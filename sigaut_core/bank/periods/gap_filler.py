@@ -7,7 +7,7 @@ if not cython.compiled:
     from sigaut_core.base.signal import Signal
 
 
-class Bridge:
+class GapFiller:
     """A straight line between the readings on either side, bent to the shape of `cycle` if there is one."""
 
     def __init__(self) -> None:

@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport rint
 from libc.string cimport memmove
 from sigaut_core.native.arrays cimport Shorts
-from sigaut_core.bank.periods.gap_filler cimport Bridge
+from sigaut_core.bank.periods.gap_filler cimport GapFiller
 from sigaut_core.bank.learning.sizes cimport SLACK
 from sigaut_core.native.numeric cimport limit, wrapped
 from sigaut_core.base.signal cimport Signal
@@ -16,7 +16,7 @@ cdef class History(Stored):
     cdef public long long instant, count
     cdef public double value, tick, carry
     cdef readonly Shorts store
-    cdef readonly Bridge bridge
+    cdef readonly GapFiller gap_filler
 
     cdef short* levels(self) noexcept
     @cython.locals(back=Py_ssize_t)

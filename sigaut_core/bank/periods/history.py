@@ -6,7 +6,7 @@ from sigaut_core.errors import require
 
 if not cython.compiled:
     from sigaut_core.bank.learning.sizes import SLACK
-    from sigaut_core.bank.periods.gap_filler import Bridge
+    from sigaut_core.bank.periods.gap_filler import GapFiller
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Shorts
@@ -25,7 +25,7 @@ class History(Stored):
 
     def __init__(self, length: int) -> None:
         self.length = length
-        self.bridge = Bridge()
+        self.gap_filler = GapFiller()
         self.instant = -1
         self.count = 0
         self.value = self.tick = self.carry = 0.0
@@ -40,9 +40,9 @@ class History(Stored):
         if self.length and self.instant >= 0 and signal.moves:
             self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
             steps = min(elapsed, self.length)
-            rise = self.bridge.rise(signal, self.value, elapsed, steps)
+            rise = self.gap_filler.rise(signal, self.value, elapsed, steps)
             for back in range(steps - 1, -1, -1):
-                before, rise = rise, self.bridge.rise(signal, self.value, elapsed, back)
+                before, rise = rise, self.gap_filler.rise(signal, self.value, elapsed, back)
                 self.push((before - rise) / self.tick)
         self.instant, self.value = signal.instant, signal.value
 
