@@ -21,7 +21,7 @@ from pathlib import Path
 
 from sigaut_flows.job import runner
 from sigaut_flows.settings.load import load_settings
-from sigaut_flows.steps.backpressure import Window
+from sigaut_flows.steps.backpressure import Backpressure
 
 SENSORS = 200
 RECORD = b"x" * 550
@@ -32,11 +32,11 @@ GIVE_UP_MEGABYTES = 3000
 class Quick:
     """Stands in for a sensor, with records of the usual size."""
 
-    def __init__(self, name, settings, first_seq=0, tally=None):
-        self.name, self.tally = name, tally
+    def __init__(self, name, settings, first_seq=0, counters=None):
+        self.name, self.counters = name, counters
 
     def feed(self, readings):
-        self.tally.forecasts += len(readings)
+        self.counters.forecasts += len(readings)
         return [(self.name, RECORD + b" ") for _ in readings], []
 
     def flush(self):
@@ -45,7 +45,7 @@ class Quick:
 
 class SlowInOneProcess(Quick):
     def feed(self, readings):
-        if multiprocessing.current_process().name.endswith(":2") and self.tally.forecasts % 100 == 0:
+        if multiprocessing.current_process().name.endswith(":2") and self.counters.forecasts % 100 == 0:
             time.sleep(100 / SLOW_PER_SECOND)
         return super().feed(readings)
 
@@ -87,7 +87,7 @@ def backlog_in_kafka(count: int, brokers: str) -> Iterator[dict[str, str]]:
 
 def job(ends: dict[str, str], slow: str, held_back: bool) -> None:
     if not held_back:
-        Window.is_full = lambda *_: False
+        Backpressure.is_full = lambda *_: False
     if slow == "sink":
         reading, writing = os.pipe()
         ends = ends | {"output": f"/dev/fd/{writing}"}

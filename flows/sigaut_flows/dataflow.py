@@ -9,32 +9,36 @@ from sigaut_flows.process.worker import Worker
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.fingerprint import fingerprint
 from sigaut_flows.settings.load import Settings, load_settings
-from sigaut_flows.steps.backpressure import Window
-from sigaut_flows.steps.batches import Trays
+from sigaut_flows.steps.backpressure import Backpressure
+from sigaut_flows.steps.batches import OpenOutputs
 from sigaut_flows.steps.forecasting import Forecasting
 from sigaut_flows.steps.intake import Intake
 from sigaut_flows.steps.outputs import write_dead_letters, write_records
 from sigaut_flows.steps.packing import Packer
-from sigaut_flows.steps.process_sink import Lanes
+from sigaut_flows.steps.process_sink import ProcessSink
 from sigaut_flows.steps.sensor_slot import SensorKind
 
 
 def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker | None = None) -> Dataflow:
     """`sensors` is the class that turns one sensor's readings into records."""
     worker = worker or Worker()
-    window, trays = Window(worker, fingerprint(settings.sensor)), Trays()
+    backpressure, open_outputs = Backpressure(worker, fingerprint(settings.sensor)), OpenOutputs()
     dataflow = Dataflow(FLOW_ID)
 
-    batches = op.input(READ_STEP, dataflow, Intake(settings, worker, window))
+    batches = op.input(READ_STEP, dataflow, Intake(settings, worker, backpressure))
     readings = op.flat_map("key_by_sensor", batches, lambda batch: batch.groups)
     refused = op.map("refuse", batches, lambda batch: ("", batch.refused))
-    forecasts = op.stateful_batch(SENSOR_STEP, readings, Forecasting(settings.sensor, sensors, worker, trays).build)
-    parcels = op.map("pack", op.merge("merge", forecasts, refused), Packer(worker, trays).close)
+    forecasts = op.stateful_batch(
+        SENSOR_STEP, readings, Forecasting(settings.sensor, sensors, worker, open_outputs).build
+    )
+    outputs = op.map("pack", op.merge("merge", forecasts, refused), Packer(worker, open_outputs).close)
 
-    write_records(parcels, settings, worker)
-    write_dead_letters(parcels, settings, worker)
+    write_records(outputs, settings, worker)
+    write_dead_letters(outputs, settings, worker)
     if worker.count > 1:
-        op.output("receipts", op.flat_map("sign", parcels, window.receipts), Lanes(worker, window.receive))
+        op.output(
+            "receipts", op.flat_map("sign", outputs, backpressure.receipts), ProcessSink(worker, backpressure.receive)
+        )
     return dataflow
 
 

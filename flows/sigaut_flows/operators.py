@@ -15,10 +15,10 @@ from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.records.encoder import encode_dead_letter
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
-from sigaut_flows.sensors.sensor import Output, Sensor, Tally
+from sigaut_flows.sensors.sensor import Counters, Output, Sensor
 from sigaut_flows.settings.clock import ClockSettings
 from sigaut_flows.settings.sensor import Corrections, SensorSettings
-from sigaut_flows.steps.sensor_slot import House, Seat
+from sigaut_flows.steps.sensor_slot import SensorContext, SensorSlot
 
 _DEFAULTS = SensorSettings()
 _SECOND = 10**9
@@ -50,20 +50,20 @@ def forecast(
     settings = SensorSettings(
         horizon=horizon, quantiles=tuple(quantiles), corrections=corrections, clock=clock, model=model
     )
-    house, decoder = House(settings, Sensor, Tally()), Decoder(InputSettings(timezone=timezone))
+    context, decoder = SensorContext(settings, Sensor, Counters()), Decoder(InputSettings(timezone=timezone))
     # A logic is not told its key.
     named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs])
-    return op.stateful_batch("sensors", named, lambda sealed: _Logic(Seat(house, sealed), decoder, step_id))
+    return op.stateful_batch("sensors", named, lambda sealed: _Logic(SensorSlot(context, sealed), decoder, step_id))
 
 
 class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
-    def __init__(self, seat: Seat, decoder: Decoder, origin: str) -> None:
-        self.seat, self.decoder, self.origin = seat, decoder, origin
+    def __init__(self, slot: SensorSlot, decoder: Decoder, origin: str) -> None:
+        self.slot, self.decoder, self.origin = slot, decoder, origin
 
     def on_batch(self, values: list[tuple[str, Any]]) -> tuple[list[dict[str, Any]], bool]:
-        if self.seat.sensor is None:
-            self.seat.wake(values[0][0])
-        sensor = self.seat.sensor
+        if self.slot.sensor is None:
+            self.slot.load_sensor(values[0][0])
+        sensor = self.slot.sensor
         assert sensor is not None
         records = []
         for _, value in values:
@@ -72,10 +72,10 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
         return records, False
 
     def on_eof(self) -> tuple[list[dict[str, Any]], bool]:
-        return _as_dicts(self.seat.flush()), False
+        return _as_dicts(self.slot.flush()), False
 
     def snapshot(self) -> bytes:
-        return self.seat.to_bytes()
+        return self.slot.to_bytes()
 
     def _read(self, sensor: Sensor, value: Any) -> list[Reading | DeadLetter]:
         """Everything goes by way of a message, so that one set of rules says what a reading is."""

@@ -16,20 +16,22 @@ from sigaut_connectors.kafka.position import Position, TopicPosition, encode
 from sigaut_connectors.kafka.topic_offsets import Extent, Survey
 from sigaut_connectors.messages import Message
 
-LANES = 12
-"""Part of the stored format, like `lane_of`. It divides evenly among 2, 3, 4, 6 and 12 workers."""
+GROUP_COUNT = 12
+"""Part of the stored format, like `group_of`. It divides evenly among 2, 3, 4, 6 and 12 workers."""
 
 _EMPTY_PAUSE = timedelta(seconds=0.2)
 
 
-def lane_of(topic: str, partition: int) -> int:
-    return (zlib.crc32(topic.encode()) + partition) % LANES
+def group_of(topic: str, partition: int) -> int:
+    return (zlib.crc32(topic.encode()) + partition) % GROUP_COUNT
 
 
-class Lane(StatefulSourcePartition[Message, bytes]):
+class PartitionGroup(StatefulSourcePartition[Message, bytes]):
     """`peers` lists the worker's open lanes. The first of them that has a partition polls for all."""
 
-    def __init__(self, number: int, reader: Reader, peers: list["Lane"], position: Position, until_end: bool) -> None:
+    def __init__(
+        self, number: int, reader: Reader, peers: list["PartitionGroup"], position: Position, until_end: bool
+    ) -> None:
         self._number = number
         self._reader = reader
         self._peers = peers
@@ -46,7 +48,7 @@ class Lane(StatefulSourcePartition[Message, bytes]):
 
     def next_batch(self) -> list[Message]:
         if self._cursors and self is next(lane for lane in self._peers if lane._cursors):
-            self._reader.poll(alone=len(self._peers) == LANES)
+            self._reader.poll(alone=len(self._peers) == GROUP_COUNT)
         batch = self._waiting.copy()
         self._waiting.clear()
         self._reader.waiting -= len(batch)
@@ -108,7 +110,7 @@ class Lane(StatefulSourcePartition[Message, bytes]):
     def _add_cursors(self, topic: str, extent: Extent, offset: Callable[[int], int], count: int = 0) -> list[Cursor]:
         added = []
         for partition in range(count or len(extent.end)):
-            if lane_of(topic, partition) == self._number and (topic, partition) not in self._reader.cursors:
+            if group_of(topic, partition) == self._number and (topic, partition) not in self._reader.cursors:
                 end = extent.end[partition] if self._until_end and partition < len(extent.end) else NO_END
                 cursor = Cursor(topic, partition, offset(partition), end, self._waiting, f"{topic}/{partition}")
                 self._reader.cursors[topic, partition] = cursor

@@ -15,12 +15,12 @@ RAISED_IN_STEPS: deque[Exception] = deque(maxlen=8)
 """In a cluster, Bytewax loses what a step raised, and reports only that its network threads ended."""
 
 
-def remember(error: Exception) -> Exception:
+def keep_error(error: Exception) -> Exception:
     RAISED_IN_STEPS.append(error)
     return error
 
 
-def remembering(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def record_step_error(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """For the functions that Bytewax calls."""
 
     @functools.wraps(step)
@@ -30,7 +30,7 @@ def remembering(step: Callable[Arguments, Result]) -> Callable[Arguments, Result
         except StopIteration:
             raise
         except Exception as error:
-            remember(error)
+            keep_error(error)
             raise
 
     return call

@@ -5,7 +5,7 @@ from collections import Counter
 
 import msgspec
 
-TALLIED = ("forecasts", "abstentions", "corrections", "gaps", "interval_changes", "scored", "covered")
+COUNTED = ("forecasts", "abstentions", "corrections", "gaps", "interval_changes", "scored", "covered")
 
 
 class Status(msgspec.Struct):

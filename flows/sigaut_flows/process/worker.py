@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import msgspec
 
-from sigaut_flows.process.status import TALLIED, Status
-from sigaut_flows.sensors.sensor import Tally
+from sigaut_flows.process.status import COUNTED, Status
+from sigaut_flows.sensors.sensor import Counters
 
 
 def shared_number() -> memoryview:
@@ -39,12 +39,12 @@ class Worker:
         self.writer = 0  # the process that writes files
         self.written = shared_number()  # how many batches it has written, for a reader on the same host
         self.status = Status()
-        self.tally = Tally()
+        self.counters = Counters()
         self.lag: Callable[[], dict[tuple[str, int], int]] = dict
 
     def report(self) -> Status:
         """A copy of the status, for another thread or process."""
-        counts = Counter(dict(self.status.counts) | {name: getattr(self.tally, name) for name in TALLIED})
+        counts = Counter(dict(self.status.counts) | {name: getattr(self.counters, name) for name in COUNTED})
         dead_letters = Counter(dict(self.status.dead_letters))
         return msgspec.structs.replace(self.status, counts=counts, dead_letters=dead_letters, lag=self.lag())
 

@@ -3,7 +3,7 @@ from libc.math cimport ceil
 from libc.stdint cimport int64_t
 from sigaut_connectors.timestamps cimport unfold
 from sigaut_flows.sensors.interval cimport Interval
-from sigaut_flows.sensors.timestamp_guard cimport LeapGuard, between
+from sigaut_flows.sensors.timestamp_guard cimport TimestampGuard, between
 
 cdef double PULL
 
@@ -22,7 +22,7 @@ cdef class Clock:
     cdef int64_t last
     cdef bint started, rewound, crowded
     cdef Interval inferred
-    cdef LeapGuard guard
+    cdef TimestampGuard guard
     cdef list waiting
 
     cdef double length(self) noexcept

@@ -19,7 +19,7 @@ if not cython.compiled:
 
     from sigaut_connectors.timestamps import unfold
     from sigaut_flows.sensors.interval import Interval
-    from sigaut_flows.sensors.timestamp_guard import LeapGuard, between
+    from sigaut_flows.sensors.timestamp_guard import TimestampGuard, between
 
 PULL = 0.125  # how far the grid moves towards each reading: enough to follow drift, too little to follow jitter
 MOST_WAITING = 10_000
@@ -46,7 +46,7 @@ class Clock:
         self.fixed = settings.interval or 0.0
         self.window = settings.reorder * 1e9
         self.inferred = Interval()
-        self.guard = LeapGuard(settings.trusted_gap, self.window)
+        self.guard = TimestampGuard(settings.trusted_gap, self.window)
         self.waiting = []  # type: list[Reading]
         self.started = self.rewound = False
         self.last = 0

@@ -8,7 +8,7 @@ from sigaut_flows.sensors.clock cimport Clock, Tick
 cdef int _NUMBER
 
 @cython.final
-cdef class Tally:
+cdef class Counters:
     cdef public int64_t forecasts, abstentions, corrections, gaps, interval_changes, scored, covered
 
 @cython.final
@@ -16,13 +16,13 @@ cdef class Sensor:
     cdef readonly str name
     cdef readonly object settings, forecaster
     cdef public object observer
-    cdef readonly Tally tally
+    cdef readonly Counters counters
     cdef Clock clock
     cdef RecordEncoder encoder
     cdef Subject about
     cdef bint corrects_all, corrects
-    cdef int kind, stranger_kind
-    cdef int64_t of_kind, strangers
+    cdef int kind, wrong_kind_seen
+    cdef int64_t of_kind, wrong_kind_run
     cdef double low, high
 
     @cython.locals(placed=list)

@@ -22,8 +22,8 @@ if not cython.compiled:
     from sigaut_flows.sensors.clock import Clock, Tick
 
 # How many values of another kind in a row replace the model: more than it has had, within these bounds.
-FEWEST_STRANGERS = 8
-MOST_STRANGERS = 1000
+SHORTEST_WRONG_KIND_RUN = 8
+LONGEST_WRONG_KIND_RUN = 1000
 
 _NUMBER = NUMBER
 
@@ -32,7 +32,7 @@ Output = tuple[list[Record], list[DeadLetter]]
 shared_encoder = lru_cache(maxsize=16)(RecordEncoder)
 
 
-class Tally:
+class Counters:
     """Running counts for metrics. Many sensors may share one; it is never stored."""
 
     def __init__(self) -> None:
@@ -56,18 +56,18 @@ class Sensor:
         name: str,
         settings: SensorSettings,
         first_seq: int = 0,
-        tally: Tally | None = None,
+        counters: Counters | None = None,
         forecaster: Any = None,
     ) -> None:
         self.name, self.settings = name, settings
-        self.tally = Tally() if tally is None else tally
+        self.counters = Counters() if counters is None else counters
         self.forecaster = new_forecaster(name, settings) if forecaster is None else forecaster
         self.clock = Clock(settings.clock)
         self.encoder = shared_encoder(settings.horizon, tuple(settings.quantiles), settings.output_format)
         self.about = Subject(name, first_seq)
         self.corrects, self.corrects_all = settings.corrections != "off", settings.corrections == "all"
-        self.kind = self.stranger_kind = MISSING
-        self.of_kind = self.strangers = 0
+        self.kind = self.wrong_kind_seen = MISSING
+        self.of_kind = self.wrong_kind_run = 0
         self.low, self.high = 1.0, 0.0  # no band yet
         self.observer = None  # type: Any
 
@@ -94,7 +94,7 @@ class Sensor:
             value = reading.value
             if self.kind == _NUMBER and isinstance(value, float) and isfinite(value):
                 self.of_kind += 1
-                self.strangers = 0
+                self.wrong_kind_run = 0
             elif not self.takes(reading, placed):
                 continue
             self.clock.push(reading, placed)
@@ -114,21 +114,21 @@ class Sensor:
         if kind == MISSING:
             return True
         if kind != self.kind and self.kind != MISSING:
-            if not self.gives_way(kind):
+            if not self.should_switch_kind(kind):
                 placed.append(wrong_kind(reading, kind_name(kind), kind_name(self.kind)))
                 return False
             placed += [*self.clock.flush(), new_forecaster(self.name, self.settings)]
             self.of_kind = 0
-        self.kind, self.of_kind, self.strangers = kind, self.of_kind + 1, 0
+        self.kind, self.of_kind, self.wrong_kind_run = kind, self.of_kind + 1, 0
         return True
 
-    def gives_way(self, kind: int) -> bool:
+    def should_switch_kind(self, kind: int) -> bool:
         """Text such as "starting" must not shut out a sensor's numbers, nor a spell of "error" wipe out its model."""
-        self.strangers = self.strangers + 1 if kind == self.stranger_kind else 1
-        self.stranger_kind = kind
-        if self.kind == CLASS and self.of_kind < FEWEST_STRANGERS:
+        self.wrong_kind_run = self.wrong_kind_run + 1 if kind == self.wrong_kind_seen else 1
+        self.wrong_kind_seen = kind
+        if self.kind == CLASS and self.of_kind < SHORTEST_WRONG_KIND_RUN:
             return True
-        return self.strangers >= min(max(self.of_kind + 1, FEWEST_STRANGERS), MOST_STRANGERS)
+        return self.wrong_kind_run >= min(max(self.of_kind + 1, SHORTEST_WRONG_KIND_RUN), LONGEST_WRONG_KIND_RUN)
 
     def settle(self, placed: list[Any]) -> Output:
         """`placed` holds ticks, dead letters, and a fresh forecaster where the kind of value changed."""
@@ -152,7 +152,7 @@ class Sensor:
         correction = forecast.correction if self.corrects else None
         if correction is not None and (self.corrects_all or correction.material):
             records.append((self.name, self.encoder.correction(self.about, correction)))
-            self.tally.corrections += 1
+            self.counters.corrections += 1
         records.append((self.name, self.encoder.forecast(self.about, value, forecast)))
         self.about.seq += 1
         if self.observer is not None:
@@ -160,16 +160,16 @@ class Sensor:
         return self.count(tick, value, forecast)
 
     def count(self, tick: Tick, value: Any, forecast: Any) -> int:
-        self.tally.forecasts += 1
-        self.tally.abstentions += forecast.reason is not None
-        self.tally.gaps += tick.skipped > 0
-        self.tally.interval_changes += tick.new_rate
+        self.counters.forecasts += 1
+        self.counters.abstentions += forecast.reason is not None
+        self.counters.gaps += tick.skipped > 0
+        self.counters.interval_changes += tick.new_rate
         if not isinstance(value, float):
             return 0
         x = value
         if self.low <= self.high and not tick.skipped and isfinite(x):
-            self.tally.scored += 1
-            self.tally.covered += self.low <= x <= self.high
+            self.counters.scored += 1
+            self.counters.covered += self.low <= x <= self.high
         packed = forecast.packed
         if packed is None:
             self.low, self.high = 1.0, 0.0
@@ -179,20 +179,20 @@ class Sensor:
         return 0
 
     def to_bytes(self) -> bytes:
-        kinds = (self.kind, self.of_kind, self.stranger_kind, self.strangers)
+        kinds = (self.kind, self.of_kind, self.wrong_kind_seen, self.wrong_kind_run)
         shape = (self.settings.horizon, tuple(self.settings.quantiles))
         clock = (self.settings.clock.interval, self.clock.save())
         return pack(SensorSnapshot(self.name, self.about.seq, *shape, kinds, *clock, self.forecaster.to_bytes()))
 
     @staticmethod
-    def from_bytes(data: bytes, settings: SensorSettings | None = None, tally: Tally | None = None) -> "Sensor":
+    def from_bytes(data: bytes, settings: SensorSettings | None = None, counters: Counters | None = None) -> "Sensor":
         """Go on from a snapshot, or raise SnapshotError. With no settings, the sensor is only fit to be looked at."""
         model = None if settings is None else settings.model
         stored, settings = unpack(data, settings)
         forecaster = Forecaster.from_bytes(stored.forecaster, model=model)
-        sensor = Sensor(stored.name, settings, stored.next_seq, tally, forecaster)
+        sensor = Sensor(stored.name, settings, stored.next_seq, counters, forecaster)
         try:
-            sensor.kind, sensor.of_kind, sensor.stranger_kind, sensor.strangers = stored.kinds
+            sensor.kind, sensor.of_kind, sensor.wrong_kind_seen, sensor.wrong_kind_run = stored.kinds
             sensor.clock.load(stored.clock, stored.name)
         except SnapshotError:
             raise

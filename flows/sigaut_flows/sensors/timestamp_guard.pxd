@@ -8,7 +8,7 @@ cdef inline double between(int64_t earlier, int64_t later) noexcept:
     return <double>(<uint64_t>later - <uint64_t>earlier)
 
 @cython.final
-cdef class LeapGuard:
+cdef class TimestampGuard:
     cdef readonly int64_t count, newest
     cdef readonly object leap
     cdef readonly list strays

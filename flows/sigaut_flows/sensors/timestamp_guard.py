@@ -29,7 +29,7 @@ class Rewind:
 Verdicts = list[Reading | DeadLetter | Rewind]
 
 
-class LeapGuard:
+class TimestampGuard:
     """Holds back doubtful readings until later ones settle them, and lets the rest through, late ones too.
 
     A *leap* is a reading far ahead of the newest. A *hole* is a stretch that the sensor never covered: all time before

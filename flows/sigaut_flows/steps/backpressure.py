@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from sigaut_connectors.errors import UsageError
 from sigaut_flows.process.worker import Worker
-from sigaut_flows.steps.batches import Parcel, Ticket
-from sigaut_flows.steps.process_sink import LANES
+from sigaut_flows.steps.batches import BatchId, BatchOutput
+from sigaut_flows.steps.process_sink import PROCESS_KEYS
 
 WINDOW_PLACES = 20_000  # for all the readers of a process
 MOST_UNWRITTEN = 4  # batches
@@ -19,17 +19,17 @@ BROADCAST_SECONDS = 0.25
 
 
 class Receipt(NamedTuple):
-    ticket: Ticket
+    batch_id: BatchId
     done: int
     fingerprint: int
 
 
-class Window:
+class Backpressure:
     def __init__(self, worker: Worker, fingerprint: int) -> None:
         self.worker, self.fingerprint = worker, fingerprint
         self.batches_out: Counter[str] = Counter()  # unfinished, by reader
         self.places_out: Counter[str] = Counter()
-        self.done: Counter[Ticket] = Counter()
+        self.done: Counter[BatchId] = Counter()
         self.next_broadcast = 0.0
 
     def is_full(self, reader: str, batches_read: int) -> bool:
@@ -39,30 +39,30 @@ class Window:
         # However large its batches, a reader may be one ahead, or the processes would take turns.
         return self.batches_out[reader] > 1 and self.places_out[reader] * len(self.places_out) >= WINDOW_PLACES
 
-    def open(self, ticket: Ticket) -> None:
+    def open(self, batch_id: BatchId) -> None:
         # A single process finishes each batch before it reads the next.
         if self.worker.count > 1:
-            self.batches_out[ticket.reader] += 1
-            self.places_out[ticket.reader] += ticket.size
+            self.batches_out[batch_id.reader] += 1
+            self.places_out[batch_id.reader] += batch_id.size
 
-    def receipts(self, keyed: tuple[str, Parcel]) -> list[tuple[str, Receipt]]:
-        """For the parcel's reader. Now and then for all, as a sign of life to those that have no work."""
-        parcel = keyed[1]
-        ticket = parcel.ticket
-        receipt = Receipt(ticket, parcel.done, self.fingerprint)
+    def receipts(self, keyed: tuple[str, BatchOutput]) -> list[tuple[str, Receipt]]:
+        """For the output's reader. Now and then for all, as a sign of life to those that have no work."""
+        output = keyed[1]
+        batch_id = output.batch_id
+        receipt = Receipt(batch_id, output.done, self.fingerprint)
         if time.monotonic() < self.next_broadcast:
-            return [(LANES[ticket.process], receipt)]
+            return [(PROCESS_KEYS[batch_id.process], receipt)]
         self.next_broadcast = time.monotonic() + BROADCAST_SECONDS
-        return [(lane, receipt) for lane in LANES[: self.worker.count]]
+        return [(lane, receipt) for lane in PROCESS_KEYS[: self.worker.count]]
 
     def receive(self, receipts: list[Receipt]) -> None:
         self.worker.status.beat()
-        for ticket, done, fingerprint in receipts:
+        for batch_id, done, fingerprint in receipts:
             if fingerprint != self.fingerprint:
                 raise UsageError("the processes of this cluster have different settings; give them all the same")
-            if ticket.process == self.worker.index:
-                self.done[ticket] += done
-                if self.done[ticket] == ticket.size:
-                    del self.done[ticket]
-                    self.batches_out[ticket.reader] -= 1
-                    self.places_out[ticket.reader] -= ticket.size
+            if batch_id.process == self.worker.index:
+                self.done[batch_id] += done
+                if self.done[batch_id] == batch_id.size:
+                    del self.done[batch_id]
+                    self.batches_out[batch_id.reader] -= 1
+                    self.places_out[batch_id.reader] -= batch_id.size

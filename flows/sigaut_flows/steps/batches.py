@@ -13,7 +13,7 @@ import msgspec
 from sigaut_connectors.messages import DeadLetter, Reading, Record
 
 
-class Ticket(NamedTuple):
+class BatchId(NamedTuple):
     """Names a batch. `size` is its number of places."""
 
     process: int
@@ -22,7 +22,7 @@ class Ticket(NamedTuple):
     size: int
 
 
-class Traveller(msgspec.Struct, gc=False, array_like=True):
+class MsgpackPickled(msgspec.Struct, gc=False, array_like=True):
     """Changes process as msgpack, as pickle takes several times as long over many small objects."""
 
     def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
@@ -32,31 +32,31 @@ class Traveller(msgspec.Struct, gc=False, array_like=True):
             return type(self), msgspec.structs.astuple(self)
 
 
-def _arrive(kind: type[Traveller], data: bytes) -> Traveller:
+def _arrive(kind: type[MsgpackPickled], data: bytes) -> MsgpackPickled:
     return msgspec.msgpack.decode(data, type=kind)
 
 
-class Group(Traveller):
+class Group(MsgpackPickled):
     """One sensor's share of a batch: readings with a place each, or a command with one place."""
 
     places: list[int]
     readings: list[Reading]
     command: Literal["flush", "expire"] | None = None
     origin: str = ""  # the partition in which an expiring sensor fell silent
-    ticket: Ticket = Ticket(0, "", 0, 0)
+    batch_id: BatchId = BatchId(0, "", 0, 0)
 
 
-class Parcel(Traveller):
+class BatchOutput(MsgpackPickled):
     """What came of `done` places of a batch."""
 
-    ticket: Ticket
+    batch_id: BatchId
     done: int
     records: list[Record] = []
     record_places: list[int] = []
     letters: list[DeadLetter] = []
     letter_places: list[int] = []
 
-    def absorb(self, other: "Parcel") -> None:
+    def absorb(self, other: "BatchOutput") -> None:
         self.done += other.done
         self.records += other.records
         self.record_places += other.record_places
@@ -64,14 +64,14 @@ class Parcel(Traveller):
         self.letter_places += other.letter_places
 
 
-class Trays:
-    """The parcels that a worker's sensors are still adding to. Sensors share one, to spare Bytewax an item each."""
+class OpenOutputs:
+    """The outputs that a worker's sensors are still adding to. Sensors share one, to spare Bytewax an item each."""
 
     def __init__(self) -> None:
-        self._by_thread: dict[int, dict[Ticket, Parcel]] = {}
+        self._by_thread: dict[int, dict[BatchId, BatchOutput]] = {}
 
     @property
-    def filling(self) -> dict[Ticket, Parcel]:
+    def filling(self) -> dict[BatchId, BatchOutput]:
         # Not a threading.local: Bytewax's threads get a new Python state, and so new locals, for each call.
         return self._by_thread.setdefault(threading.get_ident(), {})
 
@@ -80,4 +80,4 @@ class Batch(msgspec.Struct):
     """What a source has read, keyed by sensor, and what of it no sensor gets."""
 
     groups: list[tuple[str, Group]]
-    refused: Parcel
+    refused: BatchOutput

@@ -9,7 +9,7 @@ QUIET_SECONDS = 0.5
 LONGEST_NAP = 0.02  # what another process sends meanwhile has to wait
 
 
-class Dozer:
+class IdleSleep:
     def __init__(self, worker: Worker) -> None:
         self.worker = worker
         self.alarms: dict[str, datetime | None] = {}
@@ -28,7 +28,7 @@ class Dozer:
         return datetime.fromtimestamp(0, UTC)  # Bytewax counts from before the sleep
 
     def _is_quiet(self) -> bool:
-        work, now = self.worker.status.counts["messages"] + self.worker.tally.forecasts, time.monotonic()
+        work, now = self.worker.status.counts["messages"] + self.worker.counters.forecasts, time.monotonic()
         if work != self.work:
             self.work, self.worked_at = work, now
         return now - self.worked_at > QUIET_SECONDS

@@ -12,14 +12,14 @@ from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_flows.engine.envelope import seal, unseal
 from sigaut_flows.engine.recovery_db import KAFKA_START
-from sigaut_flows.process.failures import remembering
+from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
-from sigaut_flows.steps.backpressure import Window
+from sigaut_flows.steps.backpressure import Backpressure
 from sigaut_flows.steps.batches import Batch
-from sigaut_flows.steps.idle_sleep import Dozer
+from sigaut_flows.steps.idle_sleep import IdleSleep
 from sigaut_flows.steps.keying import Keyer
-from sigaut_flows.steps.sensor_limit import Roster
+from sigaut_flows.steps.sensor_limit import SensorLimit
 
 # A large batch gives each sensor several readings at a time, while its state is in the processor's cache.
 BATCH_ITEMS, MOST_BATCH_ITEMS, ITEMS_A_SENSOR = 8192, 65_536, 16
@@ -31,15 +31,15 @@ PULSE_SECONDS = 0.5
 
 class StoredReader(msgspec.Struct):
     position: Any = None
-    rosters: dict[str, Roster] = {}
+    rosters: dict[str, SensorLimit] = {}
 
 
 class Intake(FixedPartitionedSource[Batch, bytes]):
-    def __init__(self, settings: Settings, worker: Worker, window: Window) -> None:
+    def __init__(self, settings: Settings, worker: Worker, backpressure: Backpressure) -> None:
         job = settings.job
-        self.settings, self.worker, self.window = settings, worker, window
+        self.settings, self.worker, self.backpressure = settings, worker, backpressure
         self.from_kafka = is_kafka(job.source)
-        self.decoder, self.dozer = Decoder(settings.input), Dozer(worker)
+        self.decoder, self.idle_sleep = Decoder(settings.input), IdleSleep(worker)
         # On its way to a file, Kafka is read by the process that writes, so that a slow file holds the reading back.
         reads = worker.index == 0 or (self.from_kafka and is_kafka(job.output))
         self.source = self._open(job.source) if reads else None
@@ -62,7 +62,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
     def list_parts(self) -> list[str]:
         return self.source.list_parts() if self.source else []
 
-    @remembering
+    @record_step_error
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> "Reader":
         assert self.source
         stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
@@ -74,12 +74,12 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
 class Reader(StatefulSourcePartition[Batch, bytes]):
     def __init__(self, intake: Intake, part: StatefulSourcePartition[Any, Any], keyer: Keyer) -> None:
         self.intake, self.part, self.keyer = intake, part, keyer
-        self.worker, self.status, self.window = intake.worker, intake.worker.status, intake.window
+        self.worker, self.status, self.backpressure = intake.worker, intake.worker.status, intake.backpressure
         self.exhausted = self.ended = self.snapshot_pending = False
         self.next_pulse = 0.0
         self.batch_items = min(BATCH_ITEMS, intake.most_items)
 
-    @remembering
+    @record_step_error
     def next_batch(self) -> list[Batch]:
         now = time.monotonic()
         if self.snapshot_pending:
@@ -97,7 +97,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
             batch = self._next_batch(now)
         if batch is None:
             return []
-        self.window.open(batch.refused.ticket)
+        self.backpressure.open(batch.refused.batch_id)
         return [batch]
 
     def _next_batch(self, now: float) -> Batch | None:
@@ -129,19 +129,19 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         return messages
 
     def next_awake(self) -> datetime | None:
-        # A source that has more would ask for it at once, and spin against the window.
+        # A source that has more would ask for it at once, and spin against the backpressure.
         alarm = None if self._is_held_back() else self.part.next_awake()
-        return self.intake.dozer.wait(self.keyer.reader, alarm)
+        return self.intake.idle_sleep.wait(self.keyer.reader, alarm)
 
     def _is_held_back(self) -> bool:
-        return self.window.is_full(self.keyer.reader, self.keyer.batches)
+        return self.backpressure.is_full(self.keyer.reader, self.keyer.batches)
 
-    @remembering
+    @record_step_error
     def snapshot(self) -> bytes:
         position = self.part.snapshot()
         self.snapshot_pending = self.worker.recovers
         return seal(StoredReader(position, self.keyer.rosters)) if self.worker.recovers else b""
 
     def close(self) -> None:
-        self.intake.dozer.alarms.pop(self.keyer.reader, None)
+        self.intake.idle_sleep.alarms.pop(self.keyer.reader, None)
         self.part.close()

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_flows.settings.job import JobSettings
-from sigaut_flows.steps.batches import Batch, Group, Parcel, Ticket
-from sigaut_flows.steps.sensor_limit import ROUNDS, Roster
+from sigaut_flows.steps.batches import Batch, BatchId, BatchOutput, Group
+from sigaut_flows.steps.sensor_limit import ROUNDS, SensorLimit
 
 
 class Keyer:
-    """Makes the batches of one reader. `partitioned` input has a roster for each origin; a file has one."""
+    """Makes the batches of one reader. `partitioned` input has a admitted for each origin; a file has one."""
 
-    def __init__(self, process: int, reader: str, job: JobSettings, rosters: dict[str, Roster], partitioned: bool):
+    def __init__(self, process: int, reader: str, job: JobSettings, rosters: dict[str, SensorLimit], partitioned: bool):
         self.process, self.reader, self.rosters, self.partitioned = process, reader, rosters, partitioned
         self.limit = job.max_sensors
         self.round_length = None if job.expire_after is None else int(job.expire_after * 1e9) // ROUNDS
@@ -21,7 +21,7 @@ class Keyer:
         keyed: list[tuple[str, Group]] = []
         growing: dict[str, Group] = {}
         refused: list[tuple[int, DeadLetter]] = []
-        origin, roster, spoken = None, Roster(), {}  # type: tuple[str | None, Roster, dict[str, int]]
+        origin, admitted, spoken = None, SensorLimit(), {}  # type: tuple[str | None, SensorLimit, dict[str, int]]
         round_length, place = self.round_length, 0
         for item in items:
             place += 1
@@ -31,9 +31,9 @@ class Keyer:
             sensor = item.sensor
             if item.origin != origin:
                 origin = item.origin
-                roster = self._roster(origin)
-                spoken = roster.rounds[0]
-            if sensor not in spoken and not roster.admit(sensor, item.ts, self.limit):
+                admitted = self._admitted_in(origin)
+                spoken = admitted.rounds[0]
+            if sensor not in spoken and not admitted.admit(sensor, item.ts, self.limit):
                 refused.append((place, self._over_limit(item)))
                 continue
             group = growing.get(sensor)
@@ -44,32 +44,32 @@ class Keyer:
                 group.places.append(place)
                 group.readings.append(item)
             if round_length is not None and item.ts - spoken[sensor] >= round_length:
-                for idle in roster.advance(sensor, item.ts, round_length):
+                for idle in admitted.advance(sensor, item.ts, round_length):
                     place += 1
                     keyed.append((idle, Group([place], [], "expire", item.origin if self.partitioned else "")))
                     growing.pop(idle, None)
-                spoken = roster.rounds[0]
+                spoken = admitted.rounds[0]
         return self._batch(keyed, refused, place)
 
     def flush(self) -> Batch:
         """Tell every sensor that the input has ended."""
-        sensors = sorted({sensor for roster in self.rosters.values() for sensor in roster.sensors()})
+        sensors = sorted({sensor for admitted in self.rosters.values() for sensor in admitted.sensors()})
         keyed = [(sensor, Group([place], [], "flush")) for place, sensor in enumerate(sensors, 1)]
         return self._batch(keyed, [], len(keyed))
 
     def _batch(self, keyed: list[tuple[str, Group]], refused: list[tuple[int, DeadLetter]], last: int) -> Batch:
         # Place 0 is the batch's own, so that even an empty one reaches the sinks.
-        ticket = Ticket(self.process, self.reader, self.batches, last + 1)
+        batch_id = BatchId(self.process, self.reader, self.batches, last + 1)
         self.batches += 1
         for _, group in keyed:
-            group.ticket = ticket
+            group.batch_id = batch_id
         letters, places = [letter for _, letter in refused], [place for place, _ in refused]
-        return Batch(keyed, Parcel(ticket, len(refused) + 1, letters=letters, letter_places=places))
+        return Batch(keyed, BatchOutput(batch_id, len(refused) + 1, letters=letters, letter_places=places))
 
-    def _roster(self, origin: str) -> Roster:
+    def _admitted_in(self, origin: str) -> SensorLimit:
         name = origin if self.partitioned else ""
         if name not in self.rosters:
-            self.rosters[name] = Roster()
+            self.rosters[name] = SensorLimit()
         return self.rosters[name]
 
     def _over_limit(self, reading: Reading) -> DeadLetter:

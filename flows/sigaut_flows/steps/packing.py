@@ -1,12 +1,12 @@
-"""Close the parcels that the sensors have filled, and account for their dead letters."""
+"""Close the outputs that the sensors have filled, and account for their dead letters."""
 
 import logging
 import time
 
 from sigaut_connectors.messages import DeadLetter
 from sigaut_flows.process.worker import Worker
-from sigaut_flows.steps.batches import Parcel, Trays
-from sigaut_flows.steps.process_sink import LANES
+from sigaut_flows.steps.batches import BatchOutput, OpenOutputs
+from sigaut_flows.steps.process_sink import PROCESS_KEYS
 
 log = logging.getLogger(__name__)
 
@@ -15,18 +15,18 @@ QUIET_SECONDS = 10.0
 
 
 class Packer:
-    def __init__(self, worker: Worker, trays: Trays) -> None:
-        self.worker, self.trays = worker, trays
+    def __init__(self, worker: Worker, open_outputs: OpenOutputs) -> None:
+        self.worker, self.open_outputs = worker, open_outputs
         self.logged_at: dict[str, float] = {}
 
-    def close(self, keyed: tuple[str, Parcel]) -> tuple[str, Parcel]:
+    def close(self, keyed: tuple[str, BatchOutput]) -> tuple[str, BatchOutput]:
         """Keyed by this process."""
-        parcel, filling = keyed[1], self.trays.filling
-        if filling.get(parcel.ticket) is parcel:
-            del filling[parcel.ticket]
-        for letter in parcel.letters:
+        output, filling = keyed[1], self.open_outputs.filling
+        if filling.get(output.batch_id) is output:
+            del filling[output.batch_id]
+        for letter in output.letters:
             self._account(letter)
-        return LANES[self.worker.index], parcel
+        return PROCESS_KEYS[self.worker.index], output
 
     def _account(self, letter: DeadLetter) -> None:
         """Log the first few of each reason, then one now and then, so that a broken feed cannot flood the log."""

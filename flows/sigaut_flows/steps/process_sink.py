@@ -9,21 +9,21 @@ from typing import Generic, TypeVar
 
 from bytewax.outputs import FixedPartitionedSink, StatefulSinkPartition
 
-from sigaut_flows.process.failures import remembering
+from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.job import MOST_PROCESSES
 
 Item = TypeVar("Item")
 
-LANES = [f"{process:03}" for process in range(MOST_PROCESSES)]
+PROCESS_KEYS = [f"{process:03}" for process in range(MOST_PROCESSES)]
 """The key that leads to each process."""
 
 
-class Lane(StatefulSinkPartition[Item, None]):
+class ProcessPartition(StatefulSinkPartition[Item, None]):
     def __init__(self, deliver: Callable[[list[Item]], None]) -> None:
         self.deliver = deliver
 
-    @remembering
+    @record_step_error
     def write_batch(self, values: list[Item]) -> None:
         self.deliver(values)
 
@@ -31,15 +31,15 @@ class Lane(StatefulSinkPartition[Item, None]):
         return None
 
 
-class Lanes(FixedPartitionedSink[Item, None], Generic[Item]):
+class ProcessSink(FixedPartitionedSink[Item, None], Generic[Item]):
     def __init__(self, worker: Worker, deliver: Callable[[list[Item]], None]) -> None:
         self.worker, self.deliver = worker, deliver
 
     def list_parts(self) -> list[str]:
-        return LANES[self.worker.index :: self.worker.count]
+        return PROCESS_KEYS[self.worker.index :: self.worker.count]
 
     def part_fn(self, item_key: str) -> int:
         return int(item_key)
 
-    def build_part(self, step_id: str, for_part: str, resume_state: None) -> Lane[Item]:
-        return Lane(self.deliver)
+    def build_part(self, step_id: str, for_part: str, resume_state: None) -> ProcessPartition[Item]:
+        return ProcessPartition(self.deliver)

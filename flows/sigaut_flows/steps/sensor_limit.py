@@ -11,7 +11,7 @@ import msgspec
 ROUNDS = 4
 
 
-class Roster(msgspec.Struct, gc=False):
+class SensorLimit(msgspec.Struct, gc=False):
     """Sensors by the round in which they last spoke, newest round first, each with its first time in that round.
 
     A round lasts a quarter of the expiry time. It ends when one sensor's own timestamps have covered that much,

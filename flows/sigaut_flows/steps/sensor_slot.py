@@ -9,7 +9,7 @@ from sigaut_connectors.errors import RunError, UsageError
 from sigaut_core.errors import PluginError, SnapshotError
 from sigaut_flows.engine.envelope import seal, unseal
 from sigaut_flows.engine.recovery_db import StoredSensor
-from sigaut_flows.sensors.sensor import Output, Sensor, Tally
+from sigaut_flows.sensors.sensor import Counters, Output, Sensor
 from sigaut_flows.sensors.snapshot import unpack
 from sigaut_flows.settings.fingerprint import fingerprint
 from sigaut_flows.settings.sensor import SensorSettings
@@ -18,12 +18,12 @@ SensorKind = Any
 """The class Sensor, or whatever is called like it and has its `from_bytes`."""
 
 
-class House(msgspec.Struct):
-    """What the seats of one step share. With `relearns`, a sensor stored under other settings starts a new model."""
+class SensorContext(msgspec.Struct):
+    """What the slots of one step share. With `relearns`, a sensor stored under other settings starts a new model."""
 
     settings: SensorSettings
     kind: SensorKind
-    tally: Tally
+    counters: Counters
     relearns: bool = False
     fingerprint: int = 0
 
@@ -31,16 +31,16 @@ class House(msgspec.Struct):
         self.fingerprint = fingerprint(self.settings)
 
 
-class Seat:
+class SensorSlot:
     """A stored sensor is unpacked by its first reading, which keeps a restart short and a silent sensor small."""
 
-    __slots__ = ("house", "sensor", "stored")
+    __slots__ = ("context", "sensor", "stored")
 
-    def __init__(self, house: House, sealed: bytes | None) -> None:
-        self.house = house
+    def __init__(self, context: SensorContext, sealed: bytes | None) -> None:
+        self.context = context
         self.sensor: Sensor | None = None
         self.stored: StoredSensor = StoredSensor() if sealed is None else unseal(sealed, StoredSensor)
-        if self._is_outdated() and not house.relearns:
+        if self._is_outdated() and not context.relearns:
             raise UsageError(
                 f"sensor {self.stored.name!r} was stored under other settings of the model, clock, horizon or "
                 "quantiles; go back to those, or start with empty recovery partitions"
@@ -50,16 +50,16 @@ class Seat:
     def occupied(self) -> bool:
         return self.sensor is not None or self.stored.sensor is not None
 
-    def wake(self, name: str) -> Output:
+    def load_sensor(self, name: str) -> Output:
         """Put the sensor in `self.sensor`. Gives what an outdated one still owed."""
-        house, stored = self.house, self.stored
+        context, stored = self.context, self.stored
         stored.name = name
         owed = self.expire() if self._is_outdated() else ([], [])
         if stored.sensor is None:
-            self.sensor = house.kind(name, house.settings, first_seq=stored.next_seq, tally=house.tally)
+            self.sensor = context.kind(name, context.settings, first_seq=stored.next_seq, counters=context.counters)
         else:
-            self.sensor = house.kind.from_bytes(stored.sensor, house.settings, tally=house.tally)
-        stored.fingerprint, stored.sensor = house.fingerprint, None
+            self.sensor = context.kind.from_bytes(stored.sensor, context.settings, counters=context.counters)
+        stored.fingerprint, stored.sensor = context.fingerprint, None
         return owed
 
     def flush(self) -> Output:
@@ -67,7 +67,7 @@ class Seat:
         if self.sensor is None and self.stored.held:
             if self._is_outdated():
                 return self.expire()
-            self.wake(self.stored.name)
+            self.load_sensor(self.stored.name)
         return self.sensor.flush() if self.sensor else ([], [])
 
     def expire(self) -> Output:
@@ -75,8 +75,8 @@ class Seat:
         stored, sensor = self.stored, self.sensor
         if stored.sensor is not None and stored.held:
             old, _ = unpack(stored.sensor, None)
-            settings = msgspec.structs.replace(self.house.settings, horizon=old.horizon, quantiles=old.quantiles)
-            sensor = self.house.kind.from_bytes(stored.sensor, settings, tally=self.house.tally)
+            settings = msgspec.structs.replace(self.context.settings, horizon=old.horizon, quantiles=old.quantiles)
+            sensor = self.context.kind.from_bytes(stored.sensor, settings, counters=self.context.counters)
         owed = sensor.flush() if sensor else ([], [])
         if sensor:
             stored.next_seq = sensor.next_seq
@@ -102,4 +102,4 @@ class Seat:
         )
 
     def _is_outdated(self) -> bool:
-        return self.stored.sensor is not None and self.stored.fingerprint != self.house.fingerprint
+        return self.stored.sensor is not None and self.stored.fingerprint != self.context.fingerprint

@@ -139,11 +139,11 @@ def test_a_full_disk_under_the_output(tmp_path):
 
 def test_the_sensor_can_be_replaced(tmp_path):
     class Echo:
-        def __init__(self, name, settings, first_seq=0, tally=None):
-            self.tally = tally
+        def __init__(self, name, settings, first_seq=0, counters=None):
+            self.counters = counters
 
         def feed(self, readings):
-            self.tally.forecasts += len(readings)
+            self.counters.forecasts += len(readings)
             return [(each.sensor, each.raw) for each in readings], []
 
         def flush(self):

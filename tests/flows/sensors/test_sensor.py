@@ -17,7 +17,7 @@ from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.records.encoder import encode_dead_letter
 from sigaut_connectors.timestamps import TimeParser
 from sigaut_core import Forecaster, SnapshotError
-from sigaut_flows.sensors.sensor import Sensor, Tally
+from sigaut_flows.sensors.sensor import Counters, Sensor
 from sigaut_flows.sensors.snapshot import sealed
 from sigaut_flows.settings.clock import ClockSettings
 from sigaut_flows.settings.sensor import SensorSettings
@@ -143,13 +143,13 @@ def test_a_wrong_kind_at_the_start_does_not_silence_the_sensor(first, refused):
 
 
 def test_the_tally_agrees_with_the_records():
-    tally = Tally()
-    records, _ = run(minutely(wave(400), [*range(300), *range(305, 1805, 15)]), tally=tally)
+    counters = Counters()
+    records, _ = run(minutely(wave(400), [*range(300), *range(305, 1805, 15)]), counters=counters)
     forecasts = only("forecast", records)
-    assert (tally.forecasts, tally.corrections) == (400, len(records) - 400)
-    assert tally.abstentions == sum(record["status"] == "abstained" for record in forecasts)
-    assert (tally.gaps, tally.interval_changes) == (15, 1)
-    assert tally.scored > 300 and 0.65 < tally.covered / tally.scored < 0.95
+    assert (counters.forecasts, counters.corrections) == (400, len(records) - 400)
+    assert counters.abstentions == sum(record["status"] == "abstained" for record in forecasts)
+    assert (counters.gaps, counters.interval_changes) == (15, 1)
+    assert counters.scored > 300 and 0.65 < counters.covered / counters.scored < 0.95
 
 
 def messy(seed):
@@ -243,8 +243,8 @@ def test_electricity_demand(real_data):
     ],
 )
 def test_real_clocks(real_data, name, interval, gaps, reasons):
-    readings, tally = real(real_data, name), Tally()
-    records, letters = run(readings, parse=bytes, tally=tally)
+    readings, counters = real(real_data, name), Counters()
+    records, letters = run(readings, parse=bytes, counters=counters)
     assert [letter.reason for letter in letters] == reasons
-    assert (tally.forecasts, tally.gaps, tally.interval_changes) == (len(readings) - len(reasons), gaps, 0)
+    assert (counters.forecasts, counters.gaps, counters.interval_changes) == (len(readings) - len(reasons), gaps, 0)
     assert json.loads(records[-1])["interval"] == pytest.approx(interval, rel=1e-5)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from sigaut_connectors.messages import Reading
 from sigaut_flows.engine.recovery_db import read_sensors
 from sigaut_flows.settings.job import JobSettings
-from sigaut_flows.steps.batches import Group, Ticket
+from sigaut_flows.steps.batches import BatchId, Group
 from sigaut_flows.steps.keying import Keyer
 from tests.support.jobs import reading, records, run_here, write
 
@@ -21,7 +21,7 @@ def events(batches, **settings):
         placed = [(place, group.command or "read", name) for name, group in batch.groups for place in group.places]
         refused = zip(batch.refused.letter_places, batch.refused.letters, strict=True)
         placed += [(place, "refuse", letter.sensor) for place, letter in refused]
-        assert len(placed) + 1 == batch.refused.ticket.size
+        assert len(placed) + 1 == batch.refused.batch_id.size
         told += [event[1:] for event in sorted(placed)]
     return told
 
@@ -90,5 +90,5 @@ def test_a_flood_of_names_meets_the_limit_and_known_sensors_go_on(tmp_path, capl
 def test_a_group_crosses_processes_unchanged():
     for origin in ("file", "not-utf8-\udcff"):
         readings = [Reading("a", 2**62, value, b"raw", origin, 7) for value in (1.0, True, "open", (1.0, 2.0))]
-        group = Group([1, 2, 3, 4], readings, ticket=Ticket(1, "lane", 2, 5))
+        group = Group([1, 2, 3, 4], readings, batch_id=BatchId(1, "lane", 2, 5))
         assert repr(pickle.loads(pickle.dumps(group))) == repr(group)

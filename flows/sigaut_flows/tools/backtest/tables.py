@@ -47,7 +47,7 @@ def by_sensor(results: Sequence[Result]) -> list[list[str]]:
     return [["sensor", "readings", "period", "loss/last", "loss/season", "coverage"]] + [
         [
             result.name,
-            f"{result.sensor.tally.forecasts:,}",
+            f"{result.sensor.counters.forecasts:,}",
             formatting.periods(result.model["periods"]),
             decimal(result.scores.relative_loss(LAST)),
             decimal(result.scores.relative_loss(SEASONAL)) if result.has_period else UNKNOWN,
@@ -58,9 +58,9 @@ def by_sensor(results: Sequence[Result]) -> list[list[str]]:
 
 
 def counts(result: Result) -> str:
-    tally = result.sensor.tally
-    nouns = {"reading": tally.forecasts, "gap": tally.gaps, "abstention": tally.abstentions}
-    return ", ".join(many(count, noun) for noun, count in (nouns | {"correction": tally.corrections}).items())
+    counters = result.sensor.counters
+    nouns = {"reading": counters.forecasts, "gap": counters.gaps, "abstention": counters.abstentions}
+    return ", ".join(many(count, noun) for noun, count in (nouns | {"correction": counters.corrections}).items())
 
 
 def as_text(results: Sequence[Result]) -> str:

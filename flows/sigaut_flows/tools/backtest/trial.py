@@ -76,12 +76,12 @@ class Trial:
             self._score(tick.ts, values, forecast)
 
     def _score(self, ts: int, values: tuple[float, ...], forecast: Forecast) -> None:
-        tally, quantiles = self.sensor.tally, forecast.quantiles
+        counters, quantiles = self.sensor.counters, forecast.quantiles
         if self.components[0][0].seen % ASK_PERIOD_EVERY == 0:
             periods = self.settings.model.periods or self.sensor.forecaster.describe()["periods"]
             for scorer, _ in self.components:
                 scorer.choose_period(periods)
-        corrected, self.corrections = tally.corrections > self.corrections, tally.corrections
+        corrected, self.corrections = counters.corrections > self.corrections, counters.corrections
         for index, (scorer, trace) in enumerate(self.components):
             told = quantiles if quantiles is None or quantiles.ndim == 2 else quantiles[..., index]
             scorer.add(self.instant, values[index], told)
