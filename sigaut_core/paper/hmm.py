@@ -22,7 +22,7 @@ class Labels(Protocol):
 
 
 class Stochastic:
-    """A statistic_matrix as a stochastic matrix. A row is normalised when first needed, so only reachable ones cost time."""
+    """Statistics as a stochastic matrix. A row is normalised when first needed, so only reachable ones cost time."""
 
     def __init__(self, statistic_matrix: StatisticMatrix, rows: int, now: int) -> None:
         self.statistic_matrix = statistic_matrix

@@ -171,7 +171,7 @@ class StatisticMatrix(Stored):
         return [self.lengths.tolist()[: self.rows], columns, numbers, self.statistic.save()]
 
     def load(self, saved: Any) -> None:
-        require(isinstance(saved, list) and len(saved) == 4, "a statistic_matrix has other fields")
+        require(isinstance(saved, list) and len(saved) == 4, "a statistic matrix has other fields")
         lengths, columns, numbers, statistic = saved
         require(are_within(lengths, 0, self.cell_limit + 1) and len(lengths) <= self.row_limit, "a row is too long")
         require(are_within(columns, 0, self.column_limit) and len(columns) == sum(lengths), "a column is out of range")
