@@ -13,7 +13,7 @@ from sigaut_flows.steps.backpressure import Backpressure
 from sigaut_flows.steps.batches import OpenOutputs
 from sigaut_flows.steps.forecasting import Forecasting
 from sigaut_flows.steps.intake import Intake
-from sigaut_flows.steps.outputs import write_dead_letters, write_records
+from sigaut_flows.steps.outputs import write_outputs
 from sigaut_flows.steps.packing import Packer
 from sigaut_flows.steps.process_sink import ProcessSink
 from sigaut_flows.steps.sensor_slot import SensorKind
@@ -33,8 +33,7 @@ def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker 
     )
     outputs = op.map("pack", op.merge("merge", forecasts, refused), Packer(worker, open_outputs).close)
 
-    write_records(outputs, settings, worker)
-    write_dead_letters(outputs, settings, worker)
+    write_outputs(outputs, settings, worker)
     if worker.count > 1:
         op.output(
             "receipts", op.flat_map("sign", outputs, backpressure.receipts), ProcessSink(worker, backpressure.receive)

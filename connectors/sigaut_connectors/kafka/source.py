@@ -50,9 +50,9 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
         position = self._start if resume_state is None else self._start | decode(resume_state)
         return PartitionGroup(_PARTS.index(for_part), *self._workers[worker], position, self._until_end)
 
-    def lag(self) -> dict[tuple[str, int], int]:
+    def lag(self) -> dict[tuple[str, int], int | None]:
         """Unread messages by topic and partition, for this process, as of seconds ago. Safe from another thread."""
-        lags = {}
+        lags: dict[tuple[str, int], int | None] = {}
         for reader, _ in self._workers.copy().values():
             extents = reader.watcher.survey.topics
             for (topic, partition), offset in reader.progress().items():

@@ -34,6 +34,7 @@ OPERATIONS = (
     Flag("schema_registry", "URL", "The schema registry, for Avro input."),
     Flag("relearn", "", "Accept changed settings on an old state: each sensor starts a new model."),
     Flag("new_input", "", "Accept another input on an old state: each sensor keeps its model."),
+    Flag("first_seq", "N", "Number new sensors' records from N, to go on with an output that an earlier state wrote."),
     Flag("max_sensors", "N", "The most sensors in a file or a Kafka partition."),
     Flag("expire_after", "SECONDS", "Forget the model of a sensor that is silent for so long."),
     Flag("addresses", "HOST:PORT,...", "Every process of a cluster across hosts."),

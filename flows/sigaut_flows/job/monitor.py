@@ -46,8 +46,9 @@ class Monitor(Collector):
         for reason, count in sorted(status.dead_letters.items()):
             letters.add_metric([reason], count)
         lag = GaugeMetricFamily("sigaut_lag_messages", "Messages not yet read.", labels=["topic", "partition"])
-        for (topic, partition), count in sorted(status.lag.items()):
-            lag.add_metric([topic, str(partition)], count)
+        for (topic, partition), unread in sorted(status.lag.items()):
+            if unread is not None:
+                lag.add_metric([topic, str(partition)], unread)
         yield from (letters, lag, GaugeMetricFamily("sigaut_sensors", "Sensors that have a model.", counts["sensors"]))
         if counts["scored"]:
             share = counts["covered"] / counts["scored"]

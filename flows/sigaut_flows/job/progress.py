@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_flows.display.formatting import many
 from sigaut_flows.process.status import Status
 from sigaut_flows.settings.job import JobSettings
+from sigaut_flows.steps.endpoints.table import endpoint
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ def conclude(job: JobSettings, status: Status, stopped: bool) -> None:
     if not (status.counts["forecasts"] or status.resumed or stopped or job.addresses):
         if status.dead_letters:
             raise UsageError(f"nothing in {job.input} is a usable reading: {_dead_letters(status)}")
-        if job.input != "-" and not is_kafka(job.source):
+        if job.input != "-" and not endpoint(job.source).partitioned:
             raise UsageError(f"{job.input} holds no readings")
     how = ("stopped" if stopped else "finished") + (", having resumed from a snapshot" if status.resumed else "")
     log.info("%s: %s", how, _summary(status))

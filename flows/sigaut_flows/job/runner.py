@@ -1,15 +1,12 @@
 """Run a job from start to end, as `sigaut run` does."""
 
 import logging
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 from functools import partial
 from pathlib import Path
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_connectors.files.sink import is_plain_file
-from sigaut_connectors.kafka.settings import KafkaUrl, is_kafka
 from sigaut_core.errors import PluginError
 from sigaut_flows.dataflow import build_flow
 from sigaut_flows.engine import execute
@@ -21,6 +18,8 @@ from sigaut_flows.process.worker import Prepare, StopFlag, Worker
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.job import JobSettings, host_and_port
 from sigaut_flows.settings.load import Settings
+from sigaut_flows.steps.endpoints.table import endpoint
+from sigaut_flows.steps.outputs import check_addresses
 from sigaut_flows.steps.sensor_slot import SensorKind
 
 log = logging.getLogger(__name__)
@@ -29,7 +28,7 @@ log = logging.getLogger(__name__)
 def run(settings: Settings, sensors: SensorKind = Sensor) -> Status:
     """Run to the end of the input or to a signal, and give the final counts."""
     job, stop = settings.job, StopFlag()
-    _check_ends(job)
+    check_addresses(settings)
     _check_model(settings, sensors)
     prepare = partial(_prepare, settings, sensors)
     with ExitStack() as stack:
@@ -59,7 +58,7 @@ def _supervise(job: JobSettings, stop: StopFlag, prepare: Prepare) -> Status:
     from sigaut_flows.job.supervisor import Supervisor
 
     workers = [Worker(index, job.processes, stop) for index in range(job.processes)]
-    if not is_kafka(job.source) and not is_kafka(job.output):
+    if not endpoint(job.source).partitioned and not endpoint(job.output).partitioned:
         # Process 0 has the reading to do, so the last one takes the writing.
         for worker in workers:
             worker.writer, worker.written = job.processes - 1, workers[0].written
@@ -102,24 +101,3 @@ def _check_model(settings: Settings, sensors: SensorKind) -> None:
         sensors("trial", settings.sensor)
     except (ValueError, PluginError) as error:
         raise UsageError(str(error)) from None
-
-
-def _check_ends(job: JobSettings) -> None:
-    """No end may be another's: the job would empty its own input, read its own output, or mix two outputs."""
-    taken: dict[object, str] = {}
-    for flag, address in (("--input", job.source), ("--output", job.output), ("--dead-letter", job.dead_letter)):
-        for place in _places(address) if address else ():
-            first = taken.setdefault(place, flag)
-            if first != flag and (first == "--input" or not is_kafka(address or "")):
-                raise UsageError(f"{first} and {flag} are both {address}; give each its own")
-
-
-def _places(address: str) -> list[object]:
-    if is_kafka(address):
-        url = KafkaUrl.parse(address)
-        return [(broker, topic) for broker in url.brokers.split(",") for topic in url.topics]
-    if "://" in address:
-        raise UsageError(f"{address.partition('://')[0]}:// is not known; give a file, - or kafka://host:port/topic")
-    if address == "-" or not is_plain_file(address):
-        return []
-    return [os.stat(address)[1:3] if os.path.exists(address) else os.path.realpath(address)]

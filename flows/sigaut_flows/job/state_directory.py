@@ -18,12 +18,12 @@ import msgspec
 from bytewax.recovery import init_db_dir
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_connectors.kafka.settings import KafkaUrl, is_kafka
 from sigaut_flows.engine import recovery_db
 from sigaut_flows.engine.envelope import RESTORE, STATE_FORMAT
 from sigaut_flows.engine.execute import native_output_kept
 from sigaut_flows.settings.fingerprint import learning_settings
 from sigaut_flows.settings.load import Settings
+from sigaut_flows.steps.endpoints.table import endpoint
 
 log = logging.getLogger(__name__)
 
@@ -78,9 +78,10 @@ def _prepare(state: Path, settings: Settings) -> None:
     if found != wanted:
         if recovery_db.has_snapshot(state):
             _approve_change(state, found, wanted, settings)
-        if found.input != wanted.input:
+        if found.input != wanted.input and not endpoint(settings.job.source).overlaps(_comparable(found, wanted)):
             recovery_db.forget_position(state)
-            (state / recovery_db.KAFKA_START).unlink(missing_ok=True)
+            for start in state.glob(f"{Path(recovery_db.KAFKA_START).stem}*.json"):
+                start.unlink()
         _write_manifest(state, wanted)
 
 
@@ -102,10 +103,13 @@ def _approve_change(state: Path, found: Manifest, wanted: Manifest, settings: Se
         for name in sorted(found.settings | wanted.settings)
         if found.settings.get(name) != wanted.settings.get(name)
     )
-    if found.input != wanted.input and not settings.job.new_input:
+    source, earlier = endpoint(settings.job.source), _comparable(found, wanted)
+    reading = "known topics from where they were, and any other" if source.overlaps(earlier) else "the new input"
+    reading += f" from {source.starting_point(settings)}"
+    if found.input != wanted.input and not (settings.job.new_input or source.includes(earlier)):
         raise UsageError(
             f"{state} belongs to the input {found.input}, not {wanted.input}. Give another --state, or keep the "
-            "sensors and read the new input from its start with --new-input"
+            f"sensors with --new-input, which reads {reading}"
         )
     if changes and not settings.job.relearn:
         raise UsageError(
@@ -113,9 +117,15 @@ def _approve_change(state: Path, found: Manifest, wanted: Manifest, settings: Se
             "or keep the position and the sequence numbers and learn afresh with --relearn"
         )
     if found.input != wanted.input:
-        log.warning("the input was %s; reading %s from its start", found.input, wanted.input)
+        log.warning("the input was %s and is now %s; reading %s", found.input, wanted.input, reading)
     if changes:
         log.warning("every sensor learns afresh: %s", changes)
+
+
+def _comparable(found: Manifest, wanted: Manifest) -> str:
+    """The name of the earlier input, or "" if other columns or fields were read from it."""
+    name, _, columns = found.input.partition(" --")
+    return name if columns == wanted.input.partition(" --")[2] else ""
 
 
 def _shown(manifest: Manifest, name: str) -> str:
@@ -123,9 +133,7 @@ def _shown(manifest: Manifest, name: str) -> str:
 
 
 def _manifest_of(settings: Settings) -> Manifest:
-    """A file goes by its name, so that it may move; its source tells by the contents whether it is the same."""
-    source = settings.job.source
-    name = "kafka:" + ",".join(sorted(KafkaUrl.parse(source).topics)) if is_kafka(source) else Path(source).name
+    name = endpoint(settings.job.source).input_name
     columns = settings.input
     chosen = [("sensor", columns.sensor), ("time", columns.time), ("sensor-name", settings.table.sensor_name)]
     chosen += [("value", column) for column in columns.value]

@@ -7,13 +7,16 @@ import msgspec
 
 COUNTED = ("forecasts", "abstentions", "corrections", "gaps", "interval_changes", "scored", "covered")
 
+Lag = dict[tuple[str, int], int | None]
+"""Unread messages by topic and partition, and None for a partition that cannot be read."""
+
 
 class Status(msgspec.Struct):
     """Times are those of time.monotonic, which the processes of one host share."""
 
     counts: Counter[str] = msgspec.field(default_factory=Counter)
     dead_letters: Counter[str] = msgspec.field(default_factory=Counter)
-    lag: dict[tuple[str, int], int] = {}
+    lag: Lag = {}
     resumed: bool = False
     moved_at: float | None = None  # the last sign of progress; None while starting
     snapshot_at: float | None = None

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import msgspec
 
-from sigaut_flows.process.status import COUNTED, Status
+from sigaut_flows.process.status import COUNTED, Lag, Status
 from sigaut_flows.sensors.sensor import Counters
 
 
@@ -40,7 +40,11 @@ class Worker:
         self.written = shared_number()  # how many batches it has written, for a reader on the same host
         self.status = Status()
         self.counters = Counters()
-        self.lag: Callable[[], dict[tuple[str, int], int]] = dict
+        self.source: object = None  # the input, if this process reads a share of it
+        self.exhausted = False  # whether a part of that share has been read to its end
+        self.lanes = 12  # the parts into which Kafka's partitions are dealt
+        self.lag: Callable[[], Lag] = dict
+        self.peer_running_at = 0.0  # when another process last showed that it had not been told to stop
 
     def report(self) -> Status:
         """A copy of the status, for another thread or process."""

@@ -7,6 +7,7 @@ import msgspec
 from sigaut_connectors.errors import UsageError
 
 MOST_PROCESSES = 256
+LARGEST_FIRST_SEQ = 10**15  # many JSON readers round whole numbers above 2**53
 LOOPBACK = "127.0.0.1"
 
 
@@ -21,6 +22,7 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     snapshot_interval: float = 10.0
     relearn: bool = False  # accept changed settings: sensors start new models, and keep their numbering
     new_input: bool = False  # accept another input: sensors keep their models
+    first_seq: int = 0  # where a new sensor's numbering starts
     max_sensors: int = 100_000  # in each partition of the input
     expire_after: float | None = None  # by the readings' own timestamps
     processes: int = 1
@@ -41,6 +43,8 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
                 raise UsageError(f"{name} is {seconds}; give seconds, from 0.001 to 1e9")
         if self.max_sensors < 1:
             raise UsageError(f"max_sensors is {self.max_sensors}; give 1 or more")
+        if not 0 <= self.first_seq <= LARGEST_FIRST_SEQ:
+            raise UsageError(f"first_seq is {self.first_seq}; give a number from 0 to {LARGEST_FIRST_SEQ}")
         if not 1 <= self.processes <= MOST_PROCESSES:
             raise UsageError(f"processes is {self.processes}; give a number from 1 to {MOST_PROCESSES}")
         if self.listen is not None:

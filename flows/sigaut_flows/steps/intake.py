@@ -2,21 +2,19 @@
 
 import time
 from datetime import datetime
-from pathlib import Path
 from typing import Any
 
 import msgspec
 from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
 
 from sigaut_connectors.formats.decoder import Decoder
-from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_flows.engine.envelope import seal, unseal
-from sigaut_flows.engine.recovery_db import KAFKA_START
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.steps.backpressure import Backpressure
 from sigaut_flows.steps.batches import Batch
+from sigaut_flows.steps.endpoints.table import endpoint
 from sigaut_flows.steps.idle_sleep import IdleSleep
 from sigaut_flows.steps.keying import Keyer
 from sigaut_flows.steps.sensor_limit import SensorLimit
@@ -38,26 +36,13 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
     def __init__(self, settings: Settings, worker: Worker, backpressure: Backpressure) -> None:
         job = settings.job
         self.settings, self.worker, self.backpressure = settings, worker, backpressure
-        self.from_kafka = is_kafka(job.source)
+        self.partitioned = endpoint(job.source).partitioned
         self.decoder, self.idle_sleep = Decoder(settings.input), IdleSleep(worker)
         # On its way to a file, Kafka is read by the process that writes, so that a slow file holds the reading back.
-        reads = worker.index == 0 or (self.from_kafka and is_kafka(job.output))
-        self.source = self._open(job.source) if reads else None
+        reads = worker.index == 0 or (self.partitioned and endpoint(job.output).partitioned)
+        self.source = worker.source = endpoint(job.source).open_source(settings, worker) if reads else None
         numbers = settings.sensor.horizon * len(settings.sensor.quantiles)
         self.most_items = min(MOST_BATCH_ITEMS, BATCH_NUMBERS // numbers)
-
-    def _open(self, address: str) -> FixedPartitionedSource[Any, Any]:
-        if not self.from_kafka:
-            from sigaut_connectors.files.source import file_source
-
-            return file_source(address, self.settings.input, self.settings.table)
-        from sigaut_connectors.kafka.source import KafkaSource
-
-        job = self.settings.job
-        pin = None if job.state is None else Path(job.state, KAFKA_START)
-        source = KafkaSource(address, self.settings.kafka, job.until_end, self.worker.stop.is_set, pin)
-        self.worker.lag = source.lag
-        return source
 
     def list_parts(self) -> list[str]:
         return self.source.list_parts() if self.source else []
@@ -67,7 +52,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         assert self.source
         stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
         self.worker.status.resumed |= resume_state is not None
-        keyer = Keyer(self.worker.index, for_part, self.settings.job, stored.rosters, self.from_kafka)
+        keyer = Keyer(self.worker.index, for_part, self.settings.job, stored.rosters, self.partitioned)
         return Reader(self, self.source.build_part(step_id, for_part, stored.position), keyer)
 
 
@@ -114,7 +99,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
     def _last_batch(self) -> Batch:
         """Readings that wait in a sensor's clock are settled now, unless a later run will bring their successors."""
         self.ended = True
-        goes_on = self.worker.recovers and (self.intake.from_kafka or not self.exhausted)
+        goes_on = self.worker.recovers and (self.intake.partitioned or not self.exhausted)
         return self.keyer.key([]) if goes_on else self.keyer.flush()
 
     def _read(self, deadline: float) -> list[Any]:
@@ -125,7 +110,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
                 if len(more) < BACKLOG_ITEMS or len(messages) >= self.batch_items or time.monotonic() > deadline:
                     break
         except StopIteration:
-            self.exhausted = True
+            self.exhausted = self.worker.exhausted = True
         return messages
 
     def next_awake(self) -> datetime | None:

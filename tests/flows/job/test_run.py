@@ -171,7 +171,7 @@ def test_an_exception_in_a_plugin_ends_the_job_and_is_no_dead_letter(tmp_path, l
     flags = {"input": write(tmp_path / "in.jsonl", simulated(4, 20)), "dead_letter": tmp_path / "dead"}
     job = launch(**flags, **plugin_settings(tmp_path, "Crashing"), state=tmp_path / "state", processes=processes)
     job.ends_with(1, "no fifth")
-    assert "in.jsonl:" in job.said and "guests.py" in job.said and not records(tmp_path / "dead")
+    assert "in.jsonl:" in job.said and "plugins.py" in job.said and not records(tmp_path / "dead")
 
 
 def test_a_plugin_that_is_not_there_is_a_mistake(tmp_path, launch):
