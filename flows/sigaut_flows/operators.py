@@ -13,7 +13,7 @@ from bytewax.operators import KeyedStream, StatefulBatchLogic
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
-from sigaut_connectors.records.encoder import encode_dead_letter
+from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
 from sigaut_flows.sensors.sensor import Counters, Output, Sensor
 from sigaut_flows.settings.clock import ClockSettings

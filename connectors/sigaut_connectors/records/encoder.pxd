@@ -2,12 +2,14 @@ cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.stdint cimport int64_t
 from sigaut_connectors.records.json_writer cimport JsonWriter
+from sigaut_core.forecast cimport Forecast
 
 @cython.final
 cdef class Subject:
     cdef bytes name
-    cdef int64_t seq, ts
+    cdef int64_t seq, ts, count
     cdef double interval
+    cdef object times
 
 @cython.final
 cdef class RecordEncoder:
@@ -16,7 +18,7 @@ cdef class RecordEncoder:
     cdef bint msgpack
 
     @cython.locals(out=JsonWriter)
-    cpdef bytes forecast(self, Subject about, object value, object forecast)
+    cpdef bytes forecast(self, Subject about, object value, Forecast forecast)
     @cython.locals(out=JsonWriter, back=int64_t, step=int64_t)
     cpdef bytes correction(self, Subject about, object correction)
     @cython.locals(numbers="const double*", levels=Py_ssize_t, dimension=Py_ssize_t, level=Py_ssize_t, step=Py_ssize_t)
@@ -25,6 +27,7 @@ cdef class RecordEncoder:
 
 cdef int write_id(JsonWriter out, Subject about, int64_t seq, bytes ending) except -1
 cdef int write_heading(JsonWriter out, Subject about, bytes ending) except -1
+cdef int write_clock(JsonWriter out, Subject about) except -1
 cdef int write_field(JsonWriter out, bytes key, object value) except -1
 cdef int write_revision(JsonWriter out, Subject about, int64_t step, object was, object now) except -1
 @cython.locals(was="const double*", now="const double*", step=int64_t)

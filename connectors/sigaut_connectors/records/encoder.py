@@ -1,27 +1,39 @@
-"""The records that go out. record.schema.json describes them."""
+"""Forecasts and corrections as JSON, in the shapes of shapes.py. There is one for each reading, so it is compiled."""
 
-from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import cython
 import msgspec
 
-from sigaut_connectors.messages import DeadLetter, Record, Value
+from sigaut_connectors.messages import Value
+from sigaut_connectors.records.dead_letters import encode_dead_letter as encode_dead_letter
 
 if not cython.compiled:
     from sigaut_connectors.records.json_writer import JsonWriter
+    from sigaut_core.forecast import Forecast
     from sigaut_core.native.clib import PyBytes_AS_STRING
-
-LONGEST_TEXT = 2000
 
 
 class Subject:
-    """The reading that a record is about. An `interval` of 0 is not yet known."""
+    """The reading or window that a record is about.
 
-    def __init__(self, sensor: str, seq: int = 0, ts: int = 0, interval: float = 0.0) -> None:
+    An `interval` of 0 is not yet known. `count` is the window's readings, or -1 where there are no windows. `times` has
+    the time of each step of the forecast, where the steps are not evenly spaced.
+    """
+
+    def __init__(
+        self,
+        sensor: str,
+        seq: int = 0,
+        ts: int = 0,
+        interval: float = 0.0,
+        count: int = -1,
+        times: Sequence[int] | None = None,
+    ) -> None:
         self.name = msgspec.json.encode(sensor)[:-1]  # open-ended, as an id goes on after it
         self.seq, self.ts, self.interval = seq, ts, interval
+        self.count, self.times = count, times
 
 
 class RecordEncoder:
@@ -32,18 +44,19 @@ class RecordEncoder:
         self.levels = tuple([f'"{float(level)!r}":'.encode() for level in levels])
         self.msgpack = output_format == "msgpack"
 
-    def forecast(self, about: Subject, value: Value, forecast: Any) -> bytes:
+    def forecast(self, about: Subject, value: Value, forecast: Forecast) -> bytes:
         out = JsonWriter.__new__(JsonWriter)
         out.raw(b'{"type":"forecast","id":')
         write_heading(out, about, b':f","sensor":')
         write_field(out, b',"value":', value)
-        write_field(out, b',"interval":', about.interval if about.interval else None)
+        write_clock(out, about)
         reason = forecast.reason
         if reason is None:
             out.raw(b',"status":"ok"')
         else:
             write_field(out, b',"status":"abstained","reason":', reason)
-        write_field(out, b',"novelty":', forecast.novelty)
+        out.raw(b',"novelty":')
+        out.number(forecast.novelty)
         write_field(out, b',"surprise":', forecast.surprise)
         write_field(out, b',"skill":', forecast.skill)
         write_field(out, b',"coverage":', forecast.coverage)
@@ -123,6 +136,24 @@ def write_heading(out: JsonWriter, about: Subject, ending: bytes) -> int:
     return out.time(about.ts, 0.0)
 
 
+def write_clock(out: JsonWriter, about: Subject) -> int:
+    if about.count >= 0:
+        out.raw(b',"count":')
+        out.integer(about.count)
+    out.raw(b',"interval":')
+    if about.interval:
+        out.number(about.interval)
+    else:
+        out.raw(b"null")
+    if about.times is not None:
+        out.raw(b',"times":[')
+        for ts in about.times:
+            out.time(ts, 0.0)
+            out.raw(b",")
+        out.end(ord("]"))
+    return 0
+
+
 def write_field(out: JsonWriter, key: bytes, value: Any) -> int:
     out.raw(key)
     return out.value(value)
@@ -130,7 +161,10 @@ def write_field(out: JsonWriter, key: bytes, value: Any) -> int:
 
 def write_revision(out: JsonWriter, about: Subject, step: int, was: Any, now: Any) -> int:
     out.raw(b'{"ts":')
-    out.time(about.ts, step * about.interval)
+    if about.times is None:
+        out.time(about.ts, step * about.interval)
+    else:
+        out.time(about.times[step - 1], 0.0)
     write_field(out, b',"was":', was)
     write_field(out, b',"now":', now)
     return out.raw(b"},")
@@ -153,31 +187,3 @@ def write_probabilities(out: JsonWriter, probabilities: Mapping[str, Sequence[fl
         write_field(out, b":", steps)
         out.raw(b",")
     return out.end(ord("}"))
-
-
-def encode_dead_letter(letter: DeadLetter, max_bytes: int | None = None) -> Record:
-    """A dead letter as JSON. Where a sink refuses large records, `max_bytes` cuts the original short to fit."""
-    sensor = None if letter.sensor is None else encodable(letter.sensor)
-    fields = {
-        "type": "dead_letter",
-        "reason": letter.reason,
-        "detail": encodable(letter.detail),
-        "sensor": sensor,
-        "origin": encodable(letter.origin),
-        "position": letter.position,
-        "size": len(letter.raw),
-    }
-    try:
-        encoded = msgspec.json.encode(fields | {"raw": letter.raw.decode()})
-    except UnicodeDecodeError:
-        encoded = msgspec.json.encode(fields | {"raw_base64": b64encode(letter.raw).decode()})
-    if max_bytes is not None and len(encoded) > max_bytes:
-        room = max(0, max_bytes - len(msgspec.json.encode(fields)) - 64) // 4 * 3
-        start = {"raw_base64": b64encode(letter.raw[:room]).decode(), "truncated": room < len(letter.raw)}
-        encoded = msgspec.json.encode(fields | start)
-    return sensor or encodable(letter.origin), encoded
-
-
-def encodable(text: str) -> str:
-    """Paths and quoted input can hold lone surrogates, which UTF-8 cannot."""
-    return text[:LONGEST_TEXT].encode(errors="backslashreplace").decode()

@@ -13,7 +13,7 @@ from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.registry import FORMATS
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message
-from sigaut_connectors.records.encoder import encode_dead_letter
+from sigaut_connectors.records.dead_letters import encode_dead_letter
 from tests.support.damage import damaged
 
 DECIMAL = {"field": "value", "name": "org.apache.kafka.connect.data.Decimal", "parameters": {"scale": "2"}}

@@ -4,19 +4,22 @@ import random
 import struct
 from base64 import b64decode
 from datetime import UTC, datetime, timedelta
-from types import SimpleNamespace
 
 import msgpack
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from sigaut_connectors.messages import DeadLetter
-from sigaut_connectors.records.encoder import RecordEncoder, Subject, encode_dead_letter
+from sigaut_connectors.records.dead_letters import encode_dead_letter
+from sigaut_connectors.records.encoder import RecordEncoder, Subject
 from sigaut_connectors.records.json_writer import JsonWriter
-from sigaut_core.forecast import make_correction
-from tests.support.wire import checked_record
+from sigaut_connectors.records.schema import record_schema
+from sigaut_connectors.records.shapes import AnyRecord
+from sigaut_core.forecast import make_correction, make_forecast
+from tests.support.wire import SCHEMA, checked_record
 
 NS = 1_772_359_200 * 10**9
 ENCODER = RecordEncoder(2, (0.1, 0.5, 0.9), "json")
@@ -29,11 +32,10 @@ def written(method, *arguments):
     return out.finish().decode()
 
 
-def forecast(quantiles=None, **fields):
-    numbers = None if quantiles is None else np.array(quantiles, float)
-    packing = {"packed": None} if numbers is None else {"packed": numbers.tobytes(), "shape": numbers.shape}
-    usual = {"reason": None, "novelty": 0.0, "surprise": 0.4, "skill": 0.25, "coverage": None, "probabilities": None}
-    return SimpleNamespace(**usual | packing | fields)
+def forecast(quantiles=None, probabilities=None, reason=None, surprise=0.4):
+    numbers = np.array(quantiles, float)
+    packed = None if quantiles is None else numbers.tobytes()
+    return make_forecast((packed, numbers.shape, probabilities, None, reason, None), (0.0, surprise, 0.25, None))
 
 
 def test_numbers_read_back_exactly_and_are_as_short_as_pythons():
@@ -94,6 +96,21 @@ def test_a_correction(kept_as):
     assert (empty["estimated"], empty["observed"], empty["replaced"], empty["revisions"]) == ("open", [1, 2], [], [])
 
 
+def test_a_window_of_a_month():
+    april, may = (int(datetime(2026, month, 1, tzinfo=UTC).timestamp()) * 10**9 for month in (4, 5))
+    about = Subject("meter", 3, NS, 2_629_800.0, count=0, times=(april, may))
+    encoded = ENCODER.forecast(about, 1.0, forecast([[1.0, 2.0, 3.0]] * 2))
+    record = checked_record(encoded)
+    assert (record["count"], record["times"]) == (0, ["2026-04-01T00:00:00Z", "2026-05-01T00:00:00Z"])
+    assert msgspec.json.encode(msgspec.json.decode(encoded, type=AnyRecord)) == encoded
+    correction = ENCODER.correction(about, make_correction(1.0, 2.0, True, (), (0.0, 1.0), (2.0, 3.0)))
+    assert checked_record(correction)["revisions"] == [{"ts": "2026-04-01T00:00:00Z", "was": 1.0, "now": 2.0}]
+
+
+def test_the_published_schema_is_that_of_the_shapes():
+    assert record_schema() == SCHEMA, "run python -m sigaut_connectors.records.schema"
+
+
 def test_an_abstention_on_a_missing_first_reading():
     record = checked_record(ENCODER.forecast(Subject("a"), math.nan, forecast(reason="warming_up", surprise=None)))
     assert (record["status"], record["reason"]) == ("abstained", "warming_up")
@@ -136,3 +153,8 @@ def test_a_dead_letter_can_be_made_to_fit_its_sink(size, kept):
     record = checked_record(encoded)
     assert len(encoded) <= 2000 and b64decode(record["raw_base64"]).startswith(b"\1" * kept)
     assert (record["size"], record["truncated"]) == (size, kept < size)
+
+
+def test_a_long_explanation_is_cut_to_fit_too():
+    _, encoded = encode_dead_letter(DeadLetter("malformed", "\1" * 2000, b"x" * 2000, "t/3", 17), max_bytes=500)
+    assert len(encoded) <= 500 and checked_record(encoded)["truncated"]

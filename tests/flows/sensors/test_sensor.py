@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
-from sigaut_connectors.records.encoder import encode_dead_letter
+from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_connectors.timestamps import TimeParser
 from sigaut_core import Forecaster, SnapshotError
 from sigaut_flows.sensors.sensor import Counters, Sensor

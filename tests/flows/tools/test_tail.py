@@ -62,14 +62,14 @@ def test_a_long_name_gives_way_to_the_numbers():
 
 
 def test_other_messages_are_counted():
-    wrong_kind_run = [
+    unreadable = [
         b"",
         b"\xff",
         b'{"sensor": "a", "value": 1}',
         b"[" * 100_000,
         forecast("a", quantiles={"half": [1]}),
     ]
-    assert screen(wrong_kind_run)[1].startswith("5 messages are not forecasts")
+    assert screen(unreadable)[1].startswith("5 messages are not forecasts")
 
 
 def test_many_sensors_fit_the_screen_and_the_memory(monkeypatch):

@@ -50,7 +50,7 @@ class Board:
     def __init__(self, patterns: Sequence[str] = ()) -> None:
         self.rows: OrderedDict[str, Row] = OrderedDict()
         self.corrections: deque[Correction] = deque(maxlen=CORRECTIONS_KEPT)
-        self.records = self.wrong_kind_run = 0
+        self.records = self.unreadable = 0
         self._patterns = patterns
         self._json = msgspec.json.Decoder(Forecast | Correction)
         self._msgpack = msgspec.msgpack.Decoder(Forecast | Correction)
@@ -59,7 +59,7 @@ class Board:
         try:
             record = (self._json if payload[:1] < b"\x80" else self._msgpack).decode(payload)
         except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
-            self.wrong_kind_run += 1
+            self.unreadable += 1
             return
         self.records += 1
         if self._patterns and not any(record.sensor == p or fnmatchcase(record.sensor, p) for p in self._patterns):

@@ -23,12 +23,12 @@ def draw(board: Board, title: str, width: int, height: int | None) -> Renderable
     parts: list[RenderableType] = [_line(f"{title}  sensors: {len(names):,}  records: {board.records:,}", "bold")]
     if shown:
         parts.append(_table(board, shown, width >= _WIDE))
-    elif not board.wrong_kind_run:
+    elif not board.unreadable:
         parts.append(_line("No forecasts yet.", "dim"))
     if len(shown) < len(names):
         parts.append(_line(f"and {len(names) - len(shown):,} more; choose among them with --only", "dim"))
-    if board.wrong_kind_run:
-        parts.append(_line(f"{board.wrong_kind_run:,} messages are not forecasts. Is this the job's output?", "yellow"))
+    if board.unreadable:
+        parts.append(_line(f"{board.unreadable:,} messages are not forecasts. Is this the job's output?", "yellow"))
     if board.corrections:
         parts += [Text(), _line("Latest corrections", "bold")]
     for fix in reversed(board.corrections):
