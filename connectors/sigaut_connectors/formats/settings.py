@@ -2,6 +2,7 @@
 
 import msgspec
 
+from sigaut_connectors.durations import Seconds
 from sigaut_connectors.errors import UsageError
 
 # The parsers recurse, and must stay well inside the interpreter's stack.
@@ -22,7 +23,7 @@ class InputSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     max_name_bytes: int = 512
     schema_registry: str | None = None
     schema_registry_options: dict[str, str | int | float] = {}  # for confluent-kafka's client; may hold secrets
-    schema_registry_timeout: float = 60.0
+    schema_registry_timeout: Seconds = 60.0
 
     def __post_init__(self) -> None:
         for name in ("max_bytes", "max_depth", "max_name_bytes", "schema_registry_timeout"):

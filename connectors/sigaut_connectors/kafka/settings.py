@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import msgspec
 
+from sigaut_connectors.durations import Seconds
 from sigaut_connectors.errors import UsageError
 
 SCHEME = "kafka://"
@@ -26,7 +27,7 @@ class KafkaSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     start: Literal["earliest", "latest"] = "earliest"  # where a job with no stored position starts
     skip_expired: bool = False  # go on when the stored position is no longer in the topic
     group: str = "sigaut"  # offsets are committed to it for lag tools, and never read back; "" commits nothing
-    timeout: float = 20.0  # seconds to wait for the brokers at start
+    timeout: Seconds = 20.0  # how long to wait for the brokers at start
     options: dict[str, Any] = {}  # librdkafka settings for every client
     consumer: dict[str, Any] = {}  # the same, for reading only
     producer: dict[str, Any] = {}  # the same, for writing only

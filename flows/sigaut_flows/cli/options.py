@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from sigaut_connectors.errors import UsageError
 from sigaut_flows.process import logs
 from sigaut_flows.settings.job import JobSettings
 from sigaut_flows.settings.load import KNOWN, load_settings, variable_of
@@ -21,6 +22,7 @@ class Flag(NamedTuple):
     help: str
     repeats: bool = False
     spelling: str = ""  # where the setting's own name would be unclear
+    positional: bool = False
 
     @property
     def name(self) -> str:
@@ -32,7 +34,7 @@ READING = (
     Flag("time", "COLUMN", "The column or JSON path of the time. Join a date and a time with +."),
     Flag("sensor", "COLUMN", "The column or JSON path of the sensor's name."),
     Flag("format", "NAME", "The input's format, where it cannot be told by looking."),
-    Flag("timezone", "ZONE", "The zone of times that name none, such as Europe/Paris. Otherwise they are UTC."),
+    Flag("timezone", "ZONE", "The zone of the calendar and of times that name none, such as Europe/Paris."),
     Flag("time_unit", "UNIT", "The unit of times given as numbers: s, ms, us, ns, min, h, d or excel."),
     Flag("missing", "MARKER", "What stands for a missing value in a table, such as -999. Repeatable.", repeats=True),
     Flag("date_order", "dmy|mdy|ymd", "The order of day, month and year in a table."),
@@ -43,14 +45,18 @@ READING = (
     Flag("sensor_name", "NAME", "The sensor of a file that names none. Otherwise it is the file's name."),
 )
 FORECASTING = (
-    Flag("horizon", "N", "How many steps to forecast."),
+    Flag("horizon", "DURATION|N", "How far ahead to forecast: a time such as 24h, or a number of steps."),
+    Flag("every", "DURATION", "Resample: one step and one forecast for each window, such as 15m, 1d or 1mo."),
+    Flag("aggregate", "NAME", "A window's value: mean, last, min, max, sum, held (on change) or increase (counters)."),
+    Flag("hold_for", "DURATION", "For held, the longest that a value stands. Otherwise it is 1,000 windows."),
+    Flag("range", "LOW,HIGH", "The values that a sensor can take, such as 0,100 or 0,inf. No quantile leaves them."),
     Flag("quantiles", "LEVELS", "The quantiles to forecast."),
     Flag("model.preset", "default|light", "The bank of automata. The light one is for very many sensors."),
     Flag("model.periods", "N,N", "Known periods, in readings. Otherwise they are found."),
-    Flag("interval", "SECONDS", "The time between readings. Otherwise it is inferred for each sensor."),
-    Flag("reorder", "SECONDS", "How long a reading waits for earlier ones."),
+    Flag("interval", "DURATION", "The time between readings. Otherwise it is inferred for each sensor."),
+    Flag("reorder", "DURATION", "How long a reading waits for earlier ones."),
 )
-KAFKA = (Flag("kafka.timeout", "SECONDS", "How long to wait for the brokers at start.", spelling="kafka_timeout"),)
+KAFKA = (Flag("kafka.timeout", "DURATION", "How long to wait for the brokers at start.", spelling="kafka_timeout"),)
 
 _CONFIG = Annotated[str | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
 
@@ -61,8 +67,11 @@ def with_settings(*flags: Flag) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def configured(config: str | None = None, **arguments: Any) -> None:
-            values = {flag.setting: arguments.pop(flag.name, None) for flag in flags}
-            given = {setting: value for setting, value in values.items() if value not in (None, [])}
+            given: dict[str, Any] = {}
+            for flag in flags:
+                value = arguments.pop(flag.name, None)
+                if value not in (None, []) and given.setdefault(flag.setting, value) != value:
+                    raise UsageError(f"the {flag.setting} is given both as an argument and as a flag; give one")
             if given.get("log_format", os.environ.get(variable_of("log_format"))) == "json":
                 logs.configure(JobSettings(log_format="json"))  # for what is said about the other settings
             settings = load_settings(given, config)
@@ -86,6 +95,8 @@ def _parameter(name: str, annotation: object) -> inspect.Parameter:
 
 def _annotation(flag: Flag) -> object:
     """Values stay text, so that flags, variables and the file are all checked in one place."""
+    if flag.positional:
+        return Annotated[str | None, typer.Argument(metavar=flag.metavar, help=flag.help, show_default=False)]
     field = KNOWN[flag.setting].field
     spelling = "--" + flag.name.replace("_", "-")
     if field.type is bool:

@@ -8,7 +8,8 @@ from sigaut_flows.settings.load import Settings
 EXAMPLES = """Examples:
 
 \b
-  sigaut run --input readings.csv --value temperature
+  sigaut run readings.csv --value temperature
+  sigaut run plant.csv --every 15m --horizon 24h --timezone Europe/Paris
   sigaut run --input - --horizon 3 < readings.jsonl
   sigaut run --input kafka://localhost:9092/readings --output kafka://localhost:9092/forecasts \\
              --dead-letter refused.jsonl --state state/ --processes 2 --listen 9464
@@ -17,11 +18,12 @@ Each flag is also a variable (--dead-letter is SIGAUT_DEAD_LETTER) and a key in 
 """
 
 JOB = (
+    Flag("input", "[SOURCE]", "The same as --input.", spelling="source", positional=True),
     Flag("input", "SOURCE", "A file, - for standard input, or kafka://host:port[,host:port]/topic[,topic]."),
     Flag("output", "SINK", "A file, - for standard output, or kafka://host:port/topic."),
     Flag("dead_letter", "SINK", "Where input that gave no forecast goes. Otherwise it is counted and logged."),
     Flag("state", "DIR", "Keep snapshots here, and resume from them. It is created on first use."),
-    Flag("snapshot_interval", "SECONDS", "The time between snapshots."),
+    Flag("snapshot_interval", "DURATION", "The time between snapshots."),
     Flag("until_end", "", "Stop at the offsets that the topic had at start."),
     Flag("processes", "N", "How many processes to run on this host."),
     Flag("corrections", "material|all|off", "Which corrections to write."),
@@ -36,7 +38,7 @@ OPERATIONS = (
     Flag("new_input", "", "Accept another input on an old state: each sensor keeps its model."),
     Flag("first_seq", "N", "Number new sensors' records from N, to go on with an output that an earlier state wrote."),
     Flag("max_sensors", "N", "The most sensors in a file or a Kafka partition."),
-    Flag("expire_after", "SECONDS", "Forget the model of a sensor that is silent for so long."),
+    Flag("expire_after", "DURATION", "Forget the model of a sensor that is silent for so long."),
     Flag("addresses", "HOST:PORT,...", "Every process of a cluster across hosts."),
     Flag("process_id", "N", "This process's place in --addresses, from 0."),
     Flag("listen", "[HOST:]PORT", "Serve /metrics, /healthz and /readyz. A port alone is on loopback."),

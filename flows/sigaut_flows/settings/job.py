@@ -4,6 +4,7 @@ from typing import Literal
 
 import msgspec
 
+from sigaut_connectors.durations import Seconds
 from sigaut_connectors.errors import UsageError
 
 MOST_PROCESSES = 256
@@ -19,17 +20,17 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     dead_letter: str | None = None
     until_end: bool = False
     state: str | None = None
-    snapshot_interval: float = 10.0
+    snapshot_interval: Seconds = 10.0
     relearn: bool = False  # accept changed settings: sensors start new models, and keep their numbering
     new_input: bool = False  # accept another input: sensors keep their models
     first_seq: int = 0  # where a new sensor's numbering starts
     max_sensors: int = 100_000  # in each partition of the input
-    expire_after: float | None = None  # by the readings' own timestamps
+    expire_after: Seconds | None = None  # by the readings' own timestamps
     processes: int = 1
     addresses: tuple[str, ...] = ()  # host:port of every process of a cluster across hosts
     process_id: int | None = None
     listen: str | None = None  # [host:]port of the metrics and health routes
-    stall_after: float = 60.0
+    stall_after: Seconds = 60.0
     log_format: Literal["text", "json"] = "text"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -40,7 +41,7 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
         for name in ("snapshot_interval", "expire_after", "stall_after"):
             seconds = getattr(self, name)
             if seconds is not None and not 0.001 <= seconds <= 1e9:
-                raise UsageError(f"{name} is {seconds}; give seconds, from 0.001 to 1e9")
+                raise UsageError(f"{name} is {seconds}; give a duration from 0.001 to 1e9 seconds")
         if self.max_sensors < 1:
             raise UsageError(f"max_sensors is {self.max_sensors}; give 1 or more")
         if not 0 <= self.first_seq <= LARGEST_FIRST_SEQ:
@@ -56,7 +57,7 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     def source(self) -> str:
         """The input, which only the commands that read it insist on."""
         if self.input is None:
-            raise UsageError("there is no input; give --input a file, - or kafka://host:port/topic")
+            raise UsageError("there is no input; name a file, - or kafka://host:port/topic")
         return self.input
 
     def _check_cluster(self) -> None:

@@ -7,22 +7,24 @@ A setting has one name: `time_unit` in the file is SIGAUT_TIME_UNIT and --time-u
 import difflib
 import logging
 import os
-import tomllib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 import msgspec
 
+from sigaut_connectors.durations import Seconds, parse_duration
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.kafka.settings import OPTION_PREFIX, KafkaSettings
 from sigaut_connectors.tables.settings import TableSettings
 from sigaut_core.automaton_settings import hint
 from sigaut_core.settings import ModelSettings
-from sigaut_flows.settings.clock import ClockSettings
+from sigaut_flows.settings.config_file import read_config
 from sigaut_flows.settings.job import JobSettings
-from sigaut_flows.settings.sensor import SensorSettings
+from sigaut_flows.settings.sensor import Rule, SensorSettings
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +34,11 @@ PREFIX = "SIGAUT_"
 CONFIG_VARIABLE = "SIGAUT_CONFIG"
 READ_ELSEWHERE = ("SIGAUT_TEST_", OPTION_PREFIX)
 TABLES: dict[str, type[msgspec.Struct]] = {"model": ModelSettings, "kafka": KafkaSettings}
-TOP_LEVEL: tuple[type[msgspec.Struct], ...] = (JobSettings, InputSettings, TableSettings, SensorSettings, ClockSettings)
+SENSOR_GROUPS = tuple(type(group) for group in SensorSettings.__struct_defaults__ if isinstance(group, msgspec.Struct))
+TOP_LEVEL: tuple[type[msgspec.Struct], ...] = (
+    *(JobSettings, InputSettings, TableSettings, SensorSettings),
+    *(group for group in SENSOR_GROUPS if group not in TABLES.values()),
+)
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -52,11 +58,15 @@ def _known_settings() -> Iterator[tuple[str, Setting]]:
     groups = [("", group) for group in TOP_LEVEL] + [(f"{table}.", group) for table, group in TABLES.items()]
     for prefix, group in groups:
         for field in msgspec.structs.fields(group):
-            if field.type not in (ClockSettings, ModelSettings):
+            # The last two are filled in from `horizon` and from the input's `timezone`.
+            derived = field.name == "horizon_time" or (field.name == "timezone" and group is not InputSettings)
+            if field.type not in SENSOR_GROUPS and not derived:
                 yield prefix + field.name, Setting(group, field)
 
 
 KNOWN = dict(_known_settings())
+OF_SENSORS = [name for name, setting in KNOWN.items() if setting.group in (SensorSettings, *SENSOR_GROUPS)]
+OF_RULES = [name for name in OF_SENSORS if name not in ("output_format", "sensors")]
 
 
 def variable_of(name: str) -> str:
@@ -73,10 +83,10 @@ def load_settings(
     for name, value in (given or {}).items():
         values[name] = _convert(name, value, "the flags or arguments")
 
-    def build(group: type[Group], **nested: object) -> Group:
+    def build(group: type[Group]) -> Group:
         fields = {KNOWN[name].field.name: value for name, value in values.items() if KNOWN[name].group is group}
         try:
-            return group(**fields, **nested)
+            return group(**fields)
         except ValueError as error:
             raise UsageError(str(error)) from None
 
@@ -84,24 +94,59 @@ def load_settings(
         job=build(JobSettings),
         input=build(InputSettings),
         table=build(TableSettings),
-        sensor=build(SensorSettings, clock=build(ClockSettings), model=build(ModelSettings)),
+        sensor=_sensor_settings(values),
         kafka=build(KafkaSettings),
     )
 
 
+def _sensor_settings(values: Mapping[str, object]) -> SensorSettings:
+    settings = SensorSettings().changed({name: values[name] for name in (*OF_SENSORS, "timezone") if name in values})
+    # Each setting of a window must be of use to some sensor: a rule's to its own, and the top level's to any.
+    users = [(dict(rule.values), [own]) for rule, own in zip(settings.sensors, settings.variants, strict=False)]
+    for given, variants in [*users, (values, settings.variants)]:
+        if given.get("aggregate", "mean") != "mean" and not any(variant.resamples for variant in variants):
+            raise UsageError(f"aggregate is {given['aggregate']}, and there is no window; give one with --every")
+        if given.get("hold_for") and not any(variant.clock.aggregate == "held" for variant in variants):
+            raise UsageError("hold_for is only for aggregate held; give that too, or leave it out")
+    return settings
+
+
 def _from_file(path: Path) -> dict[str, object]:
-    try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise UsageError(f"cannot read the settings in {path}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise UsageError(f"{path} is not valid TOML: {error}") from None
-    for table in TABLES:
-        entries = document.pop(table, {})
-        if not isinstance(entries, dict):
-            raise UsageError(f"{table} in {path} is a single value; write a [{table}] table")
-        document |= {f"{table}.{name}": value for name, value in entries.items()}
+    document = _flattened(read_config(path), str(path))
     return {name: _convert(name, value, str(path)) for name, value in document.items()}
+
+
+def _flattened(document: Mapping[str, Any], source: str) -> dict[str, Any]:
+    flat = dict(document)
+    for table in TABLES:
+        entries = flat.pop(table, {})
+        if not isinstance(entries, dict):
+            raise UsageError(f"{table} in {source} is a single value; write a [{table}] table")
+        flat |= {f"{table}.{name}": value for name, value in entries.items()}
+    return flat
+
+
+def _rule(entry: object, source: str) -> Rule:
+    if not isinstance(entry, Mapping) or not isinstance(match := entry.get("match"), str) or not match:
+        raise UsageError(f'a rule in {source} names no sensors; start each [[sensors]] table with match = "pump-*"')
+    source, entry = f"the rule for {match!r} in {source}", dict(entry)
+    if isinstance(entry.get("model"), ModelSettings):
+        entry["model"] = msgspec.to_builtins(entry["model"])
+    elif isinstance(entry.get("model"), str):
+        entry["model"] = {"preset": entry["model"]}
+    values = _flattened(entry, source)
+    skip = values.pop("skip", False)
+    if not isinstance(skip, bool):
+        raise UsageError(f"skip in {source} is unusable; give true or false")
+    del values["match"]
+    for name in values:
+        if name in KNOWN and name not in OF_RULES:
+            raise UsageError(f"{name} in {source} is the whole job's; move it to the top of the file, above any table")
+        if name not in OF_RULES:
+            meant = _closest(name, [*OF_RULES, "skip"]) or _closest(f"model.{name}", OF_RULES)
+            advice = f"did you mean {meant!r}?" if meant else "docs/settings.md lists them all"
+            raise UsageError(f"{name!r} in {source} is not a setting; {advice}")
+    return Rule(match, skip, tuple((name, _convert(name, value, source)) for name, value in values.items()))
 
 
 def _from_variables(environ: Mapping[str, str]) -> dict[str, object]:
@@ -128,13 +173,44 @@ def _convert(name: str, value: object, source: str) -> object:
         raise UsageError(f"{name!r} in {source} is not a setting; {_suggestion(name, value)}")
     kind = KNOWN[name].field.type
     try:
+        if name == "sensors":
+            return tuple(_rule(entry, source) for entry in _rule_tables(value))
+        if name == "horizon":
+            return _horizon(value)
+        if name == "every" and value is not None:
+            return value if isinstance(value, str) else str(parse_duration(value))
+        if kind in (Seconds, Seconds | None) and value is not None:
+            return parse_duration(value)
         return msgspec.convert(_shaped(value, kind), kind, strict=False)
     except msgspec.DecodeError as error:
         choices = [repr(choice) for choice in _choices(kind)]
         advice = f"; give one of {', '.join(choices)}" if choices else ""
-        advice = "; give a plain number, and any time in seconds" if kind in (float, float | None) else advice
+        advice = "; give a plain number" if kind in (float, float | None) else advice
         advice = hint(error) if name == "model.automata" else advice
         raise UsageError(f"{name} in {source} is unusable: {error}{advice}") from None
+    except UsageError:
+        raise
+    except ValueError as error:
+        raise UsageError(f"{name} in {source} is unusable: {error}") from None
+
+
+def _rule_tables(value: object) -> Iterable[object]:
+    tables = msgspec.json.decode(value) if isinstance(value, str) else value
+    if not isinstance(tables, list | tuple):
+        raise ValueError("it is not a list of rules; head each with [[sensors]], in double brackets")
+    return tables
+
+
+def _horizon(value: object) -> int | str:
+    """A number of steps, or a duration as text."""
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f}s"
+    if isinstance(value, str) and value.strip()[-1:].isalpha():
+        parse_duration(value)
+        return value
+    with suppress(msgspec.ValidationError):
+        return msgspec.convert(value, int, strict=False)
+    raise ValueError("give a whole number of steps, or a duration such as 24h")
 
 
 def _shaped(value: object, kind: Any) -> object:
