@@ -18,6 +18,7 @@ class Message(msgspec.Struct, gc=False):
     key: bytes | None = None
     ts: int | None = None
     headers: list[tuple[str, bytes]] | None = None
+    by_labels: bool = False  # its labels name its sensor, ahead of the key, as its file holds several series
 
 
 class Reading(msgspec.Struct, gc=False, array_like=True):

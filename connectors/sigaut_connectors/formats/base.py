@@ -34,9 +34,17 @@ class Sample(msgspec.Struct, gc=False):
     field: str | None = None  # added to the sensor's name
     unit: str = "auto"  # of a time given as a number, unless the user says otherwise
     raw: bytes | None = None  # its own part of the message, where that can be cut out
+    context: dict[Any, Any] | None = None  # the fields beside it, in which the checks look for labels that differ
 
 
-Samples = Iterable[Sample | Refusal]
+class Notice(msgspec.Struct, frozen=True, gc=False):
+    """A warning about something that was passed over. It is logged once, however many messages yield it."""
+
+    text: str  # with {0} for the subject
+    subject: str
+
+
+Samples = Iterable[Sample | Refusal | Notice]
 
 
 class Format:

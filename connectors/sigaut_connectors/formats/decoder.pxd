@@ -1,22 +1,24 @@
 cimport cython
 from libc.math cimport isinf
 from libc.stdint cimport int64_t
-from sigaut_connectors.formats.values cimport checked_name, name_text, nests_deeper, to_value
+from sigaut_connectors.formats.values cimport checked_name, is_number, name_text, nests_deeper, to_number, to_value
+from sigaut_connectors.formats.watcher cimport Watcher
 from sigaut_connectors.timestamps cimport TimeParser
 
 @cython.final
 cdef class Decoder:
-    cdef object settings, chosen
+    cdef object settings, chosen, markers, checks
+    cdef Watcher watcher
     cdef list candidates
     cdef dict parsers
     cdef TimeParser times
     cdef dict good_names
-    cdef bint expects_plain
+    cdef bint expects_plain, has_markers
     cdef Py_ssize_t max_bytes, max_name_bytes
     cdef int max_depth
 
     cpdef list decode(self, object items)
-    @cython.locals(payload=bytes, fields=dict)
+    @cython.locals(payload=bytes, fields=dict, has_more=bint)
     cdef object plain_reading(self, object message)
     cdef object checked(self, object reading)
     cdef str name(self, str name)

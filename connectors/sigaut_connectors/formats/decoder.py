@@ -1,14 +1,19 @@
 """Turns messages into readings and dead letters."""
 
 from collections.abc import Iterable
+from datetime import date, datetime
 from difflib import get_close_matches
+from math import nan
 from typing import Any
 
 import cython
 import msgspec
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.formats.base import SEPARATOR, Format, Refusal, Sample, shown
+from sigaut_connectors.formats.base import SEPARATOR, Format, Notice, Refusal, Sample, listed, shown
+from sigaut_connectors.formats.checks import Checks
+from sigaut_connectors.formats.encoded import unwrapped
+from sigaut_connectors.formats.missing import Markers
 from sigaut_connectors.formats.registry import FORMATS
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.values import key_name
@@ -18,7 +23,8 @@ from sigaut_connectors.timestamps import TimeError
 if not cython.compiled:
     from math import isinf
 
-    from sigaut_connectors.formats.values import checked_name, name_text, nests_deeper, to_value
+    from sigaut_connectors.formats.values import checked_name, is_number, name_text, nests_deeper, to_number, to_value
+    from sigaut_connectors.formats.watcher import Watcher
     from sigaut_connectors.timestamps import TimeParser
 
 MOST_NAMES_KEPT = 20_000
@@ -40,9 +46,12 @@ def check_format(name: str) -> None:
 
 
 class Decoder:
-    """No message changes how another is read, so the output is the same however they are batched or shared out."""
+    """No message changes how another is read, so the output is the same however they are batched or shared out.
 
-    def __init__(self, settings: InputSettings) -> None:
+    `missing` holds the user's markers of a missing value. With `warn`, signs of a misreading are logged.
+    """
+
+    def __init__(self, settings: InputSettings, missing: Iterable[str] = (), warn: bool = True) -> None:
         check_format(settings.format)
         self.settings = settings
         self.chosen = FORMATS[settings.format](settings) if settings.format in FORMATS else None
@@ -56,6 +65,10 @@ class Decoder:
         self.expects_plain = settings.format in ("auto", "json", "plain") and not paths
         self.max_bytes, self.max_depth = settings.max_bytes, settings.max_depth
         self.max_name_bytes = settings.max_name_bytes
+        self.markers = Markers(missing)
+        self.has_markers = bool(self.markers.own_words)
+        self.checks = Checks(settings, warn)
+        self.watcher = Watcher(self.checks)
 
     def decode(self, items: Iterable[Message | Reading | DeadLetter]) -> list[Reading | DeadLetter]:
         """Readings and dead letters, as from a table, pass through. A tombstone gives nothing."""
@@ -91,12 +104,27 @@ class Decoder:
                 sensor = key_name(message.key or b"") if sensor is None else sensor
             if type(sensor) is not str or (isinstance(time, str) and len(time) > LONGEST_TIME):
                 return None
-            if len(fields) > 3 and nests_deeper(fields, self.max_depth):
+            has_more = len(fields) > 3
+            if has_more and (message.by_labels or nests_deeper(fields, self.max_depth)):
                 return None
-            ts, fold = (sent_at(message), 0) if time is None else (self.times.parse(time), self.times.fold)
-            return Reading(self.name(sensor), ts, value, payload, message.origin, message.position, fold)
+            if self.has_markers:
+                value = self.unless_marker(value)
+            ts, fold = (sent_at(message, None), 0) if time is None else (self.times.parse(time), self.times.fold)
+            reading = Reading(self.name(sensor), ts, value, payload, message.origin, message.position, fold)
+            if has_more or self.watcher.is_watching:
+                self.watcher.see(reading, ts, fields, message)
+            return reading
         except (ValueError, OverflowError, RecursionError, Refusal):
             return None
+
+    def unless_marker(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self.unless_marker(part) for part in value]
+        if isinstance(value, bool):
+            return value
+        if isinstance(value, str) and value.strip().lower() in self.markers.own_words:
+            return nan
+        return nan if is_number(value) and to_number(value) in self.markers.numbers else value
 
     def checked(self, item: Any) -> Any:
         if type(item) is Reading:
@@ -119,6 +147,9 @@ class Decoder:
         copied = faults = 0
         try:
             for sample in self.format_of(payload, message).read(payload, message):
+                if isinstance(sample, Notice):
+                    self.checks.notice(sample, message)
+                    continue
                 raw = sample.raw or payload
                 if out and copied + len(raw) > MOST_COPIED_BYTES and len(raw) > LONGEST_PART:
                     raw = restated(sample, raw)
@@ -131,6 +162,8 @@ class Decoder:
                     )
         except Refusal as refusal:
             out.append(dead_letter(refusal, payload, message))
+        except RecursionError:  # JSON within text is parsed only once it is reached
+            out.append(dead_letter(Refusal("too_deep", "the message nests too deeply to be read"), payload, message))
         return out
 
     def outcome(self, sample: Sample | Refusal, message: Message, raw: bytes) -> Reading | DeadLetter:
@@ -154,36 +187,57 @@ class Decoder:
         raise Refusal("malformed", f"{shown(payload)} is not JSON, nor any format that is recognised; see --format")
 
     def reading(self, sample: Sample, message: Message, raw: bytes) -> Reading:
-        value = to_value(sample.value)
+        value = sample.value
+        if self.has_markers:
+            value = self.unless_marker(unwrapped(value))
+        value = to_value(value)
         sensor = self.name(full_name(sample, message))
-        if isinstance(sample.time, (str, list, dict, bytes)) and len(sample.time) > LONGEST_TIME:
-            raise Refusal("bad_time", f"{shown(sample.time)} is too long to be a time; check --time")
-        if sample.time is not None:
+        time = sample.time if type(sample.time) is int or type(sample.time) is str else plain_time(sample.time)
+        if isinstance(time, (str, list, dict, bytes)) and len(time) > LONGEST_TIME:
+            raise Refusal("bad_time", f"{shown(time)} is too long to be a time; check --time")
+        if time is not None:
             times = self.parsers.get(sample.unit, self.times)
             try:
-                ts, fold = times.parse(sample.time), times.fold
+                ts, fold = times.parse(time), times.fold
             except TimeError as error:
                 raise Refusal("bad_time", str(error)) from None
         else:
-            ts, fold = sent_at(message), 0
-        return Reading(sensor, ts, value, raw, message.origin, message.position, fold)
+            ts, fold = sent_at(message, sample.context), 0
+        reading = Reading(sensor, ts, value, raw, message.origin, message.position, fold)
+        self.watcher.see(reading, ts, sample.context, message)
+        return reading
 
 
-def sent_at(message: Message) -> int:
+def plain_time(time: Any) -> Any:
+    """What the time parser takes, for a date, for Protobuf's {"seconds", "nanos"} or for a wrapped time."""
+    time = unwrapped(time)
+    if isinstance(time, date) and not isinstance(time, datetime):
+        return time.isoformat()
+    if isinstance(time, dict) and "seconds" in time and time.keys() <= {"seconds", "nanos"}:
+        return f"{time['seconds']}.{time.get('nanos', 0)!s:0>9}"
+    return time
+
+
+def sent_at(message: Message, fields: Any) -> int:
     if message.ts is None or abs(message.ts) > LATEST_TS:
-        raise Refusal("bad_time", 'the message has no time; send "ts", or name its field with --time')
+        raise Refusal("bad_time", f'the message has no time{only(fields)}; send "ts", or name its field with --time')
     return message.ts
+
+
+def only(fields: Any) -> str:
+    return f", only {listed(fields)}" if fields else ""
 
 
 def full_name(sample: Sample, message: Message) -> str:
     if sample.sensor is not None:
-        device = name_text(sample.sensor)
+        device = name_text(unwrapped(sample.sensor) if type(sample.sensor) is dict else sample.sensor)
     elif message.key:
         device = key_name(message.key)
     elif sample.field is not None:
         return sample.field
     else:
-        raise Refusal("bad_sensor", 'the message names no sensor and has no key; send "sensor", or give --sensor')
+        detail = f'the message has no key and no sensor{only(sample.context)}; send "sensor", or give --sensor'
+        raise Refusal("bad_sensor", detail)
     return device if sample.field is None else device + SEPARATOR + sample.field
 
 

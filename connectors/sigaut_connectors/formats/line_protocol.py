@@ -8,22 +8,29 @@ from sigaut_connectors.formats.metrics import MetricReader
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Message
 
-# Every repeat is possessive, so a match takes time in proportion to the line, whatever the line holds.
-MEASUREMENT = rb"(?:[^\\, \n]++|\\.)++"
-KEY = rb"(?:[^\\,= \n]++|\\.)++"
-TAG_VALUE = MEASUREMENT
 VALUE = rb'"(?:[^"\\]++|\\[\s\S])*+"|[^, "\r\n]++'
-TAG = re.compile(rb",(%b)=(%b)" % (KEY, TAG_VALUE))
-FIELD = re.compile(rb"(%b)=(%b),?" % (KEY, VALUE))
-LINE = re.compile(
-    rb"(%b)((?:,%b=%b)*+) ++(%b=(?:%b)(?:,%b=(?:%b))*+)(?: ++(-?\d{1,19}))?[ \r]*+(?=\n|\Z)"
-    % (MEASUREMENT, KEY, TAG_VALUE, KEY, VALUE, KEY, VALUE)
-)
+
+
+class Grammar:
+    """Every repeat is possessive, so a match takes time in proportion to the line, whatever the line holds."""
+
+    def __init__(self, backslash: bytes) -> None:
+        name, key = (rb"(?:[^\\%b\n]++|%b)++" % (ends, backslash) for ends in (b", ", b",= "))
+        series, field = rb"(%b)((?:,%b=%b)*+)" % (name, key, name), rb"%b=(?:%b)" % (key, VALUE)
+        self.start = re.compile(rb"%b ++%b=" % (series, key))
+        self.line = re.compile(rb"%b ++(%b(?:,%b)*+)(?: ++(-?\d{1,19}))?[ \t\r]*+(?=\n|\Z)" % (series, field, field))
+        self.tag = re.compile(rb",(%b)=(%b)" % (key, name))
+        self.field = re.compile(rb"(%b)=(%b),?" % (key, VALUE))
+
+
+# In a name, InfluxDB and Telegraf write a backslash as it is, so `a\\ b` is "a\ b". That leaves no way to end a name in
+# one, and some clients double it there: `C:\\ used=1`. A line seldom makes sense both ways.
+GRAMMARS = (Grammar(rb"\\."), Grammar(rb"\\[, =]?+"))
 BLANK = re.compile(rb"(?:\s++|#[^\n]*+)*+")
-START = re.compile(rb"%b(?:,%b=%b)*+ ++%b=" % (MEASUREMENT, KEY, TAG_VALUE, KEY))
 NUMBER = re.compile(rb"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?)|(-?\d++)i|(\d++)u")
-NAME_ESCAPE = re.compile(rb"\\([, =\\])")
-STRING_ESCAPE = re.compile(rb'\\(["\\])')
+NAME_ESCAPE = re.compile(rb"\\([, =]|\\\Z)")
+STRING_ESCAPE = re.compile(rb'\\(["\\nrt])')
+CONTROLS = {b"n": b"\n", b"r": b"\r", b"t": b"\t"}
 BOOLEANS = dict.fromkeys(b"t T true True TRUE".split(), True) | dict.fromkeys(b"f F false False FALSE".split(), False)
 
 
@@ -35,7 +42,7 @@ def field_value(text: bytes) -> float | bool | str:
     if number := NUMBER.fullmatch(text):
         return float(number[1] or number[2] or number[3])
     if text.startswith(b'"'):
-        return STRING_ESCAPE.sub(rb"\1", text[1:-1]).decode()
+        return STRING_ESCAPE.sub(lambda escape: CONTROLS.get(escape[1], escape[1]), text[1:-1]).decode()
     if text in BOOLEANS:
         return BOOLEANS[text]
     raise ValueError(f"the field value {shown(text)} is not a number, a boolean or a quoted string")
@@ -46,11 +53,19 @@ def skip_blank(payload: bytes, at: int) -> int:
     return blank.end() if blank else at
 
 
+def starts_line(payload: bytes, at: int) -> bool:
+    return any(grammar.start.match(payload, at) for grammar in GRAMMARS)
+
+
+def match_line(payload: bytes, at: int = 0) -> re.Match[bytes] | None:
+    return GRAMMARS[0].line.match(payload, at) or GRAMMARS[1].line.match(payload, at)
+
+
 def lines(payload: bytes) -> Iterator[re.Match[bytes] | bytes]:
     """Each line's match, or its bytes where there is none. A quoted string may run over several lines."""
     at = skip_blank(payload, 0)
     while at < len(payload):
-        line = LINE.match(payload, at)
+        line = match_line(payload, at)
         end = line.end() if line else payload.find(b"\n", at) % (len(payload) + 1)
         yield line or payload[at:end]
         at = skip_blank(payload, end)
@@ -62,7 +77,10 @@ class LineProtocol(Format):
         self.reader = MetricReader(settings, "ns")
 
     def recognises(self, payload: bytes, message: Message) -> bool:
-        return bool(START.match(payload, skip_blank(payload, 0))) or any(map(LINE.match, payload.split(b"\n")))
+        start = skip_blank(payload, 0)
+        if start == len(payload):
+            return payload.startswith(b"#")  # a comment, as a file's lines come one at a time
+        return starts_line(payload, start) or any(map(match_line, payload.split(b"\n")))
 
     def read(self, payload: bytes, message: Message) -> Samples:
         for line in lines(payload):
@@ -73,10 +91,11 @@ class LineProtocol(Format):
                 yield from self.read_line(line)
 
     def read_line(self, line: re.Match[bytes]) -> Samples:
+        grammar = GRAMMARS[line.re is GRAMMARS[1].line]
         try:
             name = unescaped(line[1])
-            tags = {unescaped(tag): unescaped(value) for tag, value in TAG.findall(line[2])}
-            fields = {unescaped(field): field_value(value) for field, value in FIELD.findall(line[3])}
+            tags = {unescaped(tag): unescaped(value) for tag, value in grammar.tag.findall(line[2])}
+            fields = {unescaped(field): field_value(value) for field, value in grammar.field.findall(line[3])}
         except ValueError as error:
             return [Refusal("malformed", f"{error}; fix the producer", line[0])]
         return self.reader.read(name, tags, fields, line[4], line[0])

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sigaut_connectors.formats.base import SEPARATOR, Refusal, Sample, Samples, listed
+from sigaut_connectors.formats.base import Refusal, Sample, Samples, listed
+from sigaut_connectors.formats.labels import joined
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.formats.values import name_text
 
 
 class MetricReader:
@@ -12,27 +12,39 @@ class MetricReader:
 
     def __init__(self, settings: InputSettings, unit: str) -> None:
         self.unit = unit
-        self.naming = [tag.removeprefix("tags.") for tag in settings.sensor.split("+")] if settings.sensor else []
+        paths = settings.sensor.split("+") if settings.sensor else []
+        self.naming = [path.removeprefix("tags.").removeprefix("fields.") for path in paths]
         self.wanted = [field.removeprefix("fields.") for field in settings.value]
         if {"*", "fields"} & set(self.wanted):
             self.wanted = []
 
     def read(self, name: str, tags: dict[Any, Any], fields: dict[Any, Any], time: Any, raw: bytes | None) -> Samples:
         chosen = [field for field in self.wanted if field in fields] if self.wanted else list(fields)
+        if self.naming and not self.wanted:
+            chosen = [field for field in chosen if field in tags or field not in self.naming]
         if not chosen:
             return [Refusal("bad_value", f"the metric's fields are {listed(fields)}; check --value", raw)]
         try:
-            sensor = self.device(name, tags)
+            sensor = self.device(name, tags, fields)
         except Refusal as refusal:
             return [Refusal(refusal.reason, refusal.detail, raw)]
         alone = self.naming and len(self.wanted) == 1
-        return [Sample(sensor, time, fields[field], None if alone else str(field), self.unit, raw) for field in chosen]
+        context = {"name": name, "tags": tags, "fields": fields}
+        return [
+            Sample(sensor, time, fields[field], None if alone else str(field), self.unit, raw, context)
+            for field in chosen
+        ]
 
-    def device(self, name: str, tags: dict[Any, Any]) -> str:
+    def device(self, name: str, tags: dict[Any, Any], fields: dict[Any, Any]) -> str:
         if not self.naming:
             return ",".join([name, *sorted(f"{tag}={value}" for tag, value in tags.items())])
-        labels = {"name": name, "measurement": name} | tags
+        labels = fields | {"name": name, "measurement": name, "tags": tags} | tags
         for tag in self.naming:
             if tag not in labels:
                 raise Refusal("bad_sensor", f"the metric has no tag {tag!r}, only {listed(tags)}; check --sensor")
-        return SEPARATOR.join(name_text(labels[tag]) for tag in self.naming)
+        return joined(whole(labels[tag]) for tag in self.naming)
+
+
+def whole(label: Any) -> Any:
+    """The line protocol's integers are read as floats."""
+    return int(label) if isinstance(label, float) and label.is_integer() else label

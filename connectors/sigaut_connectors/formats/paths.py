@@ -1,8 +1,10 @@
 """Paths into a document: `data.temp`, `$.data.temp`, `readings[0].value` or `readings.0.value`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, Final
+
+from sigaut_connectors.formats.encoded import opened
 
 ABSENT: Final = object()
 
@@ -20,9 +22,16 @@ class Path:
         return follow(document, self.steps)
 
 
+def leads_into(paths: Collection[str], keys: Collection[str]) -> bool:
+    """Whether any of the paths starts at one of an object's keys."""
+    return any(step in keys for path in paths for step in Path(path).steps[:1])
+
+
 def follow(node: Any, steps: Sequence[str]) -> Any:
     if not steps:
         return node
+    if not isinstance(node, dict):
+        node = opened(node)
     if isinstance(node, list) and steps[0].isdecimal() and int(steps[0]) < len(node):
         return follow(node[int(steps[0])], steps[1:])
     if isinstance(node, dict):

@@ -1,133 +1,190 @@
 """Objects with a sensor, a time and a value, under those names or at paths that the user gives."""
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
 from typing import Any
 
-from sigaut_connectors.formats.base import SEPARATOR, Layout, Refusal, Sample, Samples, listed, shown
-from sigaut_connectors.formats.paths import ABSENT, Path
+import msgspec
+from msgspec.structs import replace
+
+from sigaut_connectors.formats.base import SEPARATOR, Layout, Notice, Refusal, Sample, Samples, listed, shown
+from sigaut_connectors.formats.encoded import opened
+from sigaut_connectors.formats.fields import Field, Fields, is_batch
+from sigaut_connectors.formats.labels import device_of, is_name, joined, keys_telling_apart, metric_of
+from sigaut_connectors.formats.parts import SensorPart, TimePart
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.formats.values import is_number, name_text
+from sigaut_connectors.formats.usual_keys import VALUE_KEYS
+from sigaut_connectors.formats.values import is_number
 from sigaut_connectors.messages import Message
 
-SENSOR_KEYS = ("sensor", "sensor_id", "sensorId", "sensor_name", "sensorName", "device", "device_id", "deviceId")
-TIME_KEYS = ("ts", "timestamp", "time", "@timestamp", "datetime")
+Object = dict[Any, Any]
+
+LIST_NAME = "@list"  # in a sample's context: the path of the wrapper's list that it came from
+MOST_OUTER_FIELDS = 64
+TIME_UNREAD = "messages have {0!r}, but their Kafka timestamp is taken for the time; to use it instead, give --time {0}"
 
 
-class Part:
-    """The sensor or the time: at the user's paths, joined if there are several, or else under a usual key."""
+class Place(msgspec.Struct, frozen=True):
+    """Where an object stands in its message."""
 
-    def __init__(self, flag: str, given: str | None, usual: tuple[str, ...], joint: str) -> None:
-        self.flag, self.given, self.usual, self.joint = flag, given, usual, joint
-        self.paths = [Path(text) for text in given.split("+")] if given else []
-        self.keys = {step for path in self.paths for step in path.steps[-1:]} if given else set(usual)
-        self.first_keys = {key for path in self.paths for key in (path.text, *path.steps[:1])} if given else set(usual)
-
-    def is_in(self, document: dict[Any, Any]) -> bool:
-        if self.given:
-            return all(path.find(document) is not ABSENT for path in self.paths)
-        return any(key in document for key in self.usual)
-
-    def find(self, document: dict[Any, Any]) -> Any:
-        if not self.given:
-            for key in self.usual:
-                if key in document:
-                    return document[key]
-            return None
-        found = [path.find(document) for path in self.paths]
-        # No falling back to the key here: a mistyped path would quietly merge every sensor into one.
-        if None in found:
-            raise Refusal(f"bad_{self.flag}", f"the message's {self.given!r} is null; fix the producer")
-        if ABSENT in found:
-            detail = f"the message has no {self.given!r}, only {listed(document)}; check --{self.flag}"
-            raise Refusal(f"bad_{self.flag}", detail)
-        return found[0] if len(found) == 1 else self.joint.join(map(name_text, found))
+    message: Message
+    outer: Object = {}  # the fields of the objects around it
+    prefix: str = ""  # names its list or its place there, where that tells it from others
+    naming_keys: tuple[Any, ...] = ()  # its own fields that tell it from the others in its list
 
 
 class Plain(Layout):
     def __init__(self, settings: InputSettings) -> None:
         super().__init__(settings)
-        self.sensor = Part("sensor", settings.sensor, SENSOR_KEYS, SEPARATOR)
-        self.time = Part("time", settings.time, TIME_KEYS, " ")
-        self.values = [Path(text) for text in settings.value]
+        self.sensor, self.time = SensorPart(settings.sensor), TimePart(settings.time)
+        self.fields = Fields(settings.value, self.sensor.keys | self.time.keys, next(iter(self.time.paths), None))
 
     def fits(self, document: Any) -> bool:
         return True
 
     def read(self, document: Any, message: Message) -> Samples:
-        if isinstance(document, list) and any(isinstance(item, dict) for item in document):
-            return (sample for item in document for sample in self.read_object(item))
+        if isinstance(document, dict):
+            return self.read_object(document, Place(message))
+        if is_batch(document):
+            return self.read_batch(document, {}, Place(message))
         if isinstance(document, list) and self.time.given:  # a row, whose places stand for keys
-            return self.read_object({str(place): item for place, item in enumerate(document)})
+            return self.read_object({str(index): item for index, item in enumerate(document)}, Place(message))
         if isinstance(document, list) or is_number(document):
             return [Sample(None, None, document)]
-        if isinstance(document, dict) and not self.has_value(document) and (batch := self.wrapped(document)):
-            return (sample for item in batch for sample in self.read_object(item))
-        return self.read_object(document)
+        return [no_object(document)]
 
-    def has_value(self, document: dict[Any, Any]) -> bool:
-        if not self.values:
-            return "value" in document
-        found = (path.find(document) for path in self.values)
-        return any(any(self.leaves(each, "")) if isinstance(each, dict) else each is not ABSENT for each in found)
+    def values_of(self, document: Object) -> tuple[list[Field], list[Notice]]:
+        if self.settings.value:
+            return self.fields.find(document)
+        for key in VALUE_KEYS:
+            if key in document:
+                return [("", opened(document[key]))], []
+        return [], []
 
-    def wrapped(self, document: dict[Any, Any]) -> list[Any]:
-        """The objects of a wrapper's one list of readings, each with the wrapper's sensor and time if it lacks them."""
-        batches = [
-            [self.shared(document, item) | item if isinstance(item, dict) else item for item in batch]
-            for batch in lists_in(document)
-            if any(isinstance(item, dict) and self.has_value(item) for item in batch)
-        ]
-        return batches[0] if len(batches) == 1 else []
+    def has_value(self, document: Object) -> bool:
+        return bool(self.values_of(document)[0])
 
-    def shared(self, wrapper: dict[Any, Any], item: dict[Any, Any]) -> dict[Any, Any]:
-        keys = {key for part in (self.sensor, self.time) if not part.is_in(item) for key in part.first_keys}
-        return {key: value for key, value in wrapper.items() if key in keys}
+    def shared(self, wrapper: Object, item: Object) -> Object:
+        """The wrapper's sensor and time, as far as the item has none of its own."""
+        keys = [key for part in (self.sensor, self.time) if not part.is_named_in(item) for key in part.first_keys]
+        if not self.time.is_in(item):
+            keys += self.time.other_keys(wrapper)
+        return {key: wrapper[key] for key in keys if key in wrapper}
 
-    def read_object(self, document: Any) -> Samples:
-        if not isinstance(document, dict):
-            return [Refusal("malformed", f'found {shown(document)}, not an object such as {{"value": 21.5}}')]
+    def read_object(self, document: Object, place: Place) -> Samples:
+        fields, notices = self.values_of(document)
+        if fields:
+            return [*self.read_fields(document, fields, place), *notices]
+        if "op" in document and "after" in document:  # Debezium's change event, where a deleted row is no reading
+            after = opened(document["after"])
+            return self.read_object(after, place) if isinstance(after, dict) else ()
+        if lists := self.lists_of_readings(document):
+            return self.read_lists(lists, document, place)
+        return [self.no_value(document, place.message)]
+
+    def no_value(self, document: Object, message: Message) -> Refusal:
+        """Devices often send some of their fields at a time, so only a message with none of them is refused."""
         try:
-            sensor, time = self.sensor.find(document), self.time.find(document)
+            self.sensor.find(document, message)
+            self.time.find(document, message)
         except Refusal as refusal:
-            return [refusal]
-        if self.values:
-            return self.chosen_values(document, sensor, time)
-        if "value" in document:
-            return [Sample(sensor, time, document["value"])]
-        return [no_value("value", document)]
+            return refusal
+        wanted, advice = ", ".join(self.settings.value) or "value", "name its fields with --value, or all with '*'"
+        return Refusal("bad_value", f"the message has no {wanted!r}, only {listed(document)}; {advice}")
 
-    def chosen_values(self, document: dict[Any, Any], sensor: Any, time: Any) -> Iterator[Sample | Refusal]:
-        found = False
-        for path in self.values:
-            value, name = path.find(document), SEPARATOR.join(path.steps)
-            if isinstance(value, dict):
-                for field, leaf in self.leaves(value, name and name + SEPARATOR):
-                    found = True
-                    yield Sample(sensor, time, leaf, field)
-            elif value is not ABSENT:
-                found = True
-                yield Sample(sensor, time, value, name if len(self.values) > 1 else None)
-        # Devices often send some of their fields at a time, so only a message with none of them is refused.
-        if not found:
-            yield no_value(", ".join(self.settings.value), document)
+    def read_fields(self, document: Object, fields: list[Field], place: Place) -> Samples:
+        own = []
+        for name, value in fields:
+            if self.settings.value and is_batch(value):
+                yield from self.read_chosen_list(value, document, replace(place, prefix=dotted(place.prefix, name)))
+            elif not name or name not in place.naming_keys:
+                own.append((name, value))
+        try:
+            yield from self.samples(document, own, place) if own else ()
+        except Refusal as refusal:
+            yield refusal
 
-    def leaves(self, node: dict[Any, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-        """Every field that holds a number or a boolean. Text is more often a label, so it has to be asked for."""
-        for key, value in node.items():
-            if isinstance(value, dict):
-                yield from self.leaves(value, f"{prefix}{key}{SEPARATOR}")
-            elif key not in self.sensor.keys and key not in self.time.keys and (value is None or is_number(value)):
-                yield f"{prefix}{key}", value
+    def samples(self, document: Object, fields: list[Field], place: Place) -> Samples:
+        message, context = place.message, place.outer | document if place.outer else document
+        sensor, naming_keys = self.sensor.find(document, message), place.naming_keys
+        # With no key, a field's name is already a name for its sensor.
+        is_nameless = sensor is None and not message.key and not fields[0][0]
+        if not self.sensor.given and (message.by_labels or is_nameless):
+            labels = (device_of(context) if sensor is None else {None: sensor}) | metric_of(context)
+            sensor = joined(labels.values()) or None
+            naming_keys = tuple(key for key in naming_keys if key not in labels)
+        prefix = place.prefix
+        if naming_keys:
+            prefix = dotted(prefix, joined([document[key] for key in naming_keys if document.get(key) is not None]))
+        time = self.time.find(document, message)
+        if time is None and (time_keys := self.time.other_keys(document)):
+            fields = [field for field in fields if field[0] not in time_keys]
+            if message.ts is None:
+                time = self.time.join([document[key] for key in time_keys])
+            else:
+                yield Notice(TIME_UNREAD, "+".join(map(str, time_keys)))
+        for name, value in fields:
+            field = dotted(prefix, name) or None
+            if type(time) is list and type(value) is list and len(time) == len(value):  # two columns of a table
+                yield from (Sample(sensor, *pair, field) for pair in zip(time, value, strict=True))
+            else:
+                yield Sample(sensor, time, value, field, context=context)
+
+    def lists_of_readings(self, wrapper: Object) -> dict[str, list[Any]]:
+        """By path, the lists whose objects have a value; failing any, those whose objects wrap such lists."""
+        lists = {path: [item for item in items if isinstance(item, dict)] for path, items in lists_in(wrapper, "")}
+        paths = [path for path, items in lists.items() if any(map(self.has_value, items))]
+        paths = paths or [path for path, items in lists.items() if any(map(self.lists_of_readings, items))]
+        return {path: items for path, items in lists_in(wrapper, "") if path in paths}
+
+    def read_lists(self, lists: dict[str, list[Any]], wrapper: Object, place: Place) -> Samples:
+        labels = [wrapper[key] for key in place.naming_keys if is_name(wrapper.get(key))]
+        for path, items in lists.items():
+            prefix = dotted(place.prefix, joined(labels), path if len(lists) > 1 else "")
+            yield from self.read_batch(items, wrapper, Place(place.message, place.outer | {LIST_NAME: path}, prefix))
+
+    def read_chosen_list(self, items: list[Any], wrapper: Object, place: Place) -> Samples:
+        """A list of objects that --value names. Each gives its "value", or else all of its numbers."""
+        has_values = any(isinstance(item, dict) and not item.keys().isdisjoint(VALUE_KEYS) for item in items)
+        return (self.for_values if has_values else self.for_all_fields).read_batch(items, wrapper, place, chosen=True)
+
+    @cached_property
+    def for_values(self) -> "Plain":
+        return Plain(replace(self.settings, value=()))
+
+    @cached_property
+    def for_all_fields(self) -> "Plain":
+        return Plain(replace(self.settings, value=("*",)))
+
+    def read_batch(self, items: list[Any], wrapper: Object, place: Place, chosen: bool = False) -> Samples:
+        objects = [item for item in items if isinstance(item, dict)]
+        has_sensor, has_time = (any(map(part.is_in, objects)) for part in (self.sensor, self.time))
+        naming_keys: tuple[Any, ...] = ()
+        if not self.sensor.given or (chosen and not has_sensor):
+            naming_keys = keys_telling_apart(objects, self.sensor.keys, self.time.keys, always=chosen)
+        by_index = chosen and not (naming_keys or has_sensor or has_time)
+        outer = place.outer | dict(islice(wrapper.items(), MOST_OUTER_FIELDS))
+        for index, item in enumerate(items):
+            if isinstance(item, dict):
+                prefix = dotted(place.prefix, str(index)) if by_index else place.prefix
+                inner = Place(place.message, outer, prefix, naming_keys)
+                yield from self.read_object(self.shared(wrapper, item) | item if wrapper else item, inner)
+            else:
+                yield no_object(item)
 
 
-def lists_in(node: dict[Any, Any]) -> Iterator[list[Any]]:
-    for value in node.values():
+def lists_in(node: Object, prefix: str) -> Iterator[tuple[str, list[Any]]]:
+    for key, value in node.items():
         if isinstance(value, dict):
-            yield from lists_in(value)
+            yield from lists_in(value, f"{prefix}{key}{SEPARATOR}")
         elif isinstance(value, list):
-            yield value
+            yield f"{prefix}{key}", value
 
 
-def no_value(wanted: str, document: dict[Any, Any]) -> Refusal:
-    detail = f"the message has no {wanted!r}, only {listed(document)}; name its fields with --value, or all with '*'"
-    return Refusal("bad_value", detail)
+def dotted(*names: str) -> str:
+    return SEPARATOR.join(filter(None, names))
+
+
+def no_object(found: Any) -> Refusal:
+    return Refusal("malformed", f'found {shown(found)}, not an object such as {{"value": 21.5}}')

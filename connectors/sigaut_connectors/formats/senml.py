@@ -1,5 +1,6 @@
 """SenML (RFC 8428): a list of records, whose base fields hold until the next of the same label."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 from math import isfinite
 from typing import Any
@@ -9,7 +10,8 @@ from sigaut_connectors.messages import Message
 
 RELATIVE_BELOW = 2**28
 VERSION = 10
-VALUES = frozenset(["v", "vs", "vb", "vd", "s"])
+BY_UNIT = "n+u"  # the --sensor that puts the unit into every name
+VALUES = frozenset(["v", "vs", "vb", "vd", "s", "bv", "bs"])
 BASES = frozenset(["bn", "bt", "bv", "bs", "bu", "bver"])
 
 
@@ -55,7 +57,22 @@ def value_of(record: dict[Any, Any]) -> Any:
         return record.get("vs", record.get("vb"))
     if "s" in record:
         return float(number(record, "bs") + number(record, "s"))
+    if "vd" not in record and ("bv" in record or "bs" in record):
+        return float(number(record, "bv" if "bv" in record else "bs"))
     raise Refusal("bad_value", "the SenML record has no v, vs, vb or s; binary data (vd) cannot be forecast")
+
+
+def unit_of(record: dict[Any, Any]) -> str:
+    return str(record.get("u") or record.get("bu") or "")
+
+
+def resolved(pack: list[dict[Any, Any]]) -> Iterator[tuple[dict[Any, Any], bool]]:
+    """Each record with the base fields that hold for it, and whether it brings a name of its own."""
+    bases: dict[str, Any] = {}
+    for record in pack:
+        bases |= {label: record[label] for label in BASES.intersection(record)}
+        if not BASES.issuperset(record):
+            yield bases | record, "n" in record or "bn" in record
 
 
 class Senml(Layout):
@@ -68,14 +85,19 @@ class Senml(Layout):
 
     def read(self, document: Any, message: Message) -> Samples:
         check_pack(document)
-        bases: dict[str, Any] = {}
-        for record in document:
-            bases |= {label: record[label] for label in BASES.intersection(record)}
-            if BASES.issuperset(record):
-                continue
-            whole = bases | record
+        records = list(resolved(document))
+        units: dict[str, set[str]] = {}
+        for record, _ in records:
+            units.setdefault(f"{record.get('bn', '')}{record.get('n', '')}", set()).add(unit_of(record))
+        for record, is_named in records:
             try:
-                name = text(whole, "bn") + text(whole, "n")
-                yield Sample(name or None, time_of(whole, message), value_of(whole), unit="resolved")
+                name, unit = text(record, "bn") + text(record, "n"), unit_of(record)
+                # A name may serve for several quantities, which then differ only in their units.
+                is_second = unit != record.get("bu") and (
+                    len(units[name] - {""}) > 1 or ("bu" in record and not is_named)
+                )
+                field = unit if unit and (is_second or self.settings.sensor == BY_UNIT) else None
+                time, value = time_of(record, message), value_of(record)
+                yield Sample(name or None, time, value, field, "resolved", context={"n": name, "u": unit or None})
             except Refusal as refusal:
                 yield refusal

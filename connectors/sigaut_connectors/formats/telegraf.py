@@ -1,9 +1,10 @@
-"""Telegraf's JSON: one metric, or a batch under "metrics"."""
+"""Telegraf's JSON or msgpack: one metric, or a batch under "metrics"."""
 
 from typing import Any
 
 from sigaut_connectors.formats.base import Layout, Refusal, Samples, shown
 from sigaut_connectors.formats.metrics import MetricReader
+from sigaut_connectors.formats.paths import ABSENT, Path
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Message
 
@@ -27,6 +28,8 @@ class Telegraf(Layout):
     def __init__(self, settings: InputSettings) -> None:
         super().__init__(settings)
         self.reader = MetricReader(settings, "auto")
+        # Telegraf's JSON says "timestamp", and its msgpack "time".
+        self.times = [Path(path) for path in (settings.time, "timestamp", "time") if path]
 
     def fits(self, document: Any) -> bool:
         return any(map(is_metric, metrics_of(document)))
@@ -34,7 +37,7 @@ class Telegraf(Layout):
     def read(self, document: Any, message: Message) -> Samples:
         for item in metrics_of(document):
             if is_metric(item):
-                tags, time = item.get("tags") or {}, item.get("timestamp")
-                yield from self.reader.read(item["name"], tags, item["fields"], time, None)
+                time = next((found for path in self.times if (found := path.find(item)) is not ABSENT), None)
+                yield from self.reader.read(item["name"], item.get("tags") or {}, item["fields"], time, None)
             else:
                 yield Refusal("malformed", f"found {shown(item)}, not a Telegraf metric with a name and fields")

@@ -11,6 +11,8 @@ import cython
 import msgspec
 
 from sigaut_connectors.formats.base import Refusal, shown
+from sigaut_connectors.formats.encoded import unwrapped
+from sigaut_connectors.formats.missing import ALSO_CLASSES, MISSING
 from sigaut_connectors.messages import Value
 from sigaut_core.base.readings import LONGEST_CLASS, LONGEST_VECTOR
 
@@ -22,19 +24,19 @@ NUMBER = re.compile(r"\s*+[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?\s*+", re
 ALMOST_NUMBER = re.compile(
     r"[+-]?(?:inf|infinity|[\d.]++,[\d.,]++|\d++[.,]\d++ ?[^\d\s.,-]\S{0,7}|\d++ ?[°%]\S{0,2})|[<>]=? ?-?\d++[.,]\d++"
 )
-MISSING = frozenset(["", "nan", "-nan", "null", "na", "n/a"])
 
 
 def nests_deeper(node: Any, depth: int) -> bool:
+    if depth <= 0:
+        return isinstance(node, (dict, list))
     if isinstance(node, dict):
-        node = list(node.values())
-    elif not isinstance(node, list):
-        return False
-    if depth == 0:
-        return True
-    for child in node:  # noqa: SIM110 (a generator would not compile to a plain loop)
-        if nests_deeper(child, depth - 1):
-            return True
+        for child in cython.cast(dict, node).values():
+            if nests_deeper(child, depth - 1):
+                return True
+    elif isinstance(node, list):
+        for child in node:
+            if nests_deeper(child, depth - 1):
+                return True
     return False
 
 
@@ -64,19 +66,23 @@ def to_number(value: Any) -> float:
 
 
 def to_value(value: Any) -> Value:
+    if isinstance(value, dict):
+        value = unwrapped(value)
+        if isinstance(value, dict):
+            raise Refusal("bad_value", f"the value is an object, {shown(value)}; name it or its fields with --value")
     if isinstance(value, bool):
         return value
     if isinstance(value, list):
         if not 1 <= len(value) <= LONGEST_VECTOR:
             raise Refusal("bad_value", f"the value is a list of {len(value)}; a vector has 1 to {LONGEST_VECTOR}")
-        return tuple([to_number(part) for part in value])
+        return tuple([to_number(unwrapped(part) if isinstance(part, dict) else part) for part in value])
     if isinstance(value, str) and not is_number(value):
         word = value.strip().lower()
         # "21,5" as a class of its own would be a silent misread.
-        if word not in MISSING and not ALMOST_NUMBER.fullmatch(word):
+        if (word not in MISSING or word in ALSO_CLASSES) and not ALMOST_NUMBER.fullmatch(word):
             if fault := text_fault(value, LONGEST_CLASS):
                 raise Refusal("bad_value", f"the value {shown(value)} {fault}")
-            return normalize("NFC", value)
+            return normalize("NFC", value.strip())
     return to_number(value)
 
 
@@ -94,13 +100,14 @@ def text_fault(text: str, max_bytes: int) -> str | None:
 
 def name_text(name: Any) -> str:
     if isinstance(name, str):
-        return name
+        return name.strip() or name  # a blank one is kept to be refused
     if isinstance(name, (int, UUID)) and not isinstance(name, bool):
         return str(name)
     raise Refusal("bad_sensor", f"the sensor {shown(name)} is neither text nor a whole number; check --sensor")
 
 
 def checked_name(name: str, max_bytes: int) -> str:
+    name = name.strip() or name
     if fault := text_fault(name, max_bytes):
         raise Refusal("bad_sensor", f"the sensor's name {shown(name)} {fault}")
     return normalize("NFC", name)  # an accent may be sent as part of its letter, or after it
@@ -114,4 +121,4 @@ def key_name(key: bytes) -> str:
             return name_text(document["payload"] if is_envelope(document) else document)
         except (ValueError, RecursionError, Refusal):
             pass
-    return key.decode(errors="surrogateescape")
+    return name_text(key.decode(errors="surrogateescape"))

@@ -1,0 +1,106 @@
+"""Names a series by its labels, as in `temp_celsius,instance=a:9100,job=node`."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from sigaut_connectors.formats.base import SEPARATOR, Refusal, shown
+from sigaut_connectors.formats.usual_keys import DEVICES, LABEL_SETS, MAYBE_SERIES, METRICS, TIMES, keys_among
+from sigaut_connectors.formats.values import name_text
+
+METRIC_LABEL = "__name__"
+
+
+def is_name(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, str) and bool(value.strip()))
+
+
+def is_label_set(value: Any) -> bool:
+    return isinstance(value, dict) and all(each is None or isinstance(each, str | int) for each in value.values())
+
+
+def labelled(name: str, labels: Mapping[Any, Any]) -> str:
+    """As in Prometheus, an empty label is the same as none, and __name__ is the metric's name."""
+    metric = str(labels.get(METRIC_LABEL) or "")
+    if metric and not (SEPARATOR + name).endswith(SEPARATOR + metric):
+        name = name + SEPARATOR + metric if name else metric
+    pairs = [f"{key}={str(value).strip()}" for key, value in labels.items() if key != METRIC_LABEL and is_set(value)]
+    return ",".join(filter(None, [name, *sorted(pairs)]))
+
+
+def is_set(label: Any) -> bool:
+    return label is not None and label != ""
+
+
+def joined(parts: Iterable[Any]) -> str:
+    """One name of several parts, any of which may be a set of labels."""
+    names = []
+    labels: dict[Any, Any] = {}
+    for part in parts:
+        if not isinstance(part, dict):
+            names.append(name_text(part))
+        elif is_label_set(part):
+            labels |= part
+        else:
+            raise Refusal("bad_sensor", f"{shown(part)} holds more than labels; give --sensor the path of one field")
+    return labelled(SEPARATOR.join(names), labels) if labels else SEPARATOR.join(names)
+
+
+def device_of(document: dict[Any, Any]) -> dict[Any, Any]:
+    """The field that seems to name the device, by its path. It may lie one object down, as in LoRaWAN's uplinks."""
+    for key in keys_among(document, DEVICES):
+        if is_name(document[key]):
+            return {str(key): document[key]}
+    label_sets = keys_among(document, LABEL_SETS)
+    for outer, inner in document.items():
+        if isinstance(inner, dict) and outer not in label_sets:
+            for key in keys_among(inner, DEVICES):
+                if is_name(inner[key]):
+                    return {f"{outer}.{key}": inner[key]}
+    return {}
+
+
+def metric_of(document: dict[Any, Any]) -> dict[str, Any]:
+    """The fields that seem to say which of the device's series this is, by their keys."""
+    names = {str(key): document[key] for key in keys_among(document, METRICS) if is_name(document[key])}
+    return names | {str(key): document[key] for key in keys_among(document, LABEL_SETS) if is_label_set(document[key])}
+
+
+def keys_telling_apart(
+    items: list[dict[Any, Any]], sensor_keys: Collection[str], time_keys: Collection[str], always: bool
+) -> tuple[Any, ...]:
+    """The fields that must go into the names of a list's objects, or two series of one message would be one sensor.
+
+    With `always`, a field such as "name" goes in even if this message has no second series.
+    """
+    first = items[0]
+    likely = [key for key in (*keys_among(first, DEVICES)[:1], *metric_of(first)) if key in first]
+    likely = [key for key in likely if key not in sensor_keys and (is_name(first[key]) or is_label_set(first[key]))]
+    possible = [key for key in keys_among(first, MAYBE_SERIES) if is_name(first[key]) and not is_uuid(first[key])]
+    if not likely and not possible:
+        return ()
+    sensor_key, time_key = (min(first.keys() & keys, default=None) for keys in (sensor_keys, time_keys))
+    time_key = time_key or next(iter(keys_among(first, TIMES)), None)
+    # Beside a sensor's own name, a label counts only if it parts readings of the same moment.
+    group_keys = (sensor_key, time_key) if sensor_key else ()
+    if likely and ((always and not sensor_key) or differ(items, likely, group_keys)):
+        return tuple(likely)
+    if always and not sensor_key and not time_key:
+        return tuple(possible[:1])
+    # An id may as well number the messages, so it counts only where all of them are of one moment.
+    if not differ(items, [time_key], ()):
+        return tuple([key for key in possible if differ(items, [key], (sensor_key,))][:1])
+    return ()
+
+
+def differ(items: list[dict[Any, Any]], keys: Iterable[Any], group_keys: Iterable[Any]) -> bool:
+    """Whether two objects that agree in `group_keys` differ in `keys`."""
+    firsts: dict[str, list[Any]] = {}
+    for item in items:
+        labels = [item.get(key) for key in keys]
+        if firsts.setdefault(repr([item.get(key) for key in group_keys]), labels) != labels:
+            return True
+    return False
+
+
+def is_uuid(value: Any) -> bool:
+    return isinstance(value, str) and len(value) == 36 and value.count("-") == 4
