@@ -7,7 +7,7 @@ from hypothesis import settings
 
 from sigaut_flows.process import logs
 
-pytest_plugins = ["tests.broker.fixtures", "tests.support.fixtures"]
+pytest_plugins = ["tests.broker.fixtures", "tests.support.fixtures", "tests.support.influx"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

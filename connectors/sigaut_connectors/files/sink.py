@@ -32,9 +32,9 @@ class Mark(msgspec.Struct, frozen=True):
 class RecordFile:
     """Opened at once, so that a wrong path is refused before anything is read, and emptied only by `begin`."""
 
-    def __init__(self, path: str, line_end: bytes = b"\n") -> None:
+    def __init__(self, path: str, line_end: bytes = b"\n", header: bytes = b"") -> None:
         self.name = "standard output" if path == "-" else path
-        self.line_end = line_end
+        self.line_end, self.header = line_end, header
         self.path = os.fsencode(os.path.abspath(path))
         self.resumed: Mark | None = None
         self.earlier: tuple[Mark, ...] = ()
@@ -50,13 +50,20 @@ class RecordFile:
         """Drop whatever came after `mark`, as it is about to be written again."""
         self.resumed = mark
         if not self.seekable:
+            self._write_all(memoryview(self.header))
             return
         known = [Mark(each.path, each.size, each.tail) for each in (mark, *mark.earlier) if each.size] if mark else []
         own = next(filter(self._reaches, known), None)
         if known and own is None:
             self._start_afresh(next((each for each in known if each.path == self.path), None))
         self.earlier = tuple(each for each in known if each != own and each.path != self.path)
+        if own and os.pread(self.fd, len(self.header), 0) != self.header:
+            raise UsageError(
+                f"{self.name} was begun with other columns; move it away, and the job goes on in a new file"
+            )
         os.ftruncate(self.fd, own.size if own else 0)
+        if not own:
+            self._write_all(memoryview(self.header))
 
     def _reaches(self, mark: Mark) -> bool:
         return os.fstat(self.fd).st_size >= mark.size and self._tail(mark.size) == mark.tail

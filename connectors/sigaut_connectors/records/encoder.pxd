@@ -15,7 +15,6 @@ cdef class Subject:
 cdef class RecordEncoder:
     cdef readonly tuple levels
     cdef Py_ssize_t horizon
-    cdef bint msgpack
 
     @cython.locals(out=JsonWriter)
     cpdef bytes forecast(self, Subject about, object value, Forecast forecast)

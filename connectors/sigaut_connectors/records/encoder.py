@@ -7,7 +7,6 @@ import cython
 import msgspec
 
 from sigaut_connectors.messages import Value
-from sigaut_connectors.records.dead_letters import encode_dead_letter as encode_dead_letter
 
 if not cython.compiled:
     from sigaut_connectors.records.json_writer import JsonWriter
@@ -39,10 +38,9 @@ class Subject:
 class RecordEncoder:
     """Encodes forecasts and corrections. It has no memory, so any number of sensors may share one."""
 
-    def __init__(self, horizon: int, levels: Sequence[float], output_format: str) -> None:
+    def __init__(self, horizon: int, levels: Sequence[float], _: object = None) -> None:
         self.horizon = horizon
         self.levels = tuple([f'"{float(level)!r}":'.encode() for level in levels])
-        self.msgpack = output_format == "msgpack"
 
     def forecast(self, about: Subject, value: Value, forecast: Forecast) -> bytes:
         out = JsonWriter.__new__(JsonWriter)
@@ -116,8 +114,7 @@ class RecordEncoder:
 
     def finish(self, out: JsonWriter) -> bytes:
         out.raw(b"}")
-        # Going by way of JSON costs a little, and the two formats can never drift apart.
-        return msgspec.msgpack.encode(msgspec.json.decode(out.finish())) if self.msgpack else out.finish()
+        return out.finish()
 
 
 def write_id(out: JsonWriter, about: Subject, seq: int, ending: bytes) -> int:

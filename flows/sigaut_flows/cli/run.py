@@ -2,6 +2,7 @@
 
 import os
 
+from sigaut_connectors.records.formats.table import OUTPUT_FORMATS
 from sigaut_flows.cli.options import FORECASTING, KAFKA, READING, Flag, with_settings
 from sigaut_flows.settings.load import Settings
 
@@ -27,7 +28,7 @@ JOB = (
     Flag("until_end", "", "Stop at the offsets that the topic had at start."),
     Flag("processes", "N", "How many processes to run on this host."),
     Flag("corrections", "material|all|off", "Which corrections to write."),
-    Flag("output_format", "json|msgpack", "How records are written."),
+    Flag("output_format", "NAME", f"How records are written: {', '.join(OUTPUT_FORMATS)}."),
 )
 OPERATIONS = (
     Flag("kafka.start", "earliest|latest", "Where a job with no stored position starts."),

@@ -10,11 +10,11 @@ from msgspec.structs import asdict
 
 from sigaut_connectors.durations import format_duration, parse_duration
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.records.formats.table import OUTPUT_FORMATS
 from sigaut_core.settings import HORIZON, LONGEST_HORIZON, QUANTILES, ModelSettings, checked_horizon, checked_quantiles
 from sigaut_flows.settings.clock import LONGEST_SECONDS, ROUND_WINDOWS, ClockSettings, default_window, steps_in
 
 Corrections = Literal["material", "all", "off"]
-OutputFormat = Literal["json", "msgpack"]
 
 
 class Rule(msgspec.Struct, frozen=True):
@@ -34,7 +34,7 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
     quantiles: tuple[float, ...] = QUANTILES
     range: tuple[float, ...] = ()  # the least and the greatest value possible
     corrections: Corrections = "material"
-    output_format: OutputFormat = "json"
+    output_format: str = "json"
     clock: ClockSettings = ClockSettings()
     model: ModelSettings = ModelSettings()
     sensors: tuple[Rule, ...] = ()
@@ -49,7 +49,7 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
             raise UsageError(str(error)) from None
         if self.range and not (len(self.range) == 2 and self.range[0] < self.range[1]):
             raise UsageError(f"range is {list(self.range)}; give the least value and a greater one, as in [0, inf]")
-        for name, choices in (("corrections", get_args(Corrections)), ("output_format", get_args(OutputFormat))):
+        for name, choices in (("corrections", get_args(Corrections)), ("output_format", OUTPUT_FORMATS)):
             if getattr(self, name) not in choices:
                 raise UsageError(f"{name} is {getattr(self, name)!r}; give one of {', '.join(choices)}")
 

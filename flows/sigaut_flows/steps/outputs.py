@@ -1,19 +1,18 @@
 """The last step: each stream that a job makes goes to its own address."""
 
+import bytewax.operators as op
+from msgspec.structs import replace
+
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.records.encoder import encode_dead_letter
+from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
+from sigaut_flows.steps.batches import BatchOutput
 from sigaut_flows.steps.endpoints.base import BatchOutputs, OutputStream
 from sigaut_flows.steps.endpoints.table import endpoint
 
-
-def _record_end(settings: Settings) -> bytes:
-    return b"\n" if settings.sensor.output_format == "json" else b""
-
-
 STREAMS = (
-    OutputStream("records", "output", "records", "record_places", line_end=_record_end),
+    OutputStream("records", "output", "records", "record_places", formatted=True),
     OutputStream("dead_letters", "dead_letter", "letters", "letter_places", encode_dead_letter, encode_dead_letter),
 )
 
@@ -21,7 +20,24 @@ STREAMS = (
 def write_outputs(outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
     for stream in STREAMS:
         if (address := stream.address(settings)) is not None:
-            endpoint(address).add_sink(stream, outputs, settings, worker)
+            endpoint(address).add_sink(stream, _converted(stream, outputs, settings), settings, worker)
+
+
+def _converted(stream: OutputStream, outputs: BatchOutputs, settings: Settings) -> BatchOutputs:
+    """Each process puts its own records into the stream's format."""
+    if stream.format_name(settings) == "json":
+        return outputs
+    convert = stream.format(settings).convert
+
+    def converted(output: BatchOutput) -> BatchOutput:
+        records, places = [], []
+        for (key, record), place in zip(getattr(output, stream.items), getattr(output, stream.places), strict=True):
+            if encoded := convert(record):
+                records.append((key, encoded))
+                places.append(place)
+        return replace(output, **{stream.items: records, stream.places: places})
+
+    return op.map_value(f"format_{stream.name}", outputs, converted)
 
 
 def check_addresses(settings: Settings) -> None:

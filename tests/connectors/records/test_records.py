@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from sigaut_connectors.messages import DeadLetter
 from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_connectors.records.encoder import RecordEncoder, Subject
+from sigaut_connectors.records.formats.base import Msgpack
 from sigaut_connectors.records.json_writer import JsonWriter
 from sigaut_connectors.records.schema import record_schema
 from sigaut_connectors.records.shapes import AnyRecord
@@ -22,7 +23,7 @@ from sigaut_core.forecast import make_correction, make_forecast
 from tests.support.wire import SCHEMA, checked_record
 
 NS = 1_772_359_200 * 10**9
-ENCODER = RecordEncoder(2, (0.1, 0.5, 0.9), "json")
+ENCODER = RecordEncoder(2, (0.1, 0.5, 0.9))
 ABOUT = Subject("pump-7", 1041, NS, 60.0)
 
 
@@ -129,10 +130,8 @@ def test_vectors_and_classes():
 @given(st.text('a "\\\n\x1bé\u2028😀', min_size=1), st.integers(0, 2**62), st.integers(1, 300))
 def test_any_name_and_horizon_give_the_same_record_in_json_and_msgpack(name, seq, horizon):
     numbers = np.random.default_rng(horizon).normal(size=(horizon, 1))
-    as_json, as_msgpack = (
-        RecordEncoder(horizon, (0.025,), kind).forecast(Subject(name, seq, NS, 1 / 360), 1.0, forecast(numbers))
-        for kind in ("json", "msgpack")
-    )
+    as_json = RecordEncoder(horizon, (0.025,)).forecast(Subject(name, seq, NS, 1 / 360), 1.0, forecast(numbers))
+    as_msgpack = Msgpack(()).convert(as_json)
     record = json.loads(as_json)
     assert b"\n" not in as_json and msgpack.unpackb(as_msgpack) == record
     assert (record["id"], record["sensor"], record["interval"]) == (f"{name}:{seq}:f", name, 1 / 360)

@@ -5,7 +5,6 @@ from collections import Counter
 from datetime import datetime
 from itertools import pairwise
 
-import msgpack
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -113,11 +112,6 @@ def test_vectors():
 def test_classes(cycle, after_it):
     records, letters = run(minutely(cycle * 40), SensorSettings(corrections="all"), checked_record)
     assert records[-1]["value"] == cycle[-1] and records[-1]["probabilities"][after_it][0] > 0.8 and not letters
-
-
-def test_msgpack_records_equal_json_ones():
-    readings = minutely(wave(150))
-    assert run(readings, SensorSettings(output_format="msgpack"), msgpack.unpackb) == run(readings)
 
 
 def test_bad_messages_leave_all_other_output_unchanged():

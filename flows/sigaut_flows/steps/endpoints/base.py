@@ -8,6 +8,8 @@ from bytewax.dataflow import Stream
 from bytewax.inputs import FixedPartitionedSource
 
 from sigaut_connectors.messages import Record
+from sigaut_connectors.records.formats.base import OutputFormat
+from sigaut_connectors.records.formats.table import OUTPUT_FORMATS
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.steps.batches import BatchOutput
@@ -26,7 +28,7 @@ class OutputStream(NamedTuple):
     encode: Callable[[Any], Record] | None = None  # None where the items are records already
     shorten: Callable[[Any, int], Record] | None = None  # encodes an item in at most so many bytes
     identify: Callable[[bytes], bytes] | None = None  # what is the same in an item however it was shortened
-    line_end: Callable[[Settings], bytes] = lambda settings: b"\n"
+    formatted: bool = False  # whether it follows --output-format; the others are always JSON
 
     @property
     def flag(self) -> str:
@@ -35,6 +37,13 @@ class OutputStream(NamedTuple):
     def address(self, settings: Settings) -> str | None:
         address: str | None = getattr(settings.job, self.setting)
         return address
+
+    def format_name(self, settings: Settings) -> str:
+        return settings.sensor.output_format if self.formatted else "json"
+
+    def format(self, settings: Settings) -> OutputFormat:
+        levels = {level for variant in settings.sensor.variants for level in variant.quantiles}
+        return OUTPUT_FORMATS[self.format_name(settings)](sorted(levels))
 
     def records(self, items: list[Any]) -> list[Record]:
         return items if self.encode is None else list(map(self.encode, items))

@@ -1,5 +1,6 @@
 """A file or a pipe. One process reads it, and one writes it in the order of the input."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,15 @@ from bytewax.inputs import FixedPartitionedSource
 from bytewax.outputs import FixedPartitionedSink, StatefulSinkPartition
 
 from sigaut_connectors.files.sink import Mark, RecordFile, is_plain_file
+from sigaut_connectors.records.formats.table import name_mismatch
 from sigaut_flows.engine.envelope import seal, unseal
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.steps.batches import BatchId, BatchOutput
 from sigaut_flows.steps.endpoints.base import BatchOutputs, Endpoint, OutputStream
+
+log = logging.getLogger(__name__)
 
 
 class FileEndpoint(Endpoint):
@@ -50,8 +54,13 @@ class OrderedFile(FixedPartitionedSink[BatchOutput, bytes]):
     """One process writes the file."""
 
     def __init__(self, path: str, stream: OutputStream, settings: Settings, worker: Worker) -> None:
-        self.file = RecordFile(path, stream.line_end(settings)) if worker.index == worker.writer else None
         self.worker, self.stream = worker, stream
+        self.file: RecordFile | None = None
+        if worker.index == worker.writer:
+            layout = stream.format(settings)
+            self.file = RecordFile(path, layout.line_end, layout.header)
+            if warning := name_mismatch(path, stream.format_name(settings), stream.formatted):
+                log.warning("%s", warning)
 
     def list_parts(self) -> list[str]:
         return ["file"] if self.file else []

@@ -1,0 +1,57 @@
+"""A row of CSV for each step of each forecast."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from sigaut_connectors.records.formats.base import OutputFormat
+from sigaut_connectors.records.formats.steps import SECOND, forecast_in, steps_of
+from sigaut_connectors.records.json_writer import JsonWriter
+
+# What a spreadsheet would run as a formula, or turn into a number or a date. An apostrophe is itself marked, so that a
+# reader may always take the first one off.
+NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@']|[\t\r]|[\d\s.,:/%-]*\d([eE][+-]?\d+)?[\s.%]*\Z")
+NEEDS_QUOTES = re.compile(r'[",;\s]')  # where the list separator is a semicolon, it would start a new cell
+
+
+class Csv(OutputFormat):
+    suffixes = (".csv",)
+
+    def __init__(self, levels: Sequence[float]) -> None:
+        self.levels = [repr(float(level)) for level in levels]
+        quantiles = ",".join(f"q{level}" for level in self.levels)
+        self.header = f"sensor,seq,ts,value,step,time,{quantiles},component,class,probability\n".encode()
+
+    def convert(self, record: bytes) -> bytes:
+        forecast = forecast_in(record)
+        if forecast is None:
+            return b""
+        start, value, rows = f"{_text(forecast.sensor)},{forecast.seq},{forecast.ts}", forecast.value, []
+        for step in steps_of(forecast):
+            reading = _cell(value[step.component or 0] if isinstance(value, list) else value)
+            quantiles = ",".join([str(step.quantiles.get(level, "")) for level in self.levels])
+            likeliest = f"{_text(step.likeliest[0])},{step.likeliest[1]}" if step.likeliest else ","
+            rows.append(
+                f"{start},{reading},{step.number},{_time(step.ts)},{quantiles},{_cell(step.component)},{likeliest}"
+            )
+        return "\n".join(rows).encode()
+
+
+def _cell(value: float | bool | str | None) -> str:
+    if isinstance(value, str):
+        return _text(value)
+    return "" if value is None else str(value).lower()
+
+
+def _text(text: str) -> str:
+    if NOT_TAKEN_AS_TEXT.match(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
+
+
+@lru_cache(maxsize=4096)  # a forecast shares all but one of its times with the one before
+def _time(ts: int) -> str:
+    out = JsonWriter()
+    later = max(ts // SECOND, 0)  # a step may lie beyond what 64 bits of nanoseconds hold
+    out.time(ts - later * SECOND, later)
+    return out.finish()[1:-1].decode()
