@@ -19,7 +19,7 @@ from benchmarks.speed.lab import Lab, checked_size, verdict
 from benchmarks.speed.workload import Workload, values
 from sigaut_connectors.messages import Reading
 from sigaut_core import ModelSettings
-from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.job.stored_sensors import read_sensors
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.sensor import SensorSettings
 

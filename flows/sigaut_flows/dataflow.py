@@ -1,44 +1,55 @@
 """The built-in dataflow. Its step ids are part of the state directory's format."""
 
 import bytewax.operators as op
-from bytewax.dataflow import Dataflow
+from bytewax.dataflow import Dataflow, Stream
 
-from sigaut_flows.engine.recovery_db import FLOW_ID, READ_STEP, SENSOR_STEP
+from sigaut_flows.engine.recovery_db import FLOW_ID, READ_STEP, STORE_STEP
+from sigaut_flows.engine.routing import routing_keys
 from sigaut_flows.process import logs
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.fingerprint import fingerprint
 from sigaut_flows.settings.load import Settings, load_settings
 from sigaut_flows.steps.backpressure import Backpressure
-from sigaut_flows.steps.batches import OpenOutputs
+from sigaut_flows.steps.batches import Batch, BatchOutput
+from sigaut_flows.steps.by_sensor import forecast_by_sensor
 from sigaut_flows.steps.forecasting import Forecasting
 from sigaut_flows.steps.intake import Intake
 from sigaut_flows.steps.outputs import write_outputs
 from sigaut_flows.steps.packing import Packer
 from sigaut_flows.steps.process_sink import ProcessSink
-from sigaut_flows.steps.sensor_slot import SensorKind
+from sigaut_flows.steps.storing import SensorStore
+from sigaut_flows.storage.context import SensorContext, SensorKind
 
 
 def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker | None = None) -> Dataflow:
-    """`sensors` is the class that turns one sensor's readings into records."""
+    """`sensors` is the class that turns one sensor's readings into records. With no `worker`, Bytewax runs the flow."""
+    forecast = forecast_by_sensor if worker is None else _forecast_by_process
     worker = worker or Worker()
-    backpressure, open_outputs = Backpressure(worker, fingerprint(settings.sensor)), OpenOutputs()
+    context = SensorContext(settings.sensor, sensors, worker.counters, settings.job.first_seq)
+    backpressure = Backpressure(worker, fingerprint(settings.sensor))
     dataflow = Dataflow(FLOW_ID)
 
     batches = op.input(READ_STEP, dataflow, Intake(settings, worker, backpressure))
-    readings = op.flat_map("key_by_sensor", batches, lambda batch: batch.groups)
     refused = op.map("refuse", batches, lambda batch: ("", batch.refused))
-    forecasts = op.stateful_batch(
-        SENSOR_STEP, readings, Forecasting(settings.sensor, sensors, worker, open_outputs).build
-    )
-    outputs = op.map("pack", op.merge("merge", forecasts, refused), Packer(worker, open_outputs).close)
+    outputs = op.map("pack", op.merge("merge", forecast(batches, context, worker), refused), Packer(worker).pack)
 
     write_outputs(outputs, settings, worker)
     if worker.count > 1:
-        op.output(
-            "receipts", op.flat_map("sign", outputs, backpressure.receipts), ProcessSink(worker, backpressure.receive)
-        )
+        receipts = op.flat_map("sign", outputs, backpressure.receipts)
+        op.output("receipts", receipts, ProcessSink(worker, backpressure.receive))
     return dataflow
+
+
+def _forecast_by_process(
+    batches: Stream[Batch], context: SensorContext, worker: Worker
+) -> Stream[tuple[str, BatchOutput]]:
+    keys, store = routing_keys(worker.count), SensorStore(context, worker)
+    shares = op.flat_map("deal", batches, lambda batch: [(keys[to], share) for to, share in batch.shares.items()])
+    outputs = op.stateful_batch("work", shares, lambda _: Forecasting(worker, store.slot))
+    if worker.recovers:
+        op.output(STORE_STEP, op.flat_map("due_rows", outputs, store.due_rows), store)
+    return outputs
 
 
 def flow(config: str | None = None, **given: object) -> Dataflow:

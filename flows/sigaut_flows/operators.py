@@ -15,10 +15,14 @@ from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
+from sigaut_flows.engine.envelope import seal
 from sigaut_flows.sensors.sensor import Counters, Output, Sensor
 from sigaut_flows.settings.clock import ClockSettings
 from sigaut_flows.settings.sensor import Corrections, SensorSettings
-from sigaut_flows.steps.sensor_slot import SensorContext, SensorSlot
+from sigaut_flows.steps.by_sensor import resumed_slot
+from sigaut_flows.storage.context import SensorContext
+from sigaut_flows.storage.rows import Command
+from sigaut_flows.storage.sensor_slot import SensorSlot
 
 _DEFAULTS = SensorSettings()
 _SECOND = 10**9
@@ -53,7 +57,7 @@ def forecast(
     context, decoder = SensorContext(settings, Sensor, Counters()), Decoder(InputSettings(timezone=timezone))
     # A logic is not told its key.
     named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs])
-    return op.stateful_batch("sensors", named, lambda sealed: _Logic(SensorSlot(context, sealed), decoder, step_id))
+    return op.stateful_batch("sensors", named, lambda sealed: _Logic(resumed_slot(context, sealed), decoder, step_id))
 
 
 class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
@@ -62,7 +66,8 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
 
     def on_batch(self, values: list[tuple[str, Any]]) -> tuple[list[dict[str, Any]], bool]:
         if self.slot.sensor is None:
-            self.slot.load_sensor(values[0][0])
+            self.slot.stored.name = values[0][0]
+            self.slot.load()
         sensor = self.slot.sensor
         assert sensor is not None
         records = []
@@ -72,10 +77,10 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
         return records, False
 
     def on_eof(self) -> tuple[list[dict[str, Any]], bool]:
-        return _as_dicts(self.slot.flush()), False
+        return _as_dicts(self.slot.obey(Command(self.slot.stored.name, "flush"))), False
 
     def snapshot(self) -> bytes:
-        return self.slot.to_bytes()
+        return seal(self.slot.saved())
 
     def _read(self, sensor: Sensor, value: Any) -> list[Reading | DeadLetter]:
         """Everything goes by way of a message, so that one set of rules says what a reading is."""

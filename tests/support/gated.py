@@ -17,7 +17,7 @@ folder, line, only = Path(sys.argv.pop(1)), int(sys.argv.pop(1)), sys.argv.pop(1
 
 class GatedSensor:
     def __init__(self, *arguments, restored=None, **keywords):
-        self.sensor = restored or Sensor(*arguments, **keywords)
+        vars(self)["sensor"] = restored or Sensor(*arguments, **keywords)
 
     @classmethod
     def from_bytes(cls, *arguments, **keywords):
@@ -25,6 +25,9 @@ class GatedSensor:
 
     def __getattr__(self, name):
         return getattr(self.sensor, name)
+
+    def __setattr__(self, name, value):
+        setattr(self.sensor, name, value)
 
     def feed(self, readings):
         while readings[0].position >= line and only in ("", self.name) and not (folder / f"opened-{line}").exists():

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sigaut_flows.cli import backtest, demo, inspect, publish, run, tail, tune
+from sigaut_flows.cli import backtest, demo, inspect, publish, reset, run, tail, tune
 from sigaut_flows.process import logs
 from sigaut_flows.process.failures import exit_status, expected_failure
 
@@ -56,6 +56,7 @@ app.command(epilog=run.EXAMPLES)(run.run)
 app.command(epilog=backtest.EXAMPLES)(backtest.backtest)
 app.command(epilog=tune.EXAMPLES)(tune.tune)
 app.command(epilog=inspect.EXAMPLES)(inspect.inspect)
+app.command(epilog=reset.EXAMPLES)(reset.reset)
 app.command(epilog=publish.EXAMPLES)(publish.publish)
 app.command(epilog=tail.EXAMPLES)(tail.tail)
 

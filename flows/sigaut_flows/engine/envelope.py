@@ -8,7 +8,7 @@ import msgspec
 
 from sigaut_connectors.errors import RunError
 
-STATE_FORMAT = 1
+STATE_FORMAT = 2
 RESTORE = "restore the state directory from a backup, or start again with an empty one"
 
 _HEADER = struct.Struct("<HI")
@@ -26,7 +26,7 @@ def unseal(sealed: bytes, kind: Any) -> Any:
         body = memoryview(sealed)[_HEADER.size :]
         if version > STATE_FORMAT:
             raise RunError(f"a stored snapshot has format {version}, so it is newer or damaged; upgrade, or {RESTORE}")
-        if version == STATE_FORMAT and checksum == zlib.crc32(body):
+        if version and checksum == zlib.crc32(body):
             return msgspec.msgpack.decode(body, type=kind)
     except (struct.error, TypeError, msgspec.DecodeError):
         pass

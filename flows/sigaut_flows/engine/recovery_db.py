@@ -5,50 +5,49 @@ import pickle
 import resource
 import shutil
 import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
-from sigaut_connectors.errors import RunError, UsageError
+from sigaut_connectors.errors import RunError
 from sigaut_flows.engine.envelope import RESTORE, unseal
 
 # All of these are part of the state directory's format.
-FLOW_ID, READ_STEP, SENSOR_STEP = "sigaut", "read", "forecast"
+FLOW_ID, READ_STEP, STORE_STEP = "sigaut", "read", "sensors"
+SENSOR_STEP = "forecast"  # a row for each sensor: format 1, and the flow under Bytewax's own runner
 STORE, KAFKA_START = "store", "kafka-start.json"
-PARTITIONS = 8  # the time to resume grows with the square of the keys in each
+PARTITIONS = 8
 
 SPARE_BYTES = 1 << 20
 
 
-class StoredSensor(msgspec.Struct, gc=False):
-    name: str = ""
-    fingerprint: int = 0  # of the settings that it learnt under
-    next_seq: int = 0
-    held: int = 0  # readings that wait in its clock
-    origin: str = ""  # of its latest reading
-    sensor: bytes | None = None  # None once it has expired
+class Progress(NamedTuple):
+    """What some partitions know of how far the job came. Only all of them together know the whole."""
+
+    runs: list[tuple[int, int, int]]  # each one's number, workers and first epoch
+    frontiers: list[tuple[int, int, int]]  # a run, a worker, and the first epoch that it had not finished
+    commits: dict[int, int]  # by partition, the epoch before which replaced rows are gone
+
+    def resume_point(self) -> tuple[int, int]:
+        """The last run, and the first epoch that is not stored whole."""
+        last_run, workers, began_at = max(self.runs, default=(-1, 1, 0))
+        reached = {worker: epoch for run, worker, epoch in sorted(self.frontiers) if run == last_run}
+        return last_run, min(max(reached.get(worker, 0), began_at) for worker in range(workers))
 
 
-def read_sensors(state: str | Path, name: str | None = None) -> Iterator[tuple[str, bytes]]:
-    """The latest snapshot of each sensor, or of one, for Sensor.from_bytes. A running job is not disturbed."""
-    if not Path(state, STORE).is_dir():
-        raise UsageError(f"{state} is not a state directory; give the one that --state named (of process 0)")
-    # SQLite takes the other columns from the row that has the maximum.
-    query = "SELECT state_key, ser_change, MAX(snap_epoch) FROM snaps WHERE step_id = ? {} GROUP BY state_key"
-    which, keys = ("", ()) if name is None else ("AND state_key = ?", (name,))
-    for path in _partitions(Path(state)):
-        with _connect(path, "ro") as database:
-            for key, pickled, _ in database.execute(query.format(which), (f"{FLOW_ID}.{SENSOR_STEP}", *keys)):
-                stored = unseal(_unpickle(pickled), StoredSensor)
-                if stored.sensor is not None:
-                    yield key, stored.sensor
+def partition(folder: Path, number: int) -> Path:
+    return folder / f"part-{number}.sqlite3"
 
 
-def check(state: Path) -> None:
-    for path in _partitions(state):
+def all_partitions(state: Path) -> list[Path]:
+    return [partition(state / STORE, number) for number in range(PARTITIONS)]
+
+
+def check(paths: Iterable[Path]) -> None:
+    for path in paths:
         with _connect(path, "rw") as database:
             (verdict,) = database.execute("PRAGMA quick_check(1)").fetchone()
             if verdict != "ok":
@@ -61,44 +60,89 @@ def check(state: Path) -> None:
                     unseal(sealed, msgspec.Raw)
 
 
-def drop_unfinished_snapshot(state: Path) -> None:
+def read_progress(paths: Iterable[Path]) -> Progress:
+    progress = Progress([], [], {})
+    for path in paths:
+        with _connect(path, "ro") as database:
+            progress.runs.extend(database.execute("SELECT ex_num, worker_count, resume_epoch FROM exs"))
+            progress.frontiers.extend(database.execute("SELECT ex_num, worker_index, worker_frontier FROM fronts"))
+            progress.commits.update(database.execute("SELECT part_index, commit_epoch FROM commits").fetchall())
+    return progress
+
+
+def drop_unfinished_snapshot(paths: list[Path], last_run: int, resume_at: int) -> None:
     """Delete what a crash left of a snapshot that was never committed.
 
-    Bytewax leaves it, and uses its epoch's number again. Should that epoch now end sooner, some sensor that it no
-    longer touches would come back at the next restart with readings that the source has yet to give.
+    Bytewax leaves it, and uses its epoch's number again. Should that epoch now end sooner, some row that it no longer
+    touches would come back at the next restart with readings that the source has yet to give.
     """
-    runs, frontiers = [], []
-    for path in _partitions(state):
-        with _connect(path, "rw") as database:
-            runs += database.execute("SELECT ex_num, worker_count, resume_epoch FROM exs").fetchall()
-            frontiers += database.execute("SELECT ex_num, worker_index, worker_frontier FROM fronts").fetchall()
-    last_run, workers, began_at = max(runs, default=(-1, 1, 0))
-    reached = {worker: epoch for run, worker, epoch in sorted(frontiers) if run == last_run}
-    resume_at = min(max(reached.get(worker, 0), began_at) for worker in range(workers))
-    _execute(state, "DELETE FROM snaps WHERE snap_epoch >= ?", resume_at)
-    _execute(state, "DELETE FROM fronts WHERE ex_num > ?", last_run)
+    _execute(paths, "DELETE FROM snaps WHERE snap_epoch >= ?", resume_at)
+    _execute(paths, "DELETE FROM fronts WHERE ex_num > ?", last_run)
 
 
-def has_snapshot(state: Path) -> bool:
-    for path in _partitions(state):
-        with _connect(path, "rw") as database:
-            if database.execute("SELECT 1 FROM snaps LIMIT 1").fetchone():
-                return True
-    return False
+def stored_keys(paths: Iterable[Path], step: str) -> set[str]:
+    keys = set()
+    for path in paths:
+        with _connect(path, "ro") as database:
+            rows = database.execute("SELECT state_key FROM snaps WHERE step_id = ?", (f"{FLOW_ID}.{step}",))
+            keys |= {key for (key,) in rows}
+    return keys
 
 
-def forget_position(state: Path) -> None:
-    _execute(state, "DELETE FROM snaps WHERE step_id = ?", f"{FLOW_ID}.{READ_STEP}")
+def delete_step(paths: list[Path], step: str) -> None:
+    _execute(paths, "DELETE FROM snaps WHERE step_id = ?", f"{FLOW_ID}.{step}")
 
 
-def _execute(state: Path, statement: str, argument: object) -> None:
-    for path in _partitions(state):
+def replace_row(paths: list[Path], step: str, key: str, sealed: bytes) -> None:
+    """The row must be there."""
+    statement = "UPDATE snaps SET ser_change = ? WHERE step_id = ? AND state_key = ?"
+    _execute(paths, statement, pickle.dumps(sealed), f"{FLOW_ID}.{step}", key)
+
+
+class Snapshot:
+    """The rows as they were at the end of one epoch."""
+
+    def __init__(self, databases: list[sqlite3.Connection], resume_at: int) -> None:
+        self.databases, self.resume_at = databases, resume_at
+
+    def rows(self, step: str, first: str = "", last: str = "\U0010ffff") -> Iterator[tuple[str, bytes]]:
+        """Those whose keys lie from `first` to `last`."""
+        # SQLite takes the other columns from the row that has the maximum.
+        query = (
+            "SELECT state_key, ser_change, MAX(snap_epoch) FROM snaps "
+            "WHERE step_id = ? AND state_key BETWEEN ? AND ? AND snap_epoch < ? GROUP BY state_key"
+        )
+        for database in self.databases:
+            for key, pickled, _ in database.execute(query, (f"{FLOW_ID}.{step}", first, last, self.resume_at)):
+                yield key, _unpickle(pickled)
+
+
+@contextmanager
+def last_snapshot(paths: list[Path]) -> Iterator[Snapshot]:
+    """It holds still while a running job goes on, and does not disturb that."""
+    resume_at = None
+    while True:
+        earlier, resume_at = resume_at, read_progress(paths).resume_point()[1]
+        with ExitStack() as stack:
+            databases = [stack.enter_context(_connect(path, "ro")) for path in paths]
+            for database in databases:
+                database.execute("BEGIN")
+            query = "SELECT 1 FROM commits WHERE commit_epoch >= ?"
+            if not any([database.execute(query, (resume_at,)).fetchall() for database in databases]):  # noqa: C419
+                yield Snapshot(databases, resume_at)
+                return
+        if resume_at == earlier:  # or else the job has only moved on meanwhile
+            raise of_different_ages()
+
+
+def of_different_ages() -> RunError:
+    return RunError(f"the state is damaged: its partitions were not stored at the same time; {RESTORE}")
+
+
+def _execute(paths: list[Path], statement: str, *arguments: object) -> None:
+    for path in paths:
         with _connect(path, "rw") as database, database:
-            database.execute(statement, (argument,))
-
-
-def _partitions(state: Path) -> list[Path]:
-    return [state / STORE / f"part-{index}.sqlite3" for index in range(PARTITIONS)]
+            database.execute(statement, arguments)
 
 
 @contextmanager

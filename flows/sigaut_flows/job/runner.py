@@ -20,7 +20,7 @@ from sigaut_flows.settings.job import JobSettings, host_and_port
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.steps.endpoints.table import endpoint
 from sigaut_flows.steps.outputs import check_addresses
-from sigaut_flows.steps.sensor_slot import SensorKind
+from sigaut_flows.storage.context import SensorKind
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +70,7 @@ def _supervise(job: JobSettings, stop: StopFlag, prepare: Prepare) -> Status:
 
 def _prepare(settings: Settings, sensors: SensorKind, worker: Worker) -> Callable[[list[tuple[str, int]]], None]:
     job = settings.job
-    worker.recovers, worker.settings_checked = job.state is not None, True
+    worker.recovers = job.state is not None
     store = None
     if job.state is not None:
         # Process 0 keeps every partition, so no rescale has files to move. Bytewax wants a folder of the others too.

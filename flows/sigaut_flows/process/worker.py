@@ -35,7 +35,7 @@ class Worker:
         self.index, self.count = index, count
         self.stop = stop or StopFlag()
         self.recovers = True  # whether snapshots are kept
-        self.settings_checked = False  # whether a change of settings would have been refused before the start
+        self.is_loaded = True  # whether its stored sensors have all arrived
         self.writer = 0  # the process that writes files
         self.written = shared_number()  # how many batches it has written, for a reader on the same host
         self.status = Status()

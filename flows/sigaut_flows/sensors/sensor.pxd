@@ -16,7 +16,7 @@ cdef class Sensor:
     cdef readonly str name
     cdef readonly object settings, forecaster
     cdef public object observer
-    cdef readonly Counters counters
+    cdef public Counters counters
     cdef Clock clock
     cdef RecordEncoder encoder
     cdef Subject about

@@ -75,6 +75,10 @@ class Sensor:
     def next_seq(self) -> int:
         return self.about.seq
 
+    @next_seq.setter
+    def next_seq(self, seq: int) -> None:
+        self.about.seq = seq
+
     @property
     def last_ts(self) -> int | None:
         return self.clock.last_ts
@@ -103,6 +107,11 @@ class Sensor:
     def flush(self) -> Output:
         """Settle the readings that the clock is holding, as no more will come."""
         return self.settle(self.clock.flush())
+
+    def relearn(self, settings: SensorSettings) -> tuple["Sensor", Output]:
+        """The sensor that goes on under other settings, and what this one still owed."""
+        owed = self.flush()
+        return Sensor(self.name, settings, self.about.seq, self.counters), owed
 
     def takes(self, reading: Reading, placed: list[Any]) -> bool:
         """Whether the value is of the sensor's kind, which its first value sets."""
@@ -185,11 +194,16 @@ class Sensor:
         return pack(SensorSnapshot(self.name, self.about.seq, *shape, kinds, *clock, self.forecaster.to_bytes()))
 
     @staticmethod
-    def from_bytes(data: bytes, settings: SensorSettings | None = None, counters: Counters | None = None) -> "Sensor":
-        """Go on from a snapshot, or raise SnapshotError. With no settings, the sensor is only fit to be looked at."""
+    def from_bytes(
+        data: bytes, settings: SensorSettings | None = None, counters: Counters | None = None, forecaster: Any = None
+    ) -> "Sensor":
+        """Go on from a snapshot, or raise SnapshotError. With no settings, the sensor is only fit to be looked at.
+
+        A `forecaster` stands in for the stored one, which is then not opened.
+        """
         model = None if settings is None else settings.model
         stored, settings = unpack(data, settings)
-        forecaster = Forecaster.from_bytes(stored.forecaster, model=model)
+        forecaster = forecaster or Forecaster.from_bytes(stored.forecaster, model=model)
         sensor = Sensor(stored.name, settings, stored.next_seq, counters, forecaster)
         try:
             sensor.kind, sensor.of_kind, sensor.wrong_kind_seen, sensor.wrong_kind_run = stored.kinds

@@ -22,6 +22,9 @@ class Receipt(NamedTuple):
     batch_id: BatchId
     done: int
     fingerprint: int
+    process: int  # that sends it
+    is_loaded: bool
+    is_running: bool  # it has not been told to stop
 
 
 class Backpressure:
@@ -30,7 +33,13 @@ class Backpressure:
         self.batches_out: Counter[str] = Counter()  # unfinished, by reader
         self.places_out: Counter[str] = Counter()
         self.done: Counter[BatchId] = Counter()
+        self.loaded: set[int] = set()  # the processes that have said so
         self.next_broadcast = 0.0
+
+    def all_are_loaded(self) -> bool:
+        """Until then, a reading might come to a process ahead of its stored sensor."""
+        worker = self.worker
+        return worker.is_loaded if worker.count == 1 else not worker.recovers or len(self.loaded) == worker.count
 
     def is_full(self, reader: str, batches_read: int) -> bool:
         # A writer that has no sensors sends no receipts.
@@ -47,19 +56,26 @@ class Backpressure:
 
     def receipts(self, keyed: tuple[str, BatchOutput]) -> list[tuple[str, Receipt]]:
         """For the output's reader. Now and then for all, as a sign of life to those that have no work."""
-        output = keyed[1]
+        output, worker = keyed[1], self.worker
         batch_id = output.batch_id
-        receipt = Receipt(batch_id, output.done, self.fingerprint)
+        receipt = Receipt(
+            batch_id, output.done, self.fingerprint, worker.index, worker.is_loaded, not worker.stop.is_set()
+        )
         if time.monotonic() < self.next_broadcast:
             return [(PROCESS_KEYS[batch_id.process], receipt)]
         self.next_broadcast = time.monotonic() + BROADCAST_SECONDS
-        return [(lane, receipt) for lane in PROCESS_KEYS[: self.worker.count]]
+        return [(key, receipt) for key in PROCESS_KEYS[: self.worker.count]]
 
     def receive(self, receipts: list[Receipt]) -> None:
-        self.worker.status.beat()
-        for batch_id, done, fingerprint in receipts:
+        if self.worker.is_loaded:
+            self.worker.status.beat()
+        for batch_id, done, fingerprint, process, is_loaded, is_running in receipts:
             if fingerprint != self.fingerprint:
                 raise UsageError("the processes of this cluster have different settings; give them all the same")
+            if is_loaded:
+                self.loaded.add(process)
+            if is_running and process != self.worker.index:
+                self.worker.peer_running_at = time.monotonic()
             if batch_id.process == self.worker.index:
                 self.done[batch_id] += done
                 if self.done[batch_id] == batch_id.size:

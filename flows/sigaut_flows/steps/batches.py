@@ -1,16 +1,17 @@
-"""Work travels in groups, as Bytewax spends time on each item and pickles those that change process.
+"""Work travels in batches, as Bytewax spends time on each item and pickles those that change process.
 
 Everything in a batch has a place, its rank in the input. What comes of it carries that place, so that the
 output can be put back in the order of the input wherever and whenever its parts were worked on.
 """
 
-import threading
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 
 from sigaut_connectors.messages import DeadLetter, Reading, Record
+from sigaut_flows.sensors.sensor import Output
+from sigaut_flows.storage.rows import Command
 
 
 class BatchId(NamedTuple):
@@ -36,14 +37,13 @@ def _arrive(kind: type[MsgpackPickled], data: bytes) -> MsgpackPickled:
     return msgspec.msgpack.decode(data, type=kind)
 
 
-class Group(MsgpackPickled):
-    """One sensor's share of a batch: readings with a place each, or a command with one place."""
+class Share(MsgpackPickled):
+    """The readings and commands of a batch that are for the sensors of one process, each with its place."""
 
-    places: list[int]
-    readings: list[Reading]
-    command: Literal["flush", "expire"] | None = None
-    origin: str = ""  # the partition in which an expiring sensor fell silent
-    batch_id: BatchId = BatchId(0, "", 0, 0)
+    batch_id: BatchId
+    readings: list[Reading] = []
+    places: list[int] = []
+    commands: list[tuple[int, Command]] = []
 
 
 class BatchOutput(MsgpackPickled):
@@ -56,6 +56,13 @@ class BatchOutput(MsgpackPickled):
     letters: list[DeadLetter] = []
     letter_places: list[int] = []
 
+    def add(self, made: Output, place: int) -> None:
+        records, letters = made
+        self.records += records
+        self.record_places += [place] * len(records)
+        self.letters += letters
+        self.letter_places += [place] * len(letters)
+
     def absorb(self, other: "BatchOutput") -> None:
         self.done += other.done
         self.records += other.records
@@ -64,20 +71,8 @@ class BatchOutput(MsgpackPickled):
         self.letter_places += other.letter_places
 
 
-class OpenOutputs:
-    """The outputs that a worker's sensors are still adding to. Sensors share one, to spare Bytewax an item each."""
-
-    def __init__(self) -> None:
-        self._by_thread: dict[int, dict[BatchId, BatchOutput]] = {}
-
-    @property
-    def filling(self) -> dict[BatchId, BatchOutput]:
-        # Not a threading.local: Bytewax's threads get a new Python state, and so new locals, for each call.
-        return self._by_thread.setdefault(threading.get_ident(), {})
-
-
 class Batch(msgspec.Struct):
-    """What a source has read, keyed by sensor, and what of it no sensor gets."""
+    """What a source has read: a share for each process that has work, by its number, and what no sensor gets."""
 
-    groups: list[tuple[str, Group]]
+    shares: dict[int, Share]
     refused: BatchOutput

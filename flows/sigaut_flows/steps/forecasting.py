@@ -1,98 +1,101 @@
-"""The stateful step: one logic for each sensor, from groups of readings to outputs of records."""
+"""The step that turns a process's share of each batch into records."""
 
-from time import monotonic
+from bisect import bisect
+from collections.abc import Callable
+from typing import Any
 
 from bytewax.operators import StatefulBatchLogic
 
-from sigaut_flows.process.failures import keep_error, record_step_error
+from sigaut_connectors.messages import Reading, Record
+from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.sensors.sensor import Output
-from sigaut_flows.settings.sensor import SensorSettings
-from sigaut_flows.steps.batches import BatchId, BatchOutput, Group, OpenOutputs
-from sigaut_flows.steps.sensor_slot import SensorContext, SensorKind, SensorSlot
+from sigaut_flows.steps.batches import BatchOutput, Share
+from sigaut_flows.storage.rows import Command, Presence
+from sigaut_flows.storage.sensor_slot import SensorSlot
 
 
-class Forecasting:
-    def __init__(self, settings: SensorSettings, kind: SensorKind, worker: Worker, open_outputs: OpenOutputs) -> None:
-        self.context = SensorContext(settings, kind, worker.counters, relearns=worker.settings_checked)
-        self.worker, self.open_outputs = worker, open_outputs
+class Forecasting(StatefulBatchLogic[Share, BatchOutput, Any]):
+    """One output for each share, in the order of the input. It is a stateful step only so that it can be routed to."""
 
-    @record_step_error
-    def build(self, sealed: bytes | None) -> "SensorLogic":
-        return SensorLogic(SensorSlot(self.context, sealed), self.worker, self.open_outputs.filling)
-
-
-class SensorLogic(StatefulBatchLogic[Group, BatchOutput, bytes]):
-    """The first sensor to work on a batch emits a output, and the others add to it until the next step closes it."""
-
-    def __init__(self, slot: SensorSlot, worker: Worker, filling: dict[BatchId, BatchOutput]) -> None:
-        self.slot, self.worker, self.filling = slot, worker, filling
-        worker.status.counts["sensors"] += slot.occupied
-
-    def on_batch(self, values: list[Group]) -> tuple[list[BatchOutput], bool]:
-        opened = []
-        for group in values:
-            output = self.filling.get(group.batch_id)
-            if output is None:
-                output = self.filling[group.batch_id] = BatchOutput(group.batch_id, 0)
-                opened.append(output)
-            output.done += len(group.places)
-            if group.command is None and self.slot.sensor is not None:
-                self._feed(group, output)
-            else:
-                self._attend(group, output)
-        self.worker.status.moved_at = monotonic()
-        return opened, False
-
-    def _feed(self, group: Group, output: BatchOutput) -> None:
-        assert self.slot.sensor is not None
-        feed, records, places = self.slot.sensor.feed, output.records, output.record_places
-        try:
-            for place, reading in zip(group.places, group.readings):  # noqa: B905 (strict costs a slow call)
-                produced = feed((reading,))
-                if len(produced[0]) == 1 and not produced[1]:
-                    records += produced[0]
-                    places.append(place)
-                else:
-                    _add(produced, place, output)
-        except Exception as error:
-            raise keep_error(self.slot.failure(error, f"on {reading.origin}:{reading.position}")) from error
-        self.slot.stored.origin = reading.origin
+    def __init__(self, worker: Worker, slot_of: Callable[[str], SensorSlot]) -> None:
+        self.worker, self.slot_of = worker, slot_of
 
     @record_step_error
-    def _attend(self, group: Group, output: BatchOutput) -> None:
-        """All that is rare: a command, or a sensor that is not yet in memory."""
-        slot, counts = self.slot, self.worker.status.counts
-        was_occupied = slot.occupied
-        try:
-            if group.command is None:
-                _add(slot.load_sensor(group.readings[0].sensor), group.places[0], output)
-            elif group.command == "flush":
-                _add(slot.flush(), group.places[0], output)
-            elif group.origin in ("", slot.stored.origin):  # or else it has moved to another partition
-                _add(slot.expire(), group.places[0], output)
-                counts["expired"] += was_occupied
-        except Exception as error:
-            raise slot.failure(error, f"to {group.command or 'start'}") from error
-        counts["sensors"] += slot.occupied - was_occupied
-        if group.command is None:
-            self._feed(group, output)
+    def on_batch(self, values: list[Share]) -> tuple[list[BatchOutput], bool]:
+        return [self._work(share) for share in values], self.RETAIN
 
-    @record_step_error
-    def snapshot(self) -> bytes:
-        # Bytewax asks even when it has nowhere to keep the answer.
-        if not self.worker.recovers:
-            return b""
+    def snapshot(self) -> Any:
+        return None
+
+    def _work(self, share: Share) -> BatchOutput:
+        if not share.places and not share.commands:
+            return BatchOutput(share.batch_id, 1)  # the reader only asks whether this process is ready
+        output, start = BatchOutput(share.batch_id, len(share.places) + len(share.commands)), 0
+        for place, command in share.commands:
+            end = bisect(share.places, place, start)
+            if end > start:
+                self._feed(share.readings[start:end], share.places[start:end], output)
+            self._obey(command, place, output)
+            start = end
+        self._feed(share.readings[start:], share.places[start:], output)
         self.worker.status.beat()
+        return output
+
+    def _feed(self, readings: list[Reading], places: list[int], output: BatchOutput) -> None:
+        """Each sensor takes all its readings in one go, while its model is in the processor's cache."""
+        by_sensor: dict[str, list[int]] = {}
+        for index, reading in enumerate(readings):
+            if reading.sensor in by_sensor:
+                by_sensor[reading.sensor].append(index)
+            else:
+                by_sensor[reading.sensor] = [index]
+        made: list[list[Record]] = [[]] * len(readings)
+        others: dict[int, list[Any]] = {}
+        for name, indices in by_sensor.items():
+            self._feed_sensor(self.slot_of(name), readings, indices, made, others)
+        for index, records in enumerate(made):
+            for record in records:
+                output.records.append(record)
+                output.record_places.append(places[index])
+        for index in sorted(others):
+            output.add(([], others[index]), places[index])
+
+    def _feed_sensor(
+        self,
+        slot: SensorSlot,
+        readings: list[Reading],
+        indices: list[int],
+        made: list[list[Record]],
+        others: dict[int, list[Any]],
+    ) -> None:
+        index = first = indices[0]
         try:
-            return self.slot.to_bytes()
+            owed = self._load(slot) if slot.sensor is None else None
+            assert slot.sensor is not None
+            feed = slot.sensor.feed
+            for index in indices:
+                made[index], rest = feed((readings[index],))
+                if rest:
+                    others[index] = rest
+            slot.note_fed([readings[each] for each in indices])
         except Exception as error:
-            raise self.slot.failure(error, "to take a snapshot") from error
+            raise slot.failure(error, f"on {readings[index].origin}:{readings[index].position}") from error
+        if owed is not None and any(owed):
+            made[first], others[first] = owed[0] + made[first], owed[1] + others.get(first, [])
 
+    def _load(self, slot: SensorSlot) -> Output:
+        self.worker.status.counts["sensors"] += slot.presence != Presence.ACTIVE
+        self.worker.status.beat()  # learning again may take long
+        return slot.load()
 
-def _add(produced: Output, place: int, output: BatchOutput) -> None:
-    records, letters = produced
-    output.records += records
-    output.record_places += [place] * len(records)
-    output.letters += letters
-    output.letter_places += [place] * len(letters)
+    def _obey(self, command: Command, place: int, output: BatchOutput) -> None:
+        slot, counts = self.slot_of(command.sensor), self.worker.status.counts
+        was_active = slot.presence == Presence.ACTIVE
+        try:
+            output.add(slot.obey(command), place)
+        except Exception as error:
+            raise slot.failure(error, f"to {command.name}") from error
+        if was_active and slot.presence == Presence.EXPIRED:
+            counts["sensors"] -= 1
+            counts["expired"] += 1

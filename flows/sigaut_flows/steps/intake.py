@@ -52,7 +52,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         assert self.source
         stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
         self.worker.status.resumed |= resume_state is not None
-        keyer = Keyer(self.worker.index, for_part, self.settings.job, stored.rosters, self.partitioned)
+        keyer = Keyer(for_part, self.settings, self.worker, stored.rosters, self.partitioned)
         return Reader(self, self.source.build_part(step_id, for_part, stored.position), keyer)
 
 
@@ -61,6 +61,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.intake, self.part, self.keyer = intake, part, keyer
         self.worker, self.status, self.backpressure = intake.worker, intake.worker.status, intake.backpressure
         self.exhausted = self.ended = self.snapshot_pending = False
+        self.built_at = self.next_call = time.monotonic()
         self.next_pulse = 0.0
         self.batch_items = min(BATCH_ITEMS, intake.most_items)
 
@@ -73,7 +74,9 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         batch: Batch | None
         if self.ended:
             raise StopIteration
-        if self.exhausted or self.worker.stop.is_set():
+        if not self.backpressure.all_are_loaded():
+            batch = self._call_all(now)
+        elif self.exhausted or self.worker.stop.is_set():
             batch = self._last_batch()
         elif self._is_held_back():
             return []
@@ -85,6 +88,13 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.backpressure.open(batch.refused.batch_id)
         return [batch]
 
+    def _call_all(self, now: float) -> Batch | None:
+        """Ask whether the processes have loaded their sensors, and less often the longer that takes."""
+        if now < self.next_call:
+            return None
+        self.next_call = now + min((now - self.built_at) / 10, PULSE_SECONDS)
+        return self.keyer.call_all()
+
     def _next_batch(self, now: float) -> Batch | None:
         messages = self._read(now + BATCH_SECONDS)
         # An empty batch opens the sinks at the start, and later shows the other processes that all is well.
@@ -93,12 +103,12 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.next_pulse = now + PULSE_SECONDS if self.worker.count > 1 else float("inf")
         self.status.counts["messages"] += len(messages)
         batch = self.keyer.key(self.intake.decoder.decode(messages))
-        self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * len(batch.groups)), self.intake.most_items)
+        self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * self.keyer.count_sensors()), self.intake.most_items)
         return batch
 
     def _last_batch(self) -> Batch:
         """Readings that wait in a sensor's clock are settled now, unless a later run will bring their successors."""
-        self.ended = True
+        self.ended, self.worker.exhausted = True, self.exhausted
         goes_on = self.worker.recovers and (self.intake.partitioned or not self.exhausted)
         return self.keyer.key([]) if goes_on else self.keyer.flush()
 
@@ -110,11 +120,11 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
                 if len(more) < BACKLOG_ITEMS or len(messages) >= self.batch_items or time.monotonic() > deadline:
                     break
         except StopIteration:
-            self.exhausted = self.worker.exhausted = True
+            self.exhausted = True
         return messages
 
     def next_awake(self) -> datetime | None:
-        # A source that has more would ask for it at once, and spin against the backpressure.
+        # A source that has more would ask for it at once, and spin while it is held back.
         alarm = None if self._is_held_back() else self.part.next_awake()
         return self.intake.idle_sleep.wait(self.keyer.reader, alarm)
 

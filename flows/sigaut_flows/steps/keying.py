@@ -1,25 +1,33 @@
-"""Key a batch's readings by sensor."""
+"""Deal a batch's readings out to the processes that have their sensors."""
 
 from collections.abc import Sequence
 
 from sigaut_connectors.messages import DeadLetter, Reading
-from sigaut_flows.settings.job import JobSettings
-from sigaut_flows.steps.batches import Batch, BatchId, BatchOutput, Group
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.settings.load import Settings
+from sigaut_flows.steps.batches import Batch, BatchId, BatchOutput, Share
 from sigaut_flows.steps.sensor_limit import ROUNDS, SensorLimit
+from sigaut_flows.storage.rows import Command
+from sigaut_flows.storage.shard import shard_of
 
 
 class Keyer:
-    """Makes the batches of one reader. `partitioned` input has a admitted for each origin; a file has one."""
+    """Makes the batches of one reader. `partitioned` input has a limit on sensors for each origin; a file has one."""
 
-    def __init__(self, process: int, reader: str, job: JobSettings, rosters: dict[str, SensorLimit], partitioned: bool):
-        self.process, self.reader, self.rosters, self.partitioned = process, reader, rosters, partitioned
+    def __init__(
+        self, reader: str, settings: Settings, worker: Worker, rosters: dict[str, SensorLimit], partitioned: bool
+    ) -> None:
+        job = settings.job
+        self.reader, self.process, self.processes = reader, worker.index, worker.count
+        self.rosters, self.partitioned = rosters, partitioned
         self.limit = job.max_sensors
         self.round_length = None if job.expire_after is None else int(job.expire_after * 1e9) // ROUNDS
         self.batches = 0
 
     def key(self, items: Sequence[Reading | DeadLetter]) -> Batch:
-        keyed: list[tuple[str, Group]] = []
-        growing: dict[str, Group] = {}
+        readings: list[Reading] = []
+        places: list[int] = []
+        commands: list[tuple[int, Command]] = []
         refused: list[tuple[int, DeadLetter]] = []
         origin, admitted, spoken = None, SensorLimit(), {}  # type: tuple[str | None, SensorLimit, dict[str, int]]
         round_length, place = self.round_length, 0
@@ -36,35 +44,54 @@ class Keyer:
             if sensor not in spoken and not admitted.admit(sensor, item.ts, self.limit):
                 refused.append((place, self._over_limit(item)))
                 continue
-            group = growing.get(sensor)
-            if group is None:
-                group = growing[sensor] = Group([place], [item])
-                keyed.append((sensor, group))
-            else:
-                group.places.append(place)
-                group.readings.append(item)
+            readings.append(item)
+            places.append(place)
             if round_length is not None and item.ts - spoken[sensor] >= round_length:
                 for idle in admitted.advance(sensor, item.ts, round_length):
                     place += 1
-                    keyed.append((idle, Group([place], [], "expire", item.origin if self.partitioned else "")))
-                    growing.pop(idle, None)
+                    commands.append((place, Command(idle, "expire", (item.origin if self.partitioned else "",))))
                 spoken = admitted.rounds[0]
-        return self._batch(keyed, refused, place)
+        return self._batch(readings, places, commands, refused)
 
     def flush(self) -> Batch:
         """Tell every sensor that the input has ended."""
         sensors = sorted({sensor for admitted in self.rosters.values() for sensor in admitted.sensors()})
-        keyed = [(sensor, Group([place], [], "flush")) for place, sensor in enumerate(sensors, 1)]
-        return self._batch(keyed, [], len(keyed))
+        return self._batch([], [], [(place, Command(name, "flush")) for place, name in enumerate(sensors, 1)], [])
 
-    def _batch(self, keyed: list[tuple[str, Group]], refused: list[tuple[int, DeadLetter]], last: int) -> Batch:
-        # Place 0 is the batch's own, so that even an empty one reaches the sinks.
-        batch_id = BatchId(self.process, self.reader, self.batches, last + 1)
+    def call_all(self) -> Batch:
+        """An empty batch that every process gets a share of, and so answers."""
+        batch_id = BatchId(self.process, self.reader, self.batches, 1 + self.processes)
         self.batches += 1
-        for _, group in keyed:
-            group.batch_id = batch_id
-        letters, places = [letter for _, letter in refused], [place for place, _ in refused]
-        return Batch(keyed, BatchOutput(batch_id, len(refused) + 1, letters=letters, letter_places=places))
+        return Batch({process: Share(batch_id) for process in range(self.processes)}, BatchOutput(batch_id, 1))
+
+    def count_sensors(self) -> int:
+        return sum(len(sensors) for admitted in self.rosters.values() for sensors in admitted.rounds)
+
+    def _batch(
+        self,
+        readings: list[Reading],
+        places: list[int],
+        commands: list[tuple[int, Command]],
+        refused: list[tuple[int, DeadLetter]],
+    ) -> Batch:
+        # Place 0 is the batch's own, so that even an empty one reaches the sinks.
+        batch_id = BatchId(self.process, self.reader, self.batches, 1 + len(places) + len(commands) + len(refused))
+        self.batches += 1
+        letters, letter_places = [letter for _, letter in refused], [place for place, _ in refused]
+        own = BatchOutput(batch_id, len(refused) + 1, letters=letters, letter_places=letter_places)
+        return Batch(self._deal(Share(batch_id, readings, places, commands)), own)
+
+    def _deal(self, whole: Share) -> dict[int, Share]:
+        count = self.processes
+        shares = [whole] if count == 1 else [Share(whole.batch_id) for _ in range(count)]
+        if count > 1:
+            for index, reading in enumerate(whole.readings):
+                share = shares[shard_of(reading.sensor) % count]
+                share.readings.append(reading)
+                share.places.append(whole.places[index])
+            for placed in whole.commands:
+                shares[shard_of(placed[1].sensor) % count].commands.append(placed)
+        return {process: share for process, share in enumerate(shares) if share.readings or share.commands}
 
     def _admitted_in(self, origin: str) -> SensorLimit:
         name = origin if self.partitioned else ""

@@ -1,11 +1,11 @@
-"""Close the outputs that the sensors have filled, and account for their dead letters."""
+"""Key each output by the process that made it, and account for their dead letters."""
 
 import logging
 import time
 
 from sigaut_connectors.messages import DeadLetter
 from sigaut_flows.process.worker import Worker
-from sigaut_flows.steps.batches import BatchOutput, OpenOutputs
+from sigaut_flows.steps.batches import BatchOutput
 from sigaut_flows.steps.process_sink import PROCESS_KEYS
 
 log = logging.getLogger(__name__)
@@ -15,15 +15,12 @@ QUIET_SECONDS = 10.0
 
 
 class Packer:
-    def __init__(self, worker: Worker, open_outputs: OpenOutputs) -> None:
-        self.worker, self.open_outputs = worker, open_outputs
+    def __init__(self, worker: Worker) -> None:
+        self.worker = worker
         self.logged_at: dict[str, float] = {}
 
-    def close(self, keyed: tuple[str, BatchOutput]) -> tuple[str, BatchOutput]:
-        """Keyed by this process."""
-        output, filling = keyed[1], self.open_outputs.filling
-        if filling.get(output.batch_id) is output:
-            del filling[output.batch_id]
+    def pack(self, keyed: tuple[str, BatchOutput]) -> tuple[str, BatchOutput]:
+        output = keyed[1]
         for letter in output.letters:
             self._account(letter)
         return PROCESS_KEYS[self.worker.index], output

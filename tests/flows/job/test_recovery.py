@@ -12,7 +12,7 @@ from contextlib import closing
 import pytest
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.job.stored_sensors import read_sensors
 from sigaut_flows.sensors.sensor import Sensor
 from tests.broker.clients import LIMIT, wait_for
 from tests.support.jobs import Gate, records, run_here, simulated, size, write
@@ -155,7 +155,7 @@ def test_what_a_crash_left_of_a_snapshot_is_never_loaded(half_done, launch, tmp_
     for path in state.glob("store/*.sqlite3"):
         with closing(sqlite3.connect(path)) as database, database:
             database.execute("ATTACH ? AS ahead", (str(ahead / "store" / path.name),))
-            columns = "step_id, state_key, ?, ser_change FROM ahead.snaps WHERE step_id = 'sigaut.forecast'"
+            columns = "step_id, state_key, ?, ser_change FROM ahead.snaps WHERE step_id = 'sigaut.sensors'"
             database.execute(f"REPLACE INTO snaps SELECT created_at, {columns}", (resume_at,))
     # Some epochs in which no sensor is touched, and then a second crash.
     job = launch(input="-", new_input=True, state=state, snapshot_interval=0.01, popen={"stdin": subprocess.PIPE})
@@ -253,10 +253,11 @@ def test_a_job_that_never_stored_anything_leaves_no_claim(tmp_path):
 
 
 def flip_a_bit(state):
-    query = "SELECT ser_change FROM snaps WHERE state_key = 's0'"
-    sealed = bytearray(pickle.loads(on_each_partition(state, query)[-1][0]))
+    query = "SELECT length(ser_change), state_key, ser_change FROM snaps WHERE step_id = 'sigaut.sensors'"
+    _, key, pickled = max(on_each_partition(state, query))
+    sealed = bytearray(pickle.loads(pickled))
     sealed[len(sealed) // 2] ^= 1
-    on_each_partition(state, "UPDATE snaps SET ser_change = ? WHERE state_key = 's0'", pickle.dumps(bytes(sealed)))
+    on_each_partition(state, "UPDATE snaps SET ser_change = ? WHERE state_key = ?", pickle.dumps(bytes(sealed)), key)
 
 
 def largest(state):
@@ -289,7 +290,7 @@ def test_a_damaged_state_is_named_and_a_backup_mends_it(half_done, tmp_path, dam
 
 
 def test_a_newer_state_is_refused(half_done):
-    (half_done["state"] / "job.json").write_text('{"format": 2}')
+    (half_done["state"] / "job.json").write_text('{"format": 3}')
     with pytest.raises(UsageError, match="upgrade sigaut"):
         run_here(**half_done)
 

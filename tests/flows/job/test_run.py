@@ -139,6 +139,8 @@ def test_a_full_disk_under_the_output(tmp_path):
 
 def test_the_sensor_can_be_replaced(tmp_path):
     class Echo:
+        held = 0
+
         def __init__(self, name, settings, first_seq=0, counters=None):
             self.counters = counters
 

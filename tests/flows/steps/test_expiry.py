@@ -4,10 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sigaut_connectors.messages import Reading
-from sigaut_flows.engine.recovery_db import read_sensors
-from sigaut_flows.settings.job import JobSettings
-from sigaut_flows.steps.batches import BatchId, Group
+from sigaut_flows.job.stored_sensors import read_sensors
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.settings.load import load_settings
+from sigaut_flows.steps.batches import BatchId, Share
 from sigaut_flows.steps.keying import Keyer
+from sigaut_flows.storage.rows import Command
 from tests.support.jobs import reading, records, run_here, write
 
 HOUR = 3600
@@ -15,12 +17,14 @@ HOUR = 3600
 
 def events(batches, **settings):
     """What the sensors are told, in order, for batches of (sensor, minute)."""
-    keyer, told = Keyer(0, "", JobSettings(**settings), {}, partitioned=False), []
+    keyer, told = Keyer("", load_settings(settings, environ={}), Worker(), {}, partitioned=False), []
     for pairs in batches:
         batch = keyer.key([Reading(sensor, minute * 60 * 10**9, 0.0) for sensor, minute in pairs])
-        placed = [(place, group.command or "read", name) for name, group in batch.groups for place in group.places]
         refused = zip(batch.refused.letter_places, batch.refused.letters, strict=True)
-        placed += [(place, "refuse", letter.sensor) for place, letter in refused]
+        placed = [(place, "refuse", letter.sensor) for place, letter in refused]
+        for share in batch.shares.values():
+            placed += [(place, "read", each.sensor) for place, each in zip(share.places, share.readings, strict=True)]
+            placed += [(place, command.name, command.sensor) for place, command in share.commands]
         assert len(placed) + 1 == batch.refused.batch_id.size
         told += [event[1:] for event in sorted(placed)]
     return told
@@ -87,8 +91,8 @@ def test_a_flood_of_names_meets_the_limit_and_known_sensors_go_on(tmp_path, capl
     assert "over the limit of 10" in caplog.text and "--max-sensors" in caplog.text
 
 
-def test_a_group_crosses_processes_unchanged():
+def test_a_share_crosses_processes_unchanged():
     for origin in ("file", "not-utf8-\udcff"):
         readings = [Reading("a", 2**62, value, b"raw", origin, 7) for value in (1.0, True, "open", (1.0, 2.0))]
-        group = Group([1, 2, 3, 4], readings, batch_id=BatchId(1, "lane", 2, 5))
-        assert repr(pickle.loads(pickle.dumps(group))) == repr(group)
+        share = Share(BatchId(1, "lane", 2, 6), readings, [1, 2, 3, 4], [(5, Command("b", "expire", ("topic/0",)))])
+        assert repr(pickle.loads(pickle.dumps(share))) == repr(share)

@@ -6,7 +6,7 @@ import pytest
 
 from sigaut_connectors.errors import UsageError
 from sigaut_core import Forecaster
-from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.job.stored_sensors import read_sensors
 from sigaut_flows.tools.inspect.graph import as_dot
 from tests.support.commands import sigaut
 from tests.support.jobs import Gate, reading, run_here, write

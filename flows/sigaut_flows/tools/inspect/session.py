@@ -1,6 +1,5 @@
 """Reads the sensors of a state directory, and shows what was asked for."""
 
-import difflib
 import json
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ from msgspec.structs import replace
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_core import ModelSettings, SnapshotError
 from sigaut_flows.display.formatting import moment
-from sigaut_flows.engine.recovery_db import read_sensors
+from sigaut_flows.job.stored_sensors import no_such_sensor, read_sensors
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.sensors.snapshot import unpack
 from sigaut_flows.tools.inspect import text
@@ -48,16 +47,13 @@ def _choose(sensor: Description, name: str | None) -> Automaton:
 
 
 def _find(state: str, name: str, model: ModelSettings) -> Description:
-    # A name that is not UTF-8 can be no sensor's, and SQLite would refuse it.
-    for sensor in _described(state, name.encode(errors="replace").decode(), model):
+    for sensor in _described(state, name, model):
         return sensor
-    alike = difflib.get_close_matches(name, [stored for stored, _ in read_sensors(state)], n=1)
-    advice = f"did you mean {alike[0]!r}?" if alike else f"`sigaut inspect {state}` lists those that it has"
-    raise UsageError(f"the last snapshot in {state} has no sensor {name!r}; {advice}")
+    raise no_such_sensor(state, name)
 
 
 def _described(state: str, only: str | None, model: ModelSettings) -> Iterator[Description]:
-    for name, data in read_sensors(state, only):
+    for name, data in read_sensors(state, only, [model]):
         try:
             sensor = Sensor.from_bytes(data, replace(unpack(data, None)[1], model=model) if model.plugins else None)
         except SnapshotError as error:

@@ -1,0 +1,1 @@
+"""How sensors are kept between readings and between runs. Nothing here imports Bytewax."""
