@@ -7,3 +7,7 @@ class UsageError(ValueError):
 
 class RunError(RuntimeError):
     """A failure while running: exit status 1."""
+
+
+class StoppedEarly(RunError):
+    """The signal came while the job was still waiting for its brokers, so there is nothing to save."""

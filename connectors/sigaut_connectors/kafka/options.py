@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.kafka.settings import OPTION_PREFIX, KafkaSettings
+from sigaut_connectors.kafka.tokens import token_callback
 
 Role = Literal["consumer", "producer"]
 Options = dict[str, Any]
@@ -48,17 +49,23 @@ _INSTEAD = {
     "bootstrap.servers": "name the brokers in the kafka:// address",
     "metadata.broker.list": "name the brokers in the kafka:// address",
     "group.id": "use --group",
-    "transactional.id": "sigaut writes no transactions, and subscribers drop repeated records by their id",
+    "transactional.id": "sigaut avoids repeats without transactions",
 }
 _SECRET = re.compile(r"password|passphrase|secret|token(?!\.endpoint)|\.pem$|\.config$|ssl_key")
 
 
-def client_options(role: Role, brokers: str, settings: KafkaSettings) -> Options:
-    chosen = dict(_flatten(settings.options)) | dict(_flatten(getattr(settings, role))) | _from_environment(role)
+def client_options(role: Role, brokers: str, settings: KafkaSettings, side: Role | None = None) -> Options:
+    """`side` says whose chosen options to take: a consumer that reads the output back takes the producer's."""
+    side = side or role
+    chosen = dict(_flatten(settings.options)) | dict(_flatten(getattr(settings, side))) | _from_environment(side)
     _refuse_unsafe(chosen, _FIXED[role])
+    callback = chosen.pop("oauth.cb", chosen.get("oauth_cb"))  # a variable's single _ reads as a dot
+    if isinstance(callback, str):
+        chosen["oauth_cb"] = token_callback(callback)
     options = _COMMON | _DEFAULTS[role] | chosen | _FIXED[role] | {"bootstrap.servers": brokers}
     if role == "consumer":
-        return {"group.id": settings.group or "sigaut"} | options  # the client wants one, though it joins no group
+        # The client wants a group, though it joins none.
+        return options | {"group.id": settings.group or "sigaut", "allow.auto.create.topics": False}
     return _keeping_order(options) | options
 
 

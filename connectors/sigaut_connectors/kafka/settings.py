@@ -1,12 +1,14 @@
 """The [kafka] table of the settings, and kafka:// addresses."""
 
 import re
-from typing import Any, Literal
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 
 from sigaut_connectors.durations import Seconds
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.messages import Message
 
 SCHEME = "kafka://"
 
@@ -26,6 +28,7 @@ class KafkaSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
 
     start: Literal["earliest", "latest"] = "earliest"  # where a job with no stored position starts
     skip_expired: bool = False  # go on when the stored position is no longer in the topic
+    by_time: bool = False  # one process reads all partitions in step by time, whatever the messages' keys
     group: str = "sigaut"  # offsets are committed to it for lag tools, and never read back; "" commits nothing
     timeout: Seconds = 20.0  # how long to wait for the brokers at start
     options: dict[str, Any] = {}  # librdkafka settings for every client
@@ -67,6 +70,13 @@ class KafkaUrl(msgspec.Struct, frozen=True):
             if not _TOPIC.fullmatch(topic):
                 raise UsageError(f"{topic!r} in {url!r} is not a topic name: use letters, digits, '.', '_' and '-'")
         return cls(brokers, tuple(dict.fromkeys(topics.split(","))))
+
+
+class Timing(NamedTuple):
+    """What it takes to read partitions in step by time. Times are in nanoseconds."""
+
+    time_of: Callable[[Message], int | None]  # of a message's earliest reading
+    slack: int = 0  # how far one partition may run ahead of another, which makes for larger batches
 
 
 def is_kafka(address: str) -> bool:

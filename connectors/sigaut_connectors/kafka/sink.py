@@ -24,5 +24,4 @@ class _Partition(StatelessSinkPartition[Record]):
 
     def write_batch(self, items: list[Record]) -> None:
         # Bytewax does not tell a sink when it snapshots, so no batch may be left unconfirmed.
-        self._writer.send(items)
-        self._writer.flush()
+        self._writer.write(items)

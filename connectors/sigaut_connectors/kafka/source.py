@@ -4,16 +4,16 @@ import threading
 from pathlib import Path
 
 from bytewax.inputs import FixedPartitionedSource
+from confluent_kafka.admin import AdminClient
 
-from sigaut_connectors.kafka.connection import Link, Stopping, never
+from sigaut_connectors.kafka.connection import Link, Stopping, log, never
 from sigaut_connectors.kafka.consumer import Reader
-from sigaut_connectors.kafka.partition_group import GROUP_COUNT, PartitionGroup
-from sigaut_connectors.kafka.position import decode, starting_position
-from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl
-from sigaut_connectors.kafka.topic_offsets import take_survey
+from sigaut_connectors.kafka.partition_group import PartitionGroup, Shared
+from sigaut_connectors.kafka.position import LANES, decode, lane_names, starting_position
+from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl, Timing
+from sigaut_connectors.kafka.time_order import TimeOrder
+from sigaut_connectors.kafka.topic_offsets import Survey, take_survey, topic_settings
 from sigaut_connectors.messages import Message
-
-_PARTS = [f"lane-{number:02}" for number in range(GROUP_COUNT)]
 
 
 class KafkaSource(FixedPartitionedSource[Message, bytes]):
@@ -22,6 +22,8 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
     It reaches the brokers when it is made, and takes the ends for `until_end` then, so make one for each run.
     `pin` names a file beside the state, where `start="latest"` keeps the place that it meant.
     `rewind` moves that start back by so many messages in each partition.
+    `lanes` is the most workers that can read, and `timing` lets messages with no key be read in order of time.
+    A process that `reads` nothing leaves all the lanes to the others.
     """
 
     def __init__(
@@ -32,30 +34,71 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
         stopping: Stopping = never,
         pin: Path | None = None,
         rewind: int = 0,
+        lanes: int = LANES,
+        timing: Timing | None = None,
+        reads: bool = True,
     ) -> None:
         address = KafkaUrl.parse(url)
-        self._link = Link("consumer", address.brokers, settings, stopping)
-        self._survey = self._link.reach(lambda admin: take_survey(self._link, admin, address.topics))
-        self._start = starting_position(self._survey, settings.start, pin, rewind)
-        self._until_end = until_end
-        self._workers: dict[int, tuple[Reader, list[PartitionGroup]]] = {}
+        self._link = link = Link("consumer", address.brokers, settings, stopping)
+        self._until_end, self._timing, self._reads = until_end, timing, reads
+        self._parts = lane_names(lanes)
+        self._workers: dict[int, Shared] = {}
+
+        def look(admin: AdminClient) -> None:
+            survey = take_survey(link, admin, address.topics)
+            self.survey = survey.complete() if until_end else survey
+            self._start = starting_position(survey, settings.start, pin, rewind)
+            self._topic_settings = topic_settings(link, admin, survey)
+
+        link.reach(look)
+
+    def warn_of_compaction(self) -> None:
+        for topic, found in self._topic_settings.items():
+            if "compact" in found.get("cleanup.policy", ""):
+                log.warning(
+                    "topic %r is compacted, so Kafka may delete all but a sensor's latest reading before this job has "
+                    "read them, or reads them again after a crash. Set its cleanup.policy to delete",
+                    topic,
+                )
 
     def list_parts(self) -> list[str]:
-        return _PARTS
+        return self._parts if self._reads else []
 
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> PartitionGroup:
         worker = threading.get_ident()
-        if worker not in self._workers or not self._workers[worker][1]:
-            self._workers[worker] = Reader(self._link, self._survey), []
+        if worker not in self._workers or not self._workers[worker].open:
+            shared = self._workers[worker] = Shared(Reader(self._link, self.survey), len(self._parts), self._until_end)
+            if self._timing is not None:
+                shared.due = TimeOrder(shared.reader, self._timing, self._link.settings.by_time, shared.reads_all).due
         position = self._start if resume_state is None else self._start | decode(resume_state)
-        return PartitionGroup(_PARTS.index(for_part), *self._workers[worker], position, self._until_end)
+        return PartitionGroup(self._parts.index(for_part), self._workers[worker], position)
+
+    def includes(self, survey: Survey) -> bool:
+        """Whether a topic of that survey is one of these, under whatever address. Copies of a cluster share its id."""
+        for topic, theirs in survey.topics.items():
+            if (ours := self.survey.topics.get(topic)) is None or ours.is_other_than(theirs.id):
+                continue
+            if (ours.id and theirs.id) or (survey.cluster and survey.cluster == self.survey.cluster):
+                return True
+        return False
+
+    def starts_at_zero(self) -> bool:
+        """Whether a job with no stored position gets every message that the topics ever had."""
+        return not any(offset for topic in self._start.values() for offset in topic.offsets.values())
+
+    def has_caught_up(self) -> bool:
+        """Whether this process has passed on all that its partitions held when it began to read them."""
+        cursors = [cursor for shared in self._workers.copy().values() for cursor in shared.reader.cursors.values()]
+        return all(cursor.finished or cursor.position >= cursor.first_end for cursor in cursors)
 
     def lag(self) -> dict[tuple[str, int], int | None]:
-        """Unread messages by topic and partition, for this process, as of seconds ago. Safe from another thread."""
-        lags: dict[tuple[str, int], int | None] = {}
-        for reader, _ in self._workers.copy().values():
-            extents = reader.watcher.survey.topics
-            for (topic, partition), offset in reader.progress().items():
-                if partition < len(extents[topic].end):
-                    lags[topic, partition] = max(extents[topic].end[partition] - offset, 0)
+        """Unread messages by topic and partition, for this process, as of seconds ago. Safe from another thread.
+
+        A partition that cannot be reached has None.
+        """
+        lags = {}
+        for shared in self._workers.copy().values():
+            ends = shared.reader.watcher.ends
+            for key, cursor in shared.reader.cursors.copy().items():
+                lags[key] = max(ends[key] - cursor.offset, 0) if key in ends else None
         return lags

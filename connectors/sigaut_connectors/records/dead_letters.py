@@ -28,6 +28,16 @@ def encode_dead_letter(letter: DeadLetter, max_bytes: int | None = None) -> Reco
     return bare.sensor or bare.origin, encoded
 
 
+def identify_dead_letter(encoded: bytes) -> tuple[bytes, bool]:
+    """What cutting a letter short leaves as it is, and whether this one was cut. Any other record was not."""
+    try:
+        letter = msgspec.json.decode(encoded, type=DeadLetterRecord)
+    except (ValueError, RecursionError):
+        return encoded, False
+    identity = msgspec.json.encode((letter.reason, letter.origin, letter.position, letter.size))
+    return identity, isinstance(letter.truncated, bool)
+
+
 def _cut_to_fit(record: DeadLetterRecord, raw: bytes, max_bytes: int) -> bytes:
     """The original gives way first, and then the explanation."""
     record = replace(record, raw_base64=b"", truncated=False)

@@ -33,6 +33,7 @@ JOB = (
 OPERATIONS = (
     Flag("kafka.start", "earliest|latest", "Where a job with no stored position starts."),
     Flag("kafka.skip_expired", "", "Go on when the stored position is no longer in the topic."),
+    Flag("kafka.by_time", "", "Read all partitions in step by time, in one process, where a sensor spans them."),
     Flag("kafka.group", "NAME", "The consumer group that lag tools see."),
     Flag("schema_registry", "URL", "The schema registry, for Avro input."),
     Flag("relearn", "", "Accept changed settings on an old state: each sensor starts a new model."),

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from sigaut_connectors.errors import RunError
+from sigaut_connectors.errors import StoppedEarly as StoppedEarly
 from sigaut_flows.process.worker import StopFlag, Worker
 
 log = logging.getLogger(__name__)
@@ -18,10 +18,6 @@ log = logging.getLogger(__name__)
 SIGNALS = (signal.SIGTERM, signal.SIGINT)
 ECHO_SECONDS = 1.0  # a signal often comes twice, once for the process and once for its group
 PEERS_PATIENCE = 25.0  # seconds; Kubernetes waits 30 before it kills
-
-
-class StoppedEarly(RunError):
-    """The signal came while the job was still waiting for its brokers, so nothing was read."""
 
 
 @contextmanager

@@ -14,9 +14,9 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from multiprocessing.synchronize import Event
 
-from sigaut_connectors.errors import RunError, UsageError
+from sigaut_connectors.errors import RunError, StoppedEarly, UsageError
 from sigaut_flows.engine.execute import PeerLost
-from sigaut_flows.job.shutdown import SIGNALS, StoppedEarly
+from sigaut_flows.job.shutdown import SIGNALS
 from sigaut_flows.process.failures import exit_status, expected_failure
 from sigaut_flows.process.status import Status, combined
 from sigaut_flows.process.worker import Prepare, Worker

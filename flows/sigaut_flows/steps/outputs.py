@@ -4,7 +4,7 @@ import bytewax.operators as op
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.records.dead_letters import encode_dead_letter
+from sigaut_connectors.records.dead_letters import encode_dead_letter, identify_dead_letter
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.steps.batches import BatchOutput
@@ -13,7 +13,15 @@ from sigaut_flows.steps.endpoints.table import endpoint
 
 STREAMS = (
     OutputStream("records", "output", "records", "record_places", formatted=True),
-    OutputStream("dead_letters", "dead_letter", "letters", "letter_places", encode_dead_letter, encode_dead_letter),
+    OutputStream(
+        "dead_letters",
+        "dead_letter",
+        "letters",
+        "letter_places",
+        encode=encode_dead_letter,
+        shorten=encode_dead_letter,
+        identify=identify_dead_letter,
+    ),
 )
 
 

@@ -5,7 +5,7 @@ from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.kafka import position
 from sigaut_connectors.kafka.connection import Link
 from sigaut_connectors.kafka.options import client_options
-from sigaut_connectors.kafka.partition_group import GROUP_COUNT, group_of
+from sigaut_connectors.kafka.position import LANES, lane_of
 from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl
 
 SECRET = "correct-horse-battery"
@@ -81,8 +81,8 @@ def test_a_refused_option_is_named_and_its_secret_is_not(options, complaint):
 
 
 def test_lanes_never_move_and_spread_a_topic_evenly():
-    assert [group_of("readings", partition) for partition in (0, 1, 12)] == [1, 2, 1]
-    assert sorted(group_of("any", partition) for partition in range(GROUP_COUNT)) == list(range(12))
+    assert [lane_of("readings", partition) for partition in (0, 1, 12)] == [1, 2, 1]
+    assert sorted(lane_of("any", partition) for partition in range(LANES)) == list(range(12))
 
 
 def test_stored_offsets_of_format_1_are_read():

@@ -27,7 +27,7 @@ class OutputStream(NamedTuple):
     places: str  # the field that holds each item's rank in the input
     encode: Callable[[Any], Record] | None = None  # None where the items are records already
     shorten: Callable[[Any, int], Record] | None = None  # encodes an item in at most so many bytes
-    identify: Callable[[bytes], bytes] | None = None  # what is the same in an item however it was shortened
+    identify: Callable[[bytes], tuple[bytes, bool]] | None = None  # what shortening keeps, and whether it was done
     formatted: bool = False  # whether it follows --output-format; the others are always JSON
 
     @property

@@ -3,19 +3,18 @@
 from pathlib import Path
 from typing import Any
 
-import bytewax.operators as op
 from bytewax.inputs import FixedPartitionedSource
 
-from sigaut_connectors.kafka.settings import KafkaUrl
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.formats.decoder import Decoder
+from sigaut_connectors.kafka.settings import KafkaUrl, Timing, is_kafka
+from sigaut_connectors.messages import Message, Reading
 from sigaut_flows.engine.recovery_db import KAFKA_START
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
-from sigaut_flows.steps.batches import BatchOutput
 from sigaut_flows.steps.endpoints.base import BatchOutputs, Endpoint, OutputStream
-from sigaut_flows.steps.process_sink import ProcessSink
 
 NAME_PREFIX = "kafka:"
-LARGEST_RECORD = 900_000  # a broker takes 1 MB unless told otherwise
 
 
 class KafkaEndpoint(Endpoint):
@@ -48,22 +47,48 @@ class KafkaEndpoint(Endpoint):
         from sigaut_connectors.kafka.source import KafkaSource
 
         job = settings.job
-        pin = None if job.state is None else Path(job.state, KAFKA_START)
-        source = KafkaSource(self.address, settings.kafka, job.until_end, worker.stop.is_set, pin)
+        source = KafkaSource(
+            self.address,
+            settings.kafka,
+            job.until_end,
+            worker.stop.is_set,
+            pin=None if job.state is None else Path(job.state, KAFKA_START),
+            lanes=worker.lanes,
+            timing=_timing(settings),
+            reads=worker.index < _reading_processes(settings, worker),
+        )
+        if worker.index == 0:
+            source.warn_of_compaction()
         worker.lag = source.lag
         return source
 
     def add_sink(self, stream: OutputStream, outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
-        from sigaut_connectors.kafka.sink import KafkaSink
+        from sigaut_connectors.kafka.producer import Destination
+        from sigaut_connectors.kafka.source import KafkaSource
+        from sigaut_flows.steps.endpoints.kafka_output import write_to_topic
 
-        sink = KafkaSink(self.address, settings.kafka, worker.stop.is_set).build("kafka", worker.index, worker.count)
+        destination = Destination(self.address, settings.kafka, worker.stop.is_set)
+        if isinstance(worker.source, KafkaSource) and worker.source.includes(destination.survey):
+            raise UsageError(
+                f"--input and {stream.flag} are both the topic {destination.topic!r} of one cluster; give each its own"
+            )
+        write_to_topic(outputs, destination, stream, settings, worker, _reading_processes(settings, worker))
 
-        def deliver(outputs: list[BatchOutput]) -> None:
-            if items := [item for output in outputs for item in getattr(output, stream.items)]:
-                shorten = stream.shorten
-                sink.write_batch([shorten(it, LARGEST_RECORD) for it in items] if shorten else stream.records(items))
 
-        op.output(f"{stream.name}_to_kafka", outputs, ProcessSink(worker, deliver))
+def _reading_processes(settings: Settings, worker: Worker) -> int:
+    """The first so many read. A file's writer reads for it, and only one process can read all partitions in step."""
+    shared = is_kafka(settings.job.source) and is_kafka(settings.job.output) and not settings.kafka.by_time
+    return min(worker.count, worker.lanes) if shared else 1
+
+
+def _timing(settings: Settings) -> Timing:
+    """Partitions may be apart by half the time that a reading waits for earlier ones."""
+    decoder = Decoder(settings.input, warn=False)
+
+    def time_of(message: Message) -> int | None:
+        return min((item.ts for item in decoder.decode([message]) if isinstance(item, Reading)), default=None)
+
+    return Timing(time_of, int(min(variant.clock.reorder for variant in settings.sensor.variants) * 1e9) // 2)
 
 
 def _topics_of(input_name: str) -> set[str]:

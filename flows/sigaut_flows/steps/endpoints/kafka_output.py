@@ -1,0 +1,176 @@
+"""The step that writes one stream to a topic, each record once.
+
+Every process writes what it made. Process 0 also keeps the stream's position, and starts each run by telling the others
+what to read back. No process writes before it has heard that, or it would find its own records there.
+"""
+
+import logging
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import bytewax.operators as op
+from bytewax.outputs import StatefulSinkPartition
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.kafka.producer import Destination, Writer
+from sigaut_connectors.kafka.read_back import Unreadable, read_back
+from sigaut_connectors.kafka.repeats import Arrived
+from sigaut_connectors.kafka.source import KafkaSource
+from sigaut_connectors.kafka.used_ids import seq_of
+from sigaut_connectors.messages import Record
+from sigaut_flows.process.failures import record_step_error
+from sigaut_flows.process.worker import Worker
+from sigaut_flows.settings.load import Settings
+from sigaut_flows.steps.batches import BatchOutput
+from sigaut_flows.steps.endpoints.base import BatchOutputs, OutputStream
+from sigaut_flows.steps.endpoints.kafka_position import PositionKeeper, Start
+from sigaut_flows.steps.process_sink import PROCESS_KEYS, ProcessSink
+
+log = logging.getLogger(__name__)
+
+
+class CaughtUp(NamedTuple):
+    """A process has read all the input that an earlier run can have written records for."""
+
+    process: int
+
+
+Item = BatchOutput | Start | CaughtUp
+
+
+def write_to_topic(
+    outputs: BatchOutputs,
+    destination: Destination,
+    stream: OutputStream,
+    settings: Settings,
+    worker: Worker,
+    readers: int,
+) -> None:
+    """`readers` is how many processes read the input."""
+    writer = TopicWriter(destination, stream, settings, worker, readers)
+    items: Any = outputs
+    if worker.count > 1:
+        items = op.flat_map(f"notify_{stream.name}", outputs, writer.with_notices)
+    op.output(f"{stream.name}_to_kafka", items, TopicSink(worker, writer))
+
+
+class TopicWriter:
+    """One process's part in it."""
+
+    def __init__(
+        self, destination: Destination, stream: OutputStream, settings: Settings, worker: Worker, readers: int
+    ) -> None:
+        self.destination, self.stream, self.worker = destination, stream, worker
+        self.keeper = PositionKeeper(destination, stream, settings.job, worker) if worker.index == 0 else None
+        self.writer = Writer(destination)
+        self.arrived = Arrived(stream.identify)
+        self.start: Start | None = None
+        self.held: list[Any] = []
+        self.behind = set(range(readers))
+        self.owes_start, self.owes_caught_up = worker.index == 0, worker.index < readers
+        self.left_out = 0
+
+    @record_step_error
+    def with_notices(self, keyed: tuple[str, BatchOutput]) -> list[tuple[str, Item]]:
+        return [*((key, notice) for notice in self._notices() for key in PROCESS_KEYS[: self.worker.count]), keyed]
+
+    def deliver(self, items: Sequence[Item]) -> None:
+        for item in items if self.worker.count > 1 else [*self._notices(), *items]:
+            if isinstance(item, Start):
+                self._begin(item)
+            elif isinstance(item, CaughtUp):
+                self.behind.discard(item.process)
+            else:
+                self.held += getattr(item, self.stream.items)
+        if self.start is not None and self.held:
+            held, self.held = self.held, []
+            self._write(held)
+
+    def end_epoch(self) -> None:
+        """Everything that was read has been written, so once no reader is behind the replay is over."""
+        assert not self.held, "records are unwritten at the end of their epoch"
+        if not self.behind:
+            self.arrived.clear()
+            if self.left_out:
+                log.info(f"left out {self.left_out:,} records that had reached %r already", self.destination.topic)
+                self.left_out = 0
+
+    def _notices(self) -> Iterator[Start | CaughtUp]:
+        if self.owes_start and self.keeper:
+            self.owes_start = False
+            yield self.keeper.start()
+        if self.owes_caught_up and self._has_caught_up():
+            self.owes_caught_up = False
+            yield CaughtUp(self.worker.index)
+
+    def _has_caught_up(self) -> bool:
+        source = self.worker.source
+        return source.has_caught_up() if isinstance(source, KafkaSource) else self.worker.exhausted
+
+    def _begin(self, start: Start) -> None:
+        self.start = start._replace(used=dict(start.used))
+        try:
+            for batch in read_back(self.destination, start.spans):
+                self.arrived.add(batch)
+                self.worker.status.beat()
+        except Unreadable as reason:
+            log.warning("cannot read %r back: %s. Some records may be written again", self.destination.topic, reason)
+
+    def _write(self, items: list[Any]) -> None:
+        if self.stream.shorten is not None:
+            if self.arrived:
+                items = [item for item in items if self._is_new(self.stream.records([item])[0])]
+            self.writer.write_shortened(items, self.stream.shorten)
+            return
+        records = self.stream.records(items)
+        if self.arrived:
+            records = list(filter(self._is_new, records))
+        if self.start and self.start.used:
+            self._refuse_used_ids(records, self.start)
+        self.writer.write(records)
+
+    def _is_new(self, record: Record) -> bool:
+        found = self.arrived.take(record)
+        self.left_out += found
+        return not found
+
+    def _refuse_used_ids(self, records: list[Record], start: Start) -> None:
+        """A sensor's numbers only rise, so its first record tells."""
+        for sensor, value in records:
+            if sensor in start.used and (seq := seq_of(value)) is not None and seq <= start.used.pop(sensor):
+                raise UsageError(
+                    f"{self.destination.topic!r} has records of sensor {sensor!r} from an earlier state, and the input "
+                    f"is not read from its first message, so seq {seq} and on would be used again for other readings. "
+                    f"Restore that state, write to a new topic, or go on with this one with --first-seq {start.unused}"
+                )
+
+
+class TopicPartition(StatefulSinkPartition[Item, bytes | None]):
+    def __init__(self, writer: TopicWriter, keeper: PositionKeeper | None) -> None:
+        self.writer, self.keeper = writer, keeper
+
+    @record_step_error
+    def write_batch(self, values: list[Item]) -> None:
+        self.writer.deliver(values)
+
+    @record_step_error
+    def snapshot(self) -> bytes | None:
+        self.writer.end_epoch()
+        return self.keeper.snapshot(replaying=bool(self.writer.behind)) if self.keeper else None
+
+    def close(self) -> None:
+        if self.keeper:
+            self.keeper.close()
+
+
+class TopicSink(ProcessSink[Item]):
+    def __init__(self, worker: Worker, writer: TopicWriter) -> None:
+        super().__init__(worker, writer.deliver)
+        self.writer = writer
+
+    @record_step_error
+    def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> Any:
+        keeper = self.writer.keeper if for_part == PROCESS_KEYS[0] else None
+        if keeper and resume_state is not None:
+            keeper.resume(resume_state)
+        return TopicPartition(self.writer, keeper)
