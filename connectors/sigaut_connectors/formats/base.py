@@ -62,7 +62,7 @@ class Format:
 
 
 class Layout:
-    """A way to arrange readings in a document, whether that came as JSON, msgpack or Avro."""
+    """A way to arrange readings in a document, whether that came as JSON, msgpack, Avro or Protobuf."""
 
     def __init__(self, settings: InputSettings) -> None:
         self.settings = settings

@@ -209,12 +209,14 @@ class Decoder:
 
 
 def plain_time(time: Any) -> Any:
-    """What the time parser takes, for a date, for Protobuf's {"seconds", "nanos"} or for a wrapped time."""
+    """What the time parser takes, for a date, a wrapped time, or the parts of Protobuf's Timestamp or Date."""
     time = unwrapped(time)
     if isinstance(time, date) and not isinstance(time, datetime):
         return time.isoformat()
     if isinstance(time, dict) and "seconds" in time and time.keys() <= {"seconds", "nanos"}:
         return f"{time['seconds']}.{time.get('nanos', 0)!s:0>9}"
+    if isinstance(time, dict) and time.keys() == {"year", "month", "day"}:
+        return "{year}-{month}-{day}".format_map(time)
     return time
 
 

@@ -67,6 +67,10 @@ class DocumentFormat(Format):
         return Refusal("too_deep", f"the message nests deeper than {self.settings.max_depth} levels; see max_depth")
 
 
+def starts_json(payload: bytes) -> bool:
+    return payload.removeprefix(BOM_UTF8).lstrip().startswith((b"{", b"["))
+
+
 def parse_json(payload: bytes) -> Any:
     payload = payload.removeprefix(BOM_UTF8)
     try:
@@ -85,7 +89,7 @@ def parse_json(payload: bytes) -> Any:
 
 class Json(DocumentFormat):
     def recognises(self, payload: bytes, message: Message) -> bool:
-        return payload.removeprefix(BOM_UTF8).lstrip().startswith((b"{", b"["))
+        return starts_json(payload)
 
     def parse(self, payload: bytes, message: Message) -> Any:
         return parse_json(payload)

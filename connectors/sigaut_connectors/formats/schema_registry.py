@@ -1,78 +1,62 @@
-"""Fetches Avro schemas. Only the registry's word that an id is unknown makes a dead letter; an outage never does."""
+"""Fetches schemas. Only the registry's word that one is unknown makes a dead letter; an outage never does."""
 
 import json
 import logging
 import time
 from collections.abc import Callable
 from functools import partial
-from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 from uuid import UUID
 
-import fastavro
-from confluent_kafka.schema_registry import SchemaRegistryClient
+from confluent_kafka.schema_registry import Schema, SchemaRegistryClient
 from confluent_kafka.schema_registry.error import SchemaRegistryError
 
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.formats.base import Refusal, shown
+from sigaut_connectors.formats.documents import parse_json
+from sigaut_connectors.formats.logical_types import from_registry, interpreted
+from sigaut_connectors.formats.schemas import Deserializer, Reference, References
 from sigaut_connectors.formats.settings import InputSettings
 
 log = logging.getLogger(__name__)
 
-SCHEMA_NOT_FOUND = 40403
+NOT_FOUND = (40401, 40402, 40403)  # the registry's own codes for a subject, a version and a schema
 REFUSED = (401, 403)
-LONGEST_RECURSIVE_BODY = 1000
-CHOICE = "|"  # among the records that a type lies within: a union, array or map, where recursion can end
+
+Answer = TypeVar("Answer")
 
 
-class AvroSchema:
-    """fastavro trusts its input, so the two kinds of schema that let a few bytes exhaust it are fenced off here."""
+class JsonSchema:
+    """JSON says all but its logical types itself, so a message is read even if it breaks a rule of its schema."""
 
-    def __init__(self, text: str, references: list[str]) -> None:
-        self.named: dict[str, Any] = {}
-        for reference in references:
-            fastavro.parse_schema(json.loads(reference), self.named)
-        self.parsed = fastavro.parse_schema(json.loads(text), self.named)
-        self.recursive = False
-        self.takes_bytes(self.parsed, ())
+    def __init__(self, schema: Schema, references: References) -> None:
+        self.logical = from_registry(json.loads(schema.schema_str or "{}"), {})
 
-    def takes_bytes(self, schema: Any, within: tuple[str, ...]) -> bool:
-        """Whether a value of this type is at least a byte long. Notes recursion on the way."""
-        if isinstance(schema, str):
-            if schema in within:
-                if CHOICE not in within[within.index(schema) :]:
-                    raise ValueError(f"every {schema} holds another")
-                self.recursive = True
-                return True
-            return self.takes_bytes(self.named[schema], within) if schema in self.named else schema != "null"
-        if isinstance(schema, list):
-            for branch in schema:
-                self.takes_bytes(branch, (*within, CHOICE))
-            return True
-        kind = schema["type"]
-        if kind in ("record", "error"):
-            sizes = [self.takes_bytes(field["type"], (*within, schema["name"])) for field in schema["fields"]]
-            return any(sizes)
-        if kind in ("array", "map"):
-            sized = self.takes_bytes(schema.get("items", schema.get("values")), (*within, CHOICE))
-            if kind == "array" and not sized:
-                raise ValueError("it has an array of items that take no bytes")
-            return True
-        return bool(schema["size"]) if kind == "fixed" else self.takes_bytes(kind, within)
+    def decode(self, framed: bytes, body: bytes) -> Any:
+        return interpreted(parse_json(body), self.logical or None)
 
-    def decode(self, body: bytes) -> Any:
-        # Each level of nesting takes at least a byte.
-        if self.recursive and len(body) > LONGEST_RECURSIVE_BODY:
-            raise Refusal("too_deep", f"a message with a recursive schema may have {LONGEST_RECURSIVE_BODY} bytes")
-        stream = BytesIO(body)
-        try:
-            document = fastavro.schemaless_reader(stream, self.parsed)
-        except Exception as error:  # fastavro raises whatever the bytes happen to cause
-            raise Refusal("malformed", f"the message does not fit its Avro schema: {shown(error)}") from None
-        if stream.tell() != len(body):
-            raise Refusal("malformed", "the message is longer than its Avro schema allows; check the schema's id")
-        return document
+
+class UnusableSchema(NamedTuple):
+    detail: str
+
+    def decode(self, framed: bytes, body: bytes) -> Any:
+        raise Refusal("unknown_schema", self.detail)
+
+
+def schema_class(kind: str) -> Callable[[Schema, References], Deserializer]:
+    """Each needs an extra of its own, and is imported when its first message comes."""
+    if kind == "AVRO":
+        from sigaut_connectors.formats.avro import AvroSchema
+
+        return AvroSchema
+    if kind == "PROTOBUF":
+        from sigaut_connectors.formats.protobuf import ProtobufSchema
+
+        return ProtobufSchema
+    if kind != "JSON":
+        raise ValueError("only Avro, Protobuf and JSON Schema are read")
+    return JsonSchema
 
 
 class SchemaRegistry:
@@ -87,41 +71,55 @@ class SchemaRegistry:
         except (ValueError, TypeError, OSError) as error:
             fault = "its URL must start with http:// or https://" if "nvalid url" in str(error) else error
             raise UsageError(f"the schema registry's settings are not usable: {fault}") from None
-        self.schemas: dict[int | UUID, AvroSchema] = {}
+        self.schemas: dict[int | UUID, Deserializer] = {}
 
-    def schema(self, schema_id: int | UUID) -> AvroSchema:
+    def schema(self, schema_id: int | UUID) -> Deserializer:
         if schema_id not in self.schemas:
-            self.schemas[schema_id] = self.fetch(schema_id)
+            self.schemas[schema_id] = self.load(schema_id)
         return self.schemas[schema_id]
 
-    def fetch(self, schema_id: int | UUID) -> AvroSchema:
-        if isinstance(schema_id, UUID):
-            found = self.ask(lambda: self.client.get_schema_by_guid(str(schema_id)), schema_id)
-        else:
-            found = self.ask(lambda: self.client.get_schema(schema_id), schema_id)
-        if found.schema_type not in (None, "AVRO"):
-            raise Refusal("unknown_schema", f"schema {schema_id} is {found.schema_type}, and only Avro is read")
-        references = self.references(found, {})
+    def load(self, schema_id: int | UUID) -> Deserializer:
+        schema, form = self.fetch(schema_id, None), None
+        kind = schema.schema_type or "AVRO"
+        if kind == "PROTOBUF":  # asked for again, compiled; the client would answer from its cache
+            self.client.clear_caches()  # type: ignore[no-untyped-call]
+            form = "serialized"
+            schema = self.fetch(schema_id, form)
+        references = {} if kind == "JSON" else self.references(schema, form, {}, set())
         try:
-            return AvroSchema(found.schema_str, list(references.values()))
-        except Exception as error:
-            raise Refusal("unknown_schema", f"schema {schema_id} is not usable Avro: {shown(error)}") from None
+            return schema_class(kind)(schema, references)
+        except ImportError as error:
+            advice = f"run: pip install 'sigaut[{kind.lower()}]'"
+            return UnusableSchema(f"schema {schema_id} is {kind}, which needs more packages ({error}); {advice}")
+        except RunError:
+            raise
+        except Exception as error:  # the parsers raise whatever the text happens to cause
+            return UnusableSchema(f"schema {schema_id} is not usable {kind}: {shown(error)}")
 
-    def references(self, schema: Any, texts: dict[str, str]) -> dict[str, str]:
-        """The schemas that this one names, each after those that it needs itself."""
-        for reference in schema.references or ():
-            if reference.name not in texts:
-                found = self.ask(partial(self.client.get_version, reference.subject, reference.version), reference.name)
-                self.references(found.schema, texts)[reference.name] = found.schema.schema_str
-        return texts
+    def fetch(self, schema_id: int | UUID, form: str | None) -> Schema:
+        if isinstance(schema_id, UUID):
+            return self.ask(partial(self.client.get_schema_by_guid, str(schema_id), fmt=form), schema_id)
+        return self.ask(partial(self.client.get_schema, schema_id, fmt=form), schema_id)
 
-    def ask(self, request: Callable[[], Any], wanted: object) -> Any:
+    def references(self, schema: Schema, form: str | None, found: References, begun: set[Reference]) -> References:
+        for each in schema.references or ():
+            reference = Reference(each.name or "", each.subject or "", each.version or -1)
+            if reference not in begun:
+                begun.add(reference)
+                # A version that was deleted softly stays for the messages that were written with it.
+                request = partial(self.client.get_version, reference.subject, reference.version, True, form)
+                registered = self.ask(request, f"{reference.name} ({reference.subject}, version {reference.version})")
+                self.references(registered.schema, form, found, begun)
+                found[reference] = registered
+        return found
+
+    def ask(self, request: Callable[[], Answer], wanted: object) -> Answer:
         deadline, pause = time.monotonic() + self.patience, 0.1
         while True:
             try:
                 return request()
             except SchemaRegistryError as error:
-                if error.error_code == SCHEMA_NOT_FOUND:
+                if error.error_code in NOT_FOUND:
                     detail = f"the registry at {self.host} has no schema {wanted}; check --schema-registry"
                     raise Refusal("unknown_schema", detail) from None
                 fault, final = f"HTTP status {error.http_status_code}", error.http_status_code in REFUSED

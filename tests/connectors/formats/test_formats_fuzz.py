@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from sigaut_connectors.formats.confluent import NEED_REGISTRY
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.registry import FORMATS
 from sigaut_connectors.formats.settings import InputSettings
@@ -56,7 +57,7 @@ def check(item):
 
 
 @pytest.mark.parametrize("paths", PATHS)
-@pytest.mark.parametrize("name", ["auto", *(name for name in FORMATS if name != "avro")])
+@pytest.mark.parametrize("name", ["auto", *(name for name in FORMATS if name not in NEED_REGISTRY)])
 def test_damaged_messages(name, paths):
     noise = random.Random(f"{name}{paths}")
     decoder = Decoder(InputSettings(format=name, **paths))
