@@ -6,7 +6,8 @@ cdef class Forecast:
     cdef readonly bytes packed
     cdef readonly tuple shape
     cdef readonly object probabilities, distribution, correction, reason, surprise, skill, coverage
-    cdef readonly double novelty
+    cdef readonly object chance_above, chance_below, step_above, step_below
+    cdef readonly double novelty, anomaly
 
 @cython.final
 @cython.no_gc
@@ -21,4 +22,4 @@ cpdef Correction make_correction(
 )
 
 @cython.locals(made=Forecast)
-cpdef Forecast make_forecast(tuple forecast_fields, tuple trust)
+cpdef Forecast make_forecast(tuple forecast_fields, tuple trust, tuple signs=*)

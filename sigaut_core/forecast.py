@@ -71,6 +71,9 @@ class Forecast:
     - `surprise`: -log10 of this reading's two-sided tail probability under the previous forecast, if there was one.
     - `skill`: 1 less the running error of the next-step median, over that of repeating the last value.
     - `coverage`: the running share of readings inside the outermost quantiles announced one step before.
+    - `anomaly`: from 0 to 1, how unusual the sensor's behaviour is by its own history. 0.5 is enough for an alert.
+    - `chance_above`, `chance_below`: the probability that any reading within the horizon is beyond the forecaster's
+      limit. `step_above` and `step_below` tell when that is likely, from 1. All are None with no limit or no quantiles.
     """
 
     packed: bytes | None
@@ -83,6 +86,11 @@ class Forecast:
     surprise: float | None
     skill: float | None
     coverage: float | None
+    anomaly: float
+    chance_above: float | None
+    chance_below: float | None
+    step_above: int | None
+    step_below: int | None
 
     @property
     def quantiles(self) -> "NDArray[np.float64] | None":
@@ -101,14 +109,17 @@ class Forecast:
 
     def __reduce__(self) -> tuple[Any, ...]:
         forecast_fields = (self.packed, self.shape, self.probabilities, self.distribution, self.reason, self.correction)
-        return make_forecast, (forecast_fields, (self.novelty, self.surprise, self.skill, self.coverage))
+        signs = (self.anomaly, self.chance_above, self.chance_below, self.step_above, self.step_below)
+        return make_forecast, (forecast_fields, (self.novelty, self.surprise, self.skill, self.coverage), signs)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Forecast) and self.__reduce__() == other.__reduce__()
 
 
-def make_forecast(forecast_fields: tuple[Any, ...], trust: tuple[Any, ...]) -> Forecast:
+def make_forecast(forecast_fields: tuple[Any, ...], trust: tuple[Any, ...], signs: tuple[Any, ...] = ()) -> Forecast:
     made = Forecast.__new__(Forecast)
     made.packed, made.shape, made.probabilities, made.distribution, made.reason, made.correction = forecast_fields
     made.novelty, made.surprise, made.skill, made.coverage = trust
+    if signs:
+        made.anomaly, made.chance_above, made.chance_below, made.step_above, made.step_below = signs
     return made

@@ -1,4 +1,5 @@
 from libc.math cimport isfinite
+from sigaut_core.alerts.monitor cimport Monitor
 from sigaut_core.forecast cimport Forecast
 from sigaut_core.base.model cimport Model
 
@@ -7,11 +8,12 @@ cdef int _NUMBER
 cdef class Forecaster:
     cdef readonly int horizon
     cdef readonly tuple quantiles
-    cdef readonly object model
+    cdef readonly object model, above, below
     cdef long long _seed, _readings
     cdef bint _has_model
     cdef int _kind
     cdef readonly Model _engine
+    cdef readonly Monitor _monitor
     cdef object __weakref__
 
     cpdef Forecast update(self, object value)

@@ -8,6 +8,8 @@ import cython
 import msgspec
 
 from sigaut_core import snapshot
+from sigaut_core.alerts.choose_monitor import build_monitor, checked_limit
+from sigaut_core.alerts.monitor import Scope
 from sigaut_core.base.readings import CLASS, LONGEST_VECTOR, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_core.base.warm_up_buffer import WarmUpBuffer
 from sigaut_core.choose_model import build_model
@@ -17,6 +19,7 @@ from sigaut_core.settings import HORIZON, QUANTILES, WARM_UP, ModelSettings, che
 if not cython.compiled:
     from math import isfinite
 
+    from sigaut_core.alerts.monitor import Monitor
     from sigaut_core.base.model import Model
     from sigaut_core.forecast import Forecast
 
@@ -33,7 +36,8 @@ class Forecaster:
     >>> forecast.quantiles[:4, 1].round().tolist()
     [20.0, 21.0, 22.0, 21.0]
 
-    `seed` only chooses the lookahead's samples; the dataflow passes the sensor's id.
+    `seed` only chooses the lookahead's samples; the dataflow passes the sensor's id. With a limit `above` or
+    `below`, each forecast gives the chance of passing it within the horizon.
     """
 
     def __init__(
@@ -43,6 +47,8 @@ class Forecaster:
         *,
         model: ModelSettings | None = None,
         seed: int | str = 0,
+        above: float | None = None,
+        below: float | None = None,
     ) -> None:
         if model is not None and not isinstance(model, ModelSettings):
             raise TypeError(f"model is a {type(model).__name__}; pass a sigaut_core.ModelSettings")
@@ -54,6 +60,8 @@ class Forecaster:
         self._readings = 0
         self._engine: Model = WarmUpBuffer()
         self._has_model = False
+        self._monitor: Monitor | None = None
+        self._set_limits(above, below)
 
     def update(self, value: Any) -> Forecast:
         """Take the next reading on the sensor's grid: a number, a list of numbers, text or a boolean.
@@ -61,9 +69,9 @@ class Forecaster:
         NaN, infinity and None are missing readings. A reading of another kind than the sensor's is refused with a
         TypeError, and changes nothing.
         """
-        if type(value) is float and self._kind == _NUMBER and self._has_model and isfinite(value):
+        if type(value) is float and self._kind == _NUMBER and self._monitor is not None and isfinite(value):
             self._readings += 1
-            return self._engine.update(value)
+            return self._monitor.update(self._engine, value)
         return self._update_slowly(value)
 
     def _update_slowly(self, value: Any) -> Forecast:
@@ -74,7 +82,8 @@ class Forecaster:
             self._readings += 1
             if isinstance(self._engine, WarmUpBuffer) and self._engine.is_full:
                 self._engine, self._has_model = self._engine.hand_over(self._build(kind)), True
-        return self._engine.update(value)
+                self._start_monitor()
+        return self._engine.update(value) if self._monitor is None else self._monitor.update(self._engine, value)
 
     def _change_kind(self, kind: int) -> None:
         # Text such as "starting" before a sensor's first number must not make it a sensor of classes.
@@ -83,6 +92,17 @@ class Forecaster:
         has_model = kind != NUMBER or bool(self.model.automata)
         self._engine = self._build(kind) if has_model else WarmUpBuffer()
         self._kind, self._readings, self._has_model = kind, 0, has_model
+        self._start_monitor()
+
+    def _start_monitor(self) -> None:
+        self._monitor = build_monitor(self._kind, self.model) if self._has_model else None
+        self._set_limits(self.above, self.below)
+
+    def _set_limits(self, above: float | None, below: float | None) -> None:
+        """Also points the monitor at `_engine`, so call it whenever that is replaced."""
+        self.above, self.below = checked_limit("above", above), checked_limit("below", below)
+        if self._monitor is not None:
+            self._monitor.attach(self._engine, Scope(self.horizon, self.quantiles, self.above, self.below))
 
     def _build(self, kind: int) -> Model:
         return build_model(kind, self.horizon, self.quantiles, self.model, self._seed)
@@ -93,6 +113,8 @@ class Forecaster:
             raise ValueError(f"steps is {steps}; time only goes forward")
         if steps:
             self._engine.skip(steps)
+            if self._monitor is not None:
+                self._monitor.skip(steps)
 
     def describe(self) -> dict[str, Any]:
         """What the model has learnt, as plain data for a person to read. Its keys may change between releases."""
@@ -102,7 +124,8 @@ class Forecaster:
         """A snapshot, from which `from_bytes` makes a forecaster that goes on exactly as this one does."""
         model = msgspec.to_builtins(self.model)
         settings = {"horizon": self.horizon, "quantiles": self.quantiles, "seed": self._seed, "model": model}
-        return snapshot.seal(settings, [self._kind, self._readings, self._has_model, self._engine.save()])
+        alerts = [self.above, self.below, None if self._monitor is None else self._monitor.save()]
+        return snapshot.seal(settings, [self._kind, self._readings, self._has_model, self._engine.save(), alerts])
 
     @classmethod
     def from_bytes(cls, data: bytes, *, model: ModelSettings | None = None) -> Self:
@@ -119,12 +142,16 @@ class Forecaster:
         return forecaster
 
     def _restore(self, state: Any) -> None:
-        self._kind, self._readings, self._has_model, engine = state
+        self._kind, self._readings, self._has_model, engine, *alerts = state
         require(CLASS <= self._kind <= LONGEST_VECTOR, "no such kind of reading")
         require(self._kind != MISSING if self._has_model else self._kind in (MISSING, NUMBER), "the model has no kind")
         if self._has_model:
             self._engine = self._build(self._kind)
         self._engine.load(engine)
+        self.above, self.below, monitor = alerts[0] if alerts else (None, None, None)  # format 1 has none
+        self._start_monitor()
+        if self._monitor is not None and monitor is not None:
+            self._monitor.load(monitor)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickle, (type(self), self.to_bytes(), self.model)

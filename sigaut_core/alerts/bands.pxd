@@ -1,0 +1,14 @@
+cimport cython
+from sigaut_core.bank.bank cimport Bank
+from sigaut_core.forecast cimport Forecast
+
+@cython.no_gc
+cdef class Bands:
+    cdef public double low, middle, high
+
+    cpdef bint read(self, Py_ssize_t step) except -1
+    cpdef follow(self, Forecast forecast)
+
+@cython.final
+cdef class BankBands(Bands):
+    cdef Bank bank

@@ -1,0 +1,72 @@
+"""The median and the 80% band of a model's latest forecast, whichever quantiles the user asked for."""
+
+from typing import Any
+
+import cython
+
+if not cython.compiled:
+    from sigaut_core.bank.bank import Bank
+    from sigaut_core.forecast import Forecast
+
+
+class Bands:
+    low: float
+    middle: float
+    high: float
+
+    def read(self, step: int) -> bool:
+        """Set `low`, `middle` and `high` to those of a step, counted from 0. False if there is no forecast."""
+        raise NotImplementedError
+
+    def follow(self, forecast: Forecast | None) -> None:
+        """The model has made this forecast. None means that steps have passed with none."""
+
+
+class BankBands(Bands):
+    """The bank has them even where it abstains, and across gaps."""
+
+    def __init__(self, bank: Bank) -> None:
+        self.bank = bank
+
+    def read(self, step: int) -> bool:
+        builder = self.bank.builder
+        self.low, self.middle = builder.quantile(step, builder.low), builder.quantile(step, builder.middle)
+        self.high = builder.quantile(step, builder.high)
+        return self.bank.readings > 0
+
+
+class PublishedBands(Bands):
+    """Those of one component of any model, scaled from the outermost quantiles that it published."""
+
+    def __init__(self, levels: tuple[float, ...], component: int) -> None:
+        from statistics import NormalDist  # slow to import, and seldom needed
+
+        self.component, self.count = component, len(levels)
+        self.scores = [NormalDist().inv_cdf(level) / NormalDist().inv_cdf(0.9) for level in levels]
+        self.centre = min(range(len(levels)), key=[abs(score) for score in self.scores].__getitem__)
+        self.numbers: Any = None
+        self.width = 1
+
+    def follow(self, forecast: Forecast | None) -> None:
+        self.numbers = None
+        if forecast is not None and forecast.packed is not None:
+            self.numbers = memoryview(forecast.packed).cast("d")
+            self.width = forecast.shape[2] if len(forecast.shape) > 2 else 1
+
+    def read(self, step: int) -> bool:
+        if self.numbers is None:
+            return False
+        row = self.numbers[step * self.count * self.width + self.component :: self.width]
+        scores, centre, last = self.scores, self.centre, self.count - 1
+        whole = (row[last] - row[0]) / (scores[last] - scores[0]) if last else 0.0
+        down = (row[centre] - row[0]) / (scores[centre] - scores[0]) if centre else whole
+        up = (row[last] - row[centre]) / (scores[last] - scores[centre]) if centre < last else whole
+        self.middle = row[centre] - scores[centre] * whole
+        self.low, self.high = self.middle - down, self.middle + up
+        return True
+
+
+def bands_of(model: Any, levels: tuple[float, ...], component: int) -> Bands:
+    if isinstance(model, Bank):
+        return BankBands(model)
+    return BankBands(model.banks[component]) if hasattr(model, "banks") else PublishedBands(levels, component)

@@ -1,0 +1,35 @@
+cimport cython
+from libc.math cimport fabs, isfinite
+from sigaut_core.alerts.known_states cimport KnownStates
+from sigaut_core.alerts.sizes cimport BLOCK
+from sigaut_core.alerts.steadiness cimport Steadiness
+from sigaut_core.alerts.tail cimport Tail
+from sigaut_core.base.stored cimport Stored
+from sigaut_core.native.numeric cimport clip, limit
+
+cdef long long WARM_UP, FIRST_STATE
+cdef int JUMP, ERRATIC, STUCK, PATTERN
+cdef double NO_EVIDENCE, LONGEST_MEMORY, RANGE_FADING, SHORTEST_RUN
+cdef double JUMP_BAR, ERRATIC_BAR, STUCK_BAR, PATTERN_BAR
+
+@cython.final
+@cython.no_gc
+cdef class Detector(Stored):
+    cdef public long long readings, run, runs, unsettled
+    cdef public double last, bottom, top, usual_move, error_before, error_before_that, recent_error
+    cdef readonly Tail rises, falls, spells, repeats, distances
+    cdef readonly Steadiness steadiness
+    cdef readonly KnownStates states
+    cdef bint has_states
+    cdef int cause
+    cdef double evidence, expected
+
+    cdef double observe(self, double value, double expected) except? -99
+    cdef double within_reach(self, double value) noexcept
+    cdef double judge_jump(self, double error) noexcept
+    cdef double judge_spell(self, double error) noexcept
+    cdef double judge_repeat(self, double value) noexcept
+    cdef double judge_state(self, double value, double error) except? -99
+    cdef void propose(self, int cause, double evidence) noexcept
+    cdef void close_block(self) noexcept
+    cdef void skip(self, long long steps) noexcept

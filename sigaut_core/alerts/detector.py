@@ -1,0 +1,178 @@
+"""How unusual a stream of numbers is behaving, by its own history."""
+
+from typing import Any
+
+import cython
+
+from sigaut_core.alerts.finding import ANOMALY_WARM_UP, Finding
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from math import fabs, isfinite
+
+    from sigaut_core.alerts.known_states import KnownStates
+    from sigaut_core.alerts.sizes import BLOCK
+    from sigaut_core.alerts.steadiness import Steadiness
+    from sigaut_core.alerts.tail import Tail
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.native.numeric import clip, limit
+
+WARM_UP = ANOMALY_WARM_UP
+FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the memory.
+LONGEST_MEMORY = 4000.0
+RANGE_FADING = 0.0002
+SHORTEST_RUN = 4.0  # added to each run's length, so that a second repeat is not twice as odd as a first
+NO_EVIDENCE = -9.0
+
+JUMP, ERRATIC, STUCK, PATTERN = 0, 1, 2, 3
+
+# The rarity at which each sign is enough for an alert. The last is low, as its peaks are records of novelty themselves.
+JUMP_BAR = 4.3
+ERRATIC_BAR = 4.0
+STUCK_BAR = 4.5
+PATTERN_BAR = 2.85
+
+
+class Detector(Stored):
+    """Watches four signs, each against a `Tail` of its own.
+
+    - jump: the forecast's error, up (`rises`) or down (`falls`).
+    - erratic: a spell of large errors.
+    - stuck: the length of a run of equal readings.
+    - pattern: the distance from all known states. The light preset has none.
+    """
+
+    STORED = (
+        *("readings", "run", "runs", "unsettled", "last", "bottom", "top", "usual_move"),
+        *("error_before", "error_before_that", "recent_error", "rises", "falls", "spells", "repeats", "steadiness"),
+    )
+
+    def __init__(self, has_states: bool) -> None:
+        self.has_states = has_states
+        self.readings = self.run = self.runs = self.unsettled = 0
+        self.last = self.bottom = self.top = self.usual_move = 0.0
+        self.error_before = self.error_before_that = self.recent_error = 0.0
+        self.rises, self.falls, self.spells, self.repeats = Tail(0.17), Tail(0.17), Tail(0.17), Tail(0.45)
+        self.steadiness = Steadiness()
+        self.cause, self.evidence, self.expected = JUMP, NO_EVIDENCE, 0.0
+        self.states: KnownStates | None = None
+        self.distances = Tail(0.22) if has_states else None
+
+    def observe(self, value: float, expected: float) -> float:
+        """The evidence of an anomaly, in powers of ten: 0 is just enough. `expected` is NaN without a forecast."""
+        if not self.readings:
+            self.last = self.bottom = self.top = value
+        self.readings += 1
+        self.expected = expected if isfinite(expected) else self.last
+        reached = self.within_reach(value)
+        error = fabs(reached - self.within_reach(self.expected))
+        fading = RANGE_FADING * (self.top - self.bottom)
+        self.bottom, self.top = min(reached, self.bottom + fading), max(reached, self.top - fading)
+        move = min(fabs(value - self.last), self.top - self.bottom)
+        self.usual_move += (move - self.usual_move) / min(self.readings, 500)
+        self.steadiness.observe(error)
+
+        jump, spell = self.judge_jump(value - self.expected), self.judge_spell(error)
+        stuck, pattern = self.judge_repeat(value), self.judge_state(reached, error)
+        steady, heavy = self.steadiness.steady, self.steadiness.steady * self.steadiness.heavy
+        self.evidence = NO_EVIDENCE
+        self.propose(JUMP, jump - JUMP_BAR - 0.3 * steady - 0.6 * heavy)
+        self.propose(ERRATIC, spell - ERRATIC_BAR - 0.3 * steady - 0.6 * heavy)
+        self.propose(STUCK, stuck - STUCK_BAR)
+        support = 0.15 * (1 + steady) * limit(spell - 2, 2) + 0.1 * limit(jump - 2, 2)
+        self.propose(PATTERN, pattern + support - PATTERN_BAR - 0.9 * steady - 2.2 * heavy)
+        if self.cause == PATTERN and jump > JUMP_BAR - 1:
+            self.cause = JUMP  # the plainer account of the two
+
+        self.last = value
+        if self.readings % BLOCK == 0:
+            self.close_block()
+        return self.evidence if self.readings > WARM_UP else NO_EVIDENCE
+
+    def within_reach(self, value: float) -> float:
+        """An absurd reading would linger in the averages for hundreds more, so it is cut to three times the range."""
+        reach = 3 * (self.top - self.bottom)
+        return clip(value, self.bottom - reach, self.top + reach) if reach and self.readings > BLOCK else value
+
+    def judge_jump(self, error: float) -> float:
+        # Where forecasts are exact, a rounding error must not look like a record.
+        floor = 0.05 * self.usual_move
+        size, tail = clip(fabs(error) + floor, 0, 1e37), self.rises if error > 0 else self.falls
+        self.rises.add(floor)
+        self.falls.add(floor)
+        tail.add(size)
+        return tail.rarity(size)
+
+    def judge_spell(self, error: float) -> float:
+        """The median of three errors ignores a lone spike."""
+        older, old = self.error_before_that, self.error_before
+        median = max(min(older, old), min(max(older, old), error))
+        self.error_before_that, self.error_before = old, error
+        self.recent_error += (median - self.recent_error) / 24
+        size = self.recent_error + 0.02 * self.usual_move
+        self.spells.add(size)
+        return self.spells.rarity(size)
+
+    def judge_repeat(self, value: float) -> float:
+        """A run teaches only once it has ended, so a sensor that stays stuck stays unusual."""
+        if value != self.last:
+            self.repeats.add(self.run + SHORTEST_RUN)
+            self.run, self.runs = 0, self.runs + 1
+            return 0.0
+        self.run += 1
+        return self.repeats.rarity(self.run + SHORTEST_RUN) if self.runs >= BLOCK else 0.0
+
+    def judge_state(self, value: float, error: float) -> float:
+        if self.distances is None or self.readings < FIRST_STATE:
+            return 0.0
+        if self.states is None:
+            self.states = KnownStates(value)
+        distance = self.states.visit(value, error) + 0.05 * self.usual_move
+        if self.unsettled:
+            self.unsettled -= 1
+            if self.bottom < value < self.top:
+                return 0.0
+        self.distances.add(distance)
+        return self.distances.rarity(distance)
+
+    def propose(self, cause: int, evidence: float) -> None:
+        if evidence > self.evidence:
+            self.cause, self.evidence = cause, evidence
+
+    def close_block(self) -> None:
+        # A young model's errors are large, and say little of what it will do, so they are forgotten sooner.
+        memory = clip(0.6 * self.readings, 150, LONGEST_MEMORY)
+        self.rises.close_block(memory)
+        self.falls.close_block(memory)
+        self.spells.close_block(memory)
+        self.repeats.close_block(2 * LONGEST_MEMORY)
+        self.steadiness.judge()
+        if self.states is not None and self.distances is not None:
+            self.states.close_block()
+            self.distances.close_block(LONGEST_MEMORY)
+
+    def skip(self, steps: int) -> None:
+        """After a gap the averages join two stretches that never met, which says nothing of the sensor."""
+        if steps >= 4:
+            self.unsettled = max(self.unsettled, 2 * min(steps, 32))
+
+    def finding(self) -> Finding:
+        """What the last reading's evidence rests on."""
+        if self.cause == STUCK:
+            return Finding("stuck", self.last, None, self.run + 1)
+        if self.cause == PATTERN and self.states is not None:
+            return Finding("pattern", self.last, self.states.nearest_value)
+        return Finding("jump" if self.cause == JUMP else "erratic", self.last, self.expected)
+
+    def save(self) -> list[Any]:
+        if self.states is None or self.distances is None:
+            return [Stored.save(self)]
+        return [Stored.save(self), self.states.save(), self.distances.save()]
+
+    def load(self, saved: Any) -> None:
+        Stored.load(self, saved[0])
+        require(min(self.readings, self.run, self.runs, self.unsettled) >= 0, "a count of the detector is negative")
+        if len(saved) > 1 and self.distances is not None:
+            self.states = KnownStates(0.0)
+            self.states.load(saved[1])
+            self.distances.load(saved[2])

@@ -1,0 +1,111 @@
+"""The states that a sensor has been in. It grows them as it goes, and a reading far from all of them is new."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from math import fabs
+
+    from sigaut_core.alerts.sizes import DIMENSIONS, MOST_STATES
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.native.arrays import Floats
+    from sigaut_core.native.clib import Pointer
+    from sigaut_core.native.numeric import decay, float_abs, limit
+
+WEIGHTS = [1.0, 1.0, 1.5, 3.0, 2.0, 3.0]  # averages move less than readings do
+MATURITY = 16.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
+FADING = 0.9984  # of the spacings, in each block: an old state gives way after some 10,000 readings
+LARGEST = 1e30
+FAR = 1e37
+
+
+class KnownStates(Stored):
+    """A state is a point: the last two readings, averages over 4, 16 and 64, and the average size of the errors.
+
+    `centres` holds the states by dimension, as distances from `origin`, since a float is too short for a large offset.
+    `spacings` has how far each lay from the others when it was added. A point that lies farther replaces the state of
+    the least spacing, so the states cover all that the sensor does, however seldom. `waits` counts down to maturity.
+    """
+
+    STORED = ("count", "origin", "previous", "fast", "medium", "slow", "error", "centres", "spacings", "waits")
+
+    def __init__(self, value: float) -> None:
+        self.count = 0
+        self.origin = self.previous = self.fast = self.medium = self.slow = self.nearest_value = value
+        self.error = 0.0
+        self.centres = Floats(DIMENSIONS * MOST_STATES)
+        self.spacings = Floats(MOST_STATES)
+        self.waits = Floats(MOST_STATES)
+
+    def visit(self, value: float, error: float) -> float:
+        """The distance from the nearest mature state, or 0 if there is none. Its reading becomes `nearest_value`."""
+        point = cython.declare(cython.float[DIMENSIONS])
+        distances = cython.declare(cython.float[MOST_STATES])
+        self.follow(value, error, point)
+        for state in range(MOST_STATES):
+            distances[state] = 0
+        for dimension in range(DIMENSIONS):
+            row = self.centres.at + dimension * MOST_STATES
+            for state in range(MOST_STATES):
+                distances[state] += float_abs(row[state] - point[dimension])
+        nearest = nearest_mature = FAR
+        waits, found = self.waits.at, -1
+        for state in range(self.count):
+            nearest = min(nearest, distances[state])
+            if waits[state] > 0:
+                waits[state] -= 1
+            elif distances[state] < nearest_mature:
+                nearest_mature, found = distances[state], state
+        self.nearest_value = self.origin + self.centres.at[found] if found >= 0 else value
+        self.consider(point, nearest)
+        return nearest_mature if found >= 0 else 0.0
+
+    def follow(self, value: float, error: float, point: "Pointer[float]") -> None:
+        self.fast += (value - self.fast) / 4
+        self.medium += (value - self.medium) / 16
+        self.slow += (value - self.slow) / 64
+        self.error += (error - self.error) / 32
+        point[0], point[1] = self.offset(value), self.offset(self.previous)
+        point[2], point[3], point[4] = self.offset(self.fast), self.offset(self.medium), self.offset(self.slow)
+        point[5] = limit(self.error, LARGEST)
+        for dimension in range(DIMENSIONS):
+            point[dimension] *= WEIGHTS[dimension]
+        self.previous = value
+
+    def offset(self, value: float) -> float:
+        return limit(value - self.origin, LARGEST)
+
+    def consider(self, point: "Pointer[float]", spacing: float) -> None:
+        """Make the point a state, if there is room or it lies farther from the others than some state did."""
+        if self.count < MOST_STATES and spacing > 0:
+            state, self.count = self.count, self.count + 1
+        elif self.count == MOST_STATES and spacing > self.spacings.at[self.weakest]:
+            state = self.weakest
+        else:
+            return
+        for dimension in range(DIMENSIONS):
+            self.centres.at[dimension * MOST_STATES + state] = point[dimension]
+        self.spacings.at[state], self.waits.at[state] = spacing if spacing < FAR else 0, MATURITY
+        self.find_weakest()
+
+    def find_weakest(self) -> None:
+        self.weakest = 0
+        for state in range(MOST_STATES):
+            if self.spacings.at[state] < self.spacings.at[self.weakest]:
+                self.weakest = state
+
+    def close_block(self) -> None:
+        decay(self.spacings.at, FADING, MOST_STATES)
+        self.find_weakest()
+        shift = self.offset(self.medium)
+        if fabs(shift) > 1000 * self.error:  # before a drift, such as a counter's, outgrows a float's digits
+            self.origin = self.medium
+            for dimension in range(DIMENSIONS - 1):
+                row = self.centres.at + dimension * MOST_STATES
+                for state in range(self.count):
+                    row[state] = limit(row[state] - WEIGHTS[dimension] * shift, 10 * LARGEST)
+
+    def check(self) -> None:
+        require(0 <= self.count <= MOST_STATES, "there are too many known states")
+        self.find_weakest()

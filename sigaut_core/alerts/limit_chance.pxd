@@ -1,0 +1,34 @@
+cimport cython
+from libc.math cimport fabs
+from sigaut_core.alerts.bands cimport Bands
+from sigaut_core.alerts.sizes cimport INPUTS, MOST_STEPS
+from sigaut_core.base.stored cimport Stored
+from sigaut_core.native.arrays cimport Floats, Longs
+from sigaut_core.native.numeric cimport clip, copy, limit, rough_exp2, rough_log2
+
+cdef long long MOST_PENDING, NEVER
+cdef double BAND_ODDS, PRIOR_VARIANCE, DRIFT
+
+cdef double probability(double odds) noexcept
+cdef double log_odds(double chance) noexcept
+cdef double squashed(double odds) noexcept
+
+@cython.final
+@cython.no_gc
+cdef class LimitChance(Stored):
+    cdef readonly double limit
+    cdef double sign
+    cdef readonly long long horizon, stride, slots
+    cdef public long long now, last_reading, last_passed, first, pending
+    cdef public double last, usual_move, nearest, lately_passed, usually_passed, lessons
+    cdef readonly Floats weights, covariance, inputs
+    cdef readonly Longs made
+    cdef readonly double chance
+    cdef readonly long long step
+
+    cdef void observe(self, double value) noexcept
+    cdef void skip(self, long long steps) noexcept
+    cdef int predict(self, Bands bands) except -1
+    cdef double odds_at(self, Bands bands, long long step) except? -99
+    cdef double combine(self, float* inputs) noexcept
+    cdef void learn(self, float* inputs, double passed) noexcept

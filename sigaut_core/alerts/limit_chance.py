@@ -1,0 +1,155 @@
+"""The chance that any reading within the horizon passes a limit. Odds here are base 2 logarithms of odds."""
+
+import cython
+
+from sigaut_core.errors import require
+
+if not cython.compiled:
+    from math import fabs
+
+    from sigaut_core.alerts.bands import Bands
+    from sigaut_core.alerts.sizes import INPUTS, MOST_STEPS
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.native.arrays import Floats, Longs
+    from sigaut_core.native.clib import Pointer
+    from sigaut_core.native.numeric import clip, copy, limit, rough_exp2, rough_log2
+
+MOST_PENDING = 12  # forecasts that wait for their outcome; a longer horizon learns from every few
+NEVER = -(2**40)
+BAND_ODDS = 3.17  # of staying under the 0.9 quantile
+PRIOR_VARIANCE = 0.1
+DRIFT = 0.0001
+
+
+def probability(odds: float) -> float:
+    return 1 / (1 + rough_exp2(-odds))
+
+
+def log_odds(chance: float) -> float:
+    return rough_log2(clip(chance, 1e-6, 1) / clip(1 - chance, 1e-6, 1))
+
+
+def squashed(odds: float) -> float:
+    """Far outside the band, errors have heavier tails than the logistic curve."""
+    size = 4 * rough_log2(1 + clip(fabs(odds), 0, 60) / 4)
+    return size if odds > 0 else -size
+
+
+class LimitChance(Stored):
+    """The steps' own chances bound it: it is at least the largest, and is what independent steps would give at most.
+
+    A logistic regression starts halfway between the two and learns the rest, from those and from how lately and how
+    often the limit was passed. Its weights follow a Kalman filter, which needs no learning rate. `made` and `inputs`
+    are a ring of the forecasts whose horizon has not yet passed. `sign` is -1 for a lower limit, which is mirrored.
+    """
+
+    STORED = (
+        *("now", "last_reading", "last_passed", "first", "pending", "last", "usual_move", "nearest"),
+        *("lately_passed", "usually_passed", "lessons", "weights", "covariance", "made", "inputs"),
+    )
+
+    def __init__(self, limit: float, sign: float, horizon: int) -> None:
+        self.limit, self.sign, self.horizon = limit, sign, horizon
+        self.stride = (horizon + MOST_PENDING - 1) // MOST_PENDING
+        self.slots = horizon // self.stride + 1
+        self.now = self.first = self.pending = self.step = 0
+        self.last_reading = self.last_passed = NEVER
+        self.last = self.usual_move = self.nearest = self.lately_passed = self.usually_passed = 0.0
+        self.lessons = self.chance = 0.0
+        self.weights, self.covariance = Floats(INPUTS), Floats(INPUTS * INPUTS)
+        self.made, self.inputs = Longs(self.slots), Floats(self.slots * INPUTS)
+        self.weights.at[1] = self.weights.at[2] = 0.5
+        for index in range(INPUTS):
+            self.covariance.at[index * INPUTS + index] = PRIOR_VARIANCE
+
+    def observe(self, value: float) -> None:
+        self.now += 1
+        while self.pending and self.made.at[self.first] + self.horizon < self.now:
+            made = self.made.at[self.first]
+            if self.last_reading > made:
+                self.learn(self.inputs.at + self.first * INPUTS, self.last_passed > made)
+            self.first, self.pending = (self.first + 1) % self.slots, self.pending - 1
+        excess = limit(self.sign * (value - self.limit), 1e300)
+        if self.last_reading == NEVER:
+            self.last = self.nearest = excess
+        self.usual_move += 0.02 * (min(fabs(excess - self.last), 10 * self.usual_move or 1e300) - self.usual_move)
+        self.nearest = max(excess, self.nearest + (excess - self.nearest) / (2 * self.horizon + 4))
+        self.last, self.last_reading = excess, self.now
+        if excess > 0:
+            self.last_passed = self.now
+
+    def skip(self, steps: int) -> None:
+        self.now = min(self.now + min(steps, 2**32), 2**61)
+
+    def predict(self, bands: Bands) -> int:
+        """Set `chance`, and `step`: the first whose own chance is half of the largest."""
+        hop = (self.horizon + MOST_STEPS - 1) // MOST_STEPS
+        by_step = cython.declare(cython.float[MOST_STEPS])
+        count, largest, none_passes = (self.horizon + hop - 1) // hop, -99.0, 1.0
+        for index in range(count):
+            by_step[index] = self.odds_at(bands, index * hop)
+            largest = max(largest, by_step[index])
+            none_passes *= probability(-by_step[index])
+        index, half = 0, log_odds(probability(largest) / 2)
+        while by_step[index] < min(half, largest):
+            index += 1
+        self.step = index * hop + 1
+
+        inputs = cython.declare(cython.float[INPUTS])
+        inputs[0], inputs[1], inputs[2] = 3, largest, max(log_odds(1 - none_passes), largest)
+        inputs[3] = by_step[count - 1] - largest
+        # These four are 0 for a limit that has never been near, which leaves a first approach to the forecast.
+        inputs[4] = 6.0 * self.horizon / (self.horizon + self.now - self.last_passed)
+        inputs[5] = 5 * self.lately_passed
+        inputs[6] = 5 * self.usually_passed
+        inputs[7] = 5 * probability(limit(2 * self.nearest / (self.usual_move + 1e-300), 30))
+        self.chance = probability(self.combine(inputs))
+        newest = (self.first + self.pending + self.slots - 1) % self.slots
+        if self.pending < self.slots and (not self.pending or self.now - self.made.at[newest] >= self.stride):
+            slot, self.pending = (newest + 1) % self.slots, self.pending + 1
+            self.made.at[slot] = self.now
+            copy(self.inputs.at + slot * INPUTS, inputs, INPUTS)
+        return 0
+
+    def odds_at(self, bands: Bands, step: int) -> float:
+        bands.read(step)
+        excess = self.sign * (bands.middle - self.limit)
+        reach = bands.high - bands.middle if self.limit > bands.middle else bands.middle - bands.low
+        reach = max(reach, 0.1 * (bands.high - bands.low), 0.05 * self.usual_move, 1e-300)
+        # A sensor that rests on the limit has not passed it.
+        return squashed(BAND_ODDS * excess / reach if excess else -BAND_ODDS)
+
+    def combine(self, inputs: "Pointer[float]") -> float:
+        odds = 0.0
+        for index in range(INPUTS):
+            odds += self.weights.at[index] * inputs[index]
+        return limit(odds, 20)
+
+    def learn(self, inputs: "Pointer[float]", passed: float) -> None:
+        # Forecasts that wait together share most of their horizon, so each is a fraction of a lesson.
+        worth = 2.0 / (self.slots + 1)
+        self.lessons = min(self.lessons + 1, 1000)
+        self.lately_passed += max(worth / 8, 1 / self.lessons) * (passed - self.lately_passed)
+        self.usually_passed += (passed - self.usually_passed) / self.lessons
+        chance = probability(self.combine(inputs))
+        gain = cython.declare(cython.float[INPUTS])
+        covariance, spread = self.covariance.at, 0.0
+        for row in range(INPUTS):
+            gain[row] = 0
+            for column in range(INPUTS):
+                gain[row] += covariance[row * INPUTS + column] * inputs[column]
+            spread += gain[row] * inputs[row]
+        curvature = 0.48 * worth * max(chance * (1 - chance), 0.25 * (passed - chance) ** 2)
+        damping = 1 / (1 + curvature * max(spread, 0))
+        for row in range(INPUTS):
+            self.weights.at[row] += 0.69 * worth * damping * (passed - chance) * gain[row]
+            for column in range(INPUTS):
+                covariance[row * INPUTS + column] -= curvature * damping * (gain[row] * gain[column])
+            if covariance[row * INPUTS + row] < PRIOR_VARIANCE:
+                covariance[row * INPUTS + row] += worth * DRIFT
+
+    def check(self) -> None:
+        require(
+            0 <= self.first < self.slots and 0 <= self.pending <= self.slots, "a limit's forecasts are out of range"
+        )
+        require(NEVER <= self.last_passed <= self.now <= 2**61, "a limit's instants are out of order")

@@ -1,0 +1,6 @@
+PEAKS: int
+BLOCK: int
+MOST_STATES: int
+DIMENSIONS: int
+INPUTS: int
+MOST_STEPS: int
