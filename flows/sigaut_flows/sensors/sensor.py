@@ -6,6 +6,7 @@ from typing import Any
 
 import cython
 
+from sigaut_connectors.formats.missing import ALSO_CLASSES
 from sigaut_connectors.messages import DeadLetter, Reading, Record
 from sigaut_core.base.readings import CLASS, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_core.errors import SnapshotError, require
@@ -123,6 +124,9 @@ class Sensor:
         if kind == MISSING:
             return True
         if kind != self.kind and self.kind != MISSING:
+            if kind == CLASS and str(reading.value).lower() in ALSO_CLASSES:  # "None" among numbers
+                reading.value = float("nan")
+                return True
             if not self.should_switch_kind(kind):
                 placed.append(wrong_kind(reading, kind_name(kind), kind_name(self.kind)))
                 return False
