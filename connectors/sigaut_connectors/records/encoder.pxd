@@ -27,6 +27,8 @@ cdef class RecordEncoder:
 cdef int write_id(JsonWriter out, Subject about, int64_t seq, bytes ending) except -1
 cdef int write_heading(JsonWriter out, Subject about, bytes ending) except -1
 cdef int write_clock(JsonWriter out, Subject about) except -1
+cdef int write_signs(JsonWriter out, Subject about, Forecast forecast) except -1
+cdef int write_step_time(JsonWriter out, Subject about, int64_t step) except -1
 cdef int write_field(JsonWriter out, bytes key, object value) except -1
 cdef int write_revision(JsonWriter out, Subject about, int64_t step, object was, object now) except -1
 @cython.locals(was="const double*", now="const double*", step=int64_t)

@@ -58,6 +58,7 @@ class RecordEncoder:
         write_field(out, b',"surprise":', forecast.surprise)
         write_field(out, b',"skill":', forecast.skill)
         write_field(out, b',"coverage":', forecast.coverage)
+        write_signs(out, about, forecast)
         packed, probabilities = forecast.packed, forecast.probabilities
         if packed is not None:
             self.quantiles(out, packed, len(forecast.shape) > 2)
@@ -151,6 +152,26 @@ def write_clock(out: JsonWriter, about: Subject) -> int:
     return 0
 
 
+def write_signs(out: JsonWriter, about: Subject, forecast: Forecast) -> int:
+    out.raw(b',"anomaly":')
+    out.number(forecast.anomaly)
+    if forecast.step_above is not None:
+        write_field(out, b',"chance_above":', forecast.chance_above)
+        out.raw(b',"time_above":')
+        write_step_time(out, about, forecast.step_above)
+    if forecast.step_below is not None:
+        write_field(out, b',"chance_below":', forecast.chance_below)
+        out.raw(b',"time_below":')
+        write_step_time(out, about, forecast.step_below)
+    return 0
+
+
+def write_step_time(out: JsonWriter, about: Subject, step: int) -> int:
+    if about.times is None:
+        return out.time(about.ts, step * about.interval)
+    return out.time(about.times[step - 1], 0.0)
+
+
 def write_field(out: JsonWriter, key: bytes, value: Any) -> int:
     out.raw(key)
     return out.value(value)
@@ -158,10 +179,7 @@ def write_field(out: JsonWriter, key: bytes, value: Any) -> int:
 
 def write_revision(out: JsonWriter, about: Subject, step: int, was: Any, now: Any) -> int:
     out.raw(b'{"ts":')
-    if about.times is None:
-        out.time(about.ts, step * about.interval)
-    else:
-        out.time(about.times[step - 1], 0.0)
+    write_step_time(out, about, step)
     write_field(out, b',"was":', was)
     write_field(out, b',"now":', now)
     return out.raw(b"},")

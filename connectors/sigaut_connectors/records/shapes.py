@@ -25,6 +25,9 @@ Probabilities = Annotated[
     dict[str, Annotated[list[Share], Meta(min_length=1)]],
     Meta(description="For each class, its probability at each step."),
 ]
+Chance = Annotated[Share, Meta(description="That any reading within the horizon is beyond the limit.")]
+LikelyTime = Annotated[Time, Meta(description="When the limit is likely to be passed, if it is.")]
+AlertKind = Literal["anomaly", "limit", "silent"]
 
 
 class Shape(Struct, kw_only=True, gc=False):
@@ -47,6 +50,11 @@ class ForecastRecord(Shape, tag="forecast", kw_only=True):
     surprise: Annotated[float, Meta(ge=0)] | None
     skill: Annotated[float, Meta(le=1)] | None
     coverage: Share | None
+    anomaly: Annotated[Share, Meta(description="How unusual the sensor's behaviour is.")] | UnsetType = UNSET
+    chance_above: Chance | UnsetType = UNSET
+    time_above: LikelyTime | UnsetType = UNSET
+    chance_below: Chance | UnsetType = UNSET
+    time_below: LikelyTime | UnsetType = UNSET
     quantiles: Quantiles | UnsetType = UNSET
     probabilities: Probabilities | UnsetType = UNSET
 
@@ -98,4 +106,34 @@ class DeadLetterRecord(Shape, tag="dead_letter", kw_only=True):
     RULES: ClassVar[dict[str, Any]] = {"oneOf": [{"required": ["raw"]}, {"required": ["raw_base64"]}]}
 
 
-AnyRecord = ForecastRecord | CorrectionRecord | DeadLetterRecord
+class AlertRecord(Shape, tag="alert", kw_only=True):
+    id: Annotated[str, Meta(pattern=":[0-9]+:(anomaly|limit|silent):(open|closed|closed:forgotten)$")]
+    sensor: Text
+    seq: Count
+    ts: Time
+    kind: AlertKind
+    state: Literal["open", "closed"]
+    message: Text
+    cause: Annotated[str, Meta(examples=["jump", "erratic", "pattern", "stuck"])] | UnsetType = UNSET
+    anomaly: Share | UnsetType = UNSET
+    value: Value | UnsetType = UNSET
+    expected: float | str | UnsetType = UNSET
+    readings: Annotated[Count, Meta(description="For which the value has been stuck.")] | UnsetType = UNSET
+    component: Annotated[Count, Meta(description="Of a vector, from 0.")] | UnsetType = UNSET
+    side: Literal["above", "below"] | UnsetType = UNSET
+    limit: float | UnsetType = UNSET
+    chance: Chance | UnsetType = UNSET
+    likely_ts: LikelyTime | UnsetType = UNSET
+    within: Annotated[float, Meta(description="The horizon, or the silence allowed, in seconds.")] | UnsetType = UNSET
+    last_ts: Annotated[Time, Meta(description="Of a silent sensor's last reading.")] | UnsetType = UNSET
+    noticed_ts: Annotated[Time, Meta(description="Of the reading that showed it overdue.")] | UnsetType = UNSET
+    closes: Annotated[str, Meta(description="The id of the alert that opened the episode.")] | UnsetType = UNSET
+    opened_ts: Time | UnsetType = UNSET
+
+    RULES: ClassVar[dict[str, Any]] = {
+        "if": {"properties": {"state": {"const": "closed"}}},
+        "then": {"required": ["closes", "opened_ts"]},
+    }
+
+
+AnyRecord = ForecastRecord | CorrectionRecord | DeadLetterRecord | AlertRecord

@@ -12,6 +12,7 @@ from sigaut_connectors.durations import format_duration, parse_duration
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.records.formats.table import OUTPUT_FORMATS
 from sigaut_core.settings import HORIZON, LONGEST_HORIZON, QUANTILES, ModelSettings, checked_horizon, checked_quantiles
+from sigaut_flows.settings.alerts import AlertSettings
 from sigaut_flows.settings.clock import LONGEST_SECONDS, ROUND_WINDOWS, ClockSettings, default_window, steps_in
 
 Corrections = Literal["material", "all", "off"]
@@ -37,6 +38,7 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
     output_format: str = "json"
     clock: ClockSettings = ClockSettings()
     model: ModelSettings = ModelSettings()
+    alerting: AlertSettings = AlertSettings()
     sensors: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:

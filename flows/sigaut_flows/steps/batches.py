@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from sigaut_connectors.messages import DeadLetter, Reading, Record
+from sigaut_connectors.records.shapes import AlertRecord
 from sigaut_flows.sensors.sensor import Output
 from sigaut_flows.storage.rows import Command
 
@@ -55,13 +56,20 @@ class BatchOutput(MsgpackPickled):
     record_places: list[int] = []
     letters: list[DeadLetter] = []
     letter_places: list[int] = []
+    alerts: list[AlertRecord] = []
+    alert_places: list[int] = []
 
     def add(self, made: Output, place: int) -> None:
-        records, letters = made
+        records, others = made
         self.records += records
         self.record_places += [place] * len(records)
-        self.letters += letters
-        self.letter_places += [place] * len(letters)
+        for other in others:
+            if isinstance(other, AlertRecord):
+                self.alerts.append(other)
+                self.alert_places.append(place)
+            else:
+                self.letters.append(other)
+                self.letter_places.append(place)
 
     def absorb(self, other: "BatchOutput") -> None:
         self.done += other.done
@@ -69,6 +77,8 @@ class BatchOutput(MsgpackPickled):
         self.record_places += other.record_places
         self.letters += other.letters
         self.letter_places += other.letter_places
+        self.alerts += other.alerts
+        self.alert_places += other.alert_places
 
 
 class Batch(msgspec.Struct):

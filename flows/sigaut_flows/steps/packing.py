@@ -1,4 +1,4 @@
-"""Key each output by the process that made it, and account for their dead letters."""
+"""Key each output by the process that made it, and account for their dead letters and alerts."""
 
 import logging
 import time
@@ -23,6 +23,8 @@ class Packer:
         output = keyed[1]
         for letter in output.letters:
             self._account(letter)
+        for alert in output.alerts:
+            self.worker.status.counts[f"alerts {alert.kind} {alert.state}"] += 1
         return PROCESS_KEYS[self.worker.index], output
 
     def _account(self, letter: DeadLetter) -> None:

@@ -79,7 +79,7 @@ def test_a_forecast():
     assert ENCODER.forecast(ABOUT, 21.5, forecast([[21.2, 21.6, 22.0], [21.0, 21.7, 22.3]])) == (
         b'{"type":"forecast","id":"pump-7:1041:f","sensor":"pump-7","seq":1041,"ts":"2026-03-01T10:00:00Z",'
         b'"value":21.5,"interval":60.0,"status":"ok","novelty":0.0,"surprise":0.4,"skill":0.25,"coverage":null,'
-        b'"quantiles":{"0.1":[21.2,21.0],"0.5":[21.6,21.7],"0.9":[22.0,22.3]}}'
+        b'"anomaly":0.0,"quantiles":{"0.1":[21.2,21.0],"0.5":[21.6,21.7],"0.9":[22.0,22.3]}}'
     )
 
 

@@ -1,0 +1,1 @@
+"""From scores and silences to alerts that open and close. No Bytewax."""
