@@ -31,11 +31,27 @@ class Progress(NamedTuple):
     frontiers: list[tuple[int, int, int]]  # a run, a worker, and the first epoch that it had not finished
     commits: dict[int, int]  # by partition, the epoch before which replaced rows are gone
 
+    @staticmethod
+    def combined(parts: Iterable["Progress"]) -> "Progress":
+        whole = Progress([], [], {})
+        for part in parts:
+            whole.runs.extend(part.runs)
+            whole.frontiers.extend(part.frontiers)
+            whole.commits.update(part.commits)
+        return whole
+
     def resume_point(self) -> tuple[int, int]:
         """The last run, and the first epoch that is not stored whole."""
         last_run, workers, began_at = max(self.runs, default=(-1, 1, 0))
         reached = {worker: epoch for run, worker, epoch in sorted(self.frontiers) if run == last_run}
         return last_run, min(max(reached.get(worker, 0), began_at) for worker in range(workers))
+
+    def checked_resume_point(self) -> tuple[int, int]:
+        """For a job that has stopped. Going back to before a commit would mix the rows of different epochs."""
+        last_run, resume_at = self.resume_point()
+        if any(epoch >= resume_at for epoch in self.commits.values()):
+            raise of_different_ages()
+        return last_run, resume_at
 
 
 def partition(folder: Path, number: int) -> Path:
@@ -78,6 +94,22 @@ def drop_unfinished_snapshot(paths: list[Path], last_run: int, resume_at: int) -
     """
     _execute(paths, "DELETE FROM snaps WHERE snap_epoch >= ?", resume_at)
     _execute(paths, "DELETE FROM fronts WHERE ex_num > ?", last_run)
+    if resume_at > 1:  # so that however many crashes come, the commits differ by one epoch at most
+        _execute(
+            paths, "REPLACE INTO commits (part_index, commit_epoch) SELECT part_index, ? FROM parts", resume_at - 1
+        )
+
+
+def as_one_file(path: Path) -> Path:
+    """Empty the partition's write-ahead log into it."""
+    _execute([path], "PRAGMA wal_checkpoint(TRUNCATE)")
+    return path
+
+
+def remove(path: Path) -> None:
+    as_one_file(path)  # a log left behind would be applied to the next file of that name
+    for suffix in ("-wal", "-shm", ""):
+        Path(f"{path}{suffix}").unlink(missing_ok=True)
 
 
 def stored_keys(paths: Iterable[Path], step: str) -> set[str]:

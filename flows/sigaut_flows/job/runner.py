@@ -2,19 +2,20 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from pathlib import Path
 
-from sigaut_connectors.errors import RunError, UsageError
+from sigaut_connectors.errors import RunError, StoppedEarly, UsageError
 from sigaut_core.errors import PluginError
 from sigaut_flows.dataflow import build_flow
 from sigaut_flows.engine import execute
-from sigaut_flows.engine.recovery_db import STORE
-from sigaut_flows.job import progress, state_directory
-from sigaut_flows.job.shutdown import StoppedEarly, leaving_if_peers_stay, stopping_on_signals
+from sigaut_flows.job import hosts, progress, state_directory
+from sigaut_flows.job.lanes import lanes_for
+from sigaut_flows.job.shutdown import leaving_if_peers_stay, stopping_on_signals
+from sigaut_flows.job.state_directory import Store
 from sigaut_flows.process.status import Status
-from sigaut_flows.process.worker import Prepare, StopFlag, Worker
+from sigaut_flows.process.worker import Start, StopFlag, Worker
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.job import JobSettings, host_and_port
 from sigaut_flows.settings.load import Settings
@@ -31,56 +32,60 @@ def run(settings: Settings, sensors: SensorKind = Sensor) -> Status:
     check_addresses(settings)
     _check_model(settings, sensors)
     prepare = partial(_prepare, settings, sensors)
-    with ExitStack() as stack:
-        stack.enter_context(stopping_on_signals(stop))
-        if job.state is not None and not job.process_id:
-            stack.enter_context(state_directory.claimed(Path(job.state), settings))
+    with stopping_on_signals(stop):
         try:
-            status = _supervise(job, stop, prepare) if job.processes > 1 else _run_here(job, stop, prepare)
+            status = (_supervise if job.processes > 1 else _run_here)(settings, stop, prepare)
         except StoppedEarly:
             status = Status()
     progress.conclude(job, status, stopped=stop.is_set())
     return status
 
 
-def _run_here(job: JobSettings, stop: StopFlag, prepare: Prepare) -> Status:
+def _run_here(settings: Settings, stop: StopFlag, prepare: Callable[[Store, Worker], Start]) -> Status:
+    job = settings.job
     worker = Worker(job.process_id or 0, len(job.addresses) or 1, stop)
-    with _served(job, worker.report, stop), progress.logged(worker.report):
-        start = prepare(worker)
-        if worker.count > 1:
-            log.info("process %d of %d is waiting for the others", worker.index, worker.count)
+    with _served(job, worker.report, stop), progress.logged(worker.report), _claimed(settings, stop) as store:
+        start = prepare(store, worker)
+        if worker.count > 1 and store.folder is None:
+            log.info(hosts.WAITING, worker.index, worker.count)
         with leaving_if_peers_stay(worker) if worker.count > 1 else nullcontext():
             start([host_and_port(address) for address in job.addresses])
     return worker.report()
 
 
-def _supervise(job: JobSettings, stop: StopFlag, prepare: Prepare) -> Status:
+def _supervise(settings: Settings, stop: StopFlag, prepare: Callable[[Store, Worker], Start]) -> Status:
     from sigaut_flows.job.supervisor import Supervisor
 
+    job = settings.job
     workers = [Worker(index, job.processes, stop) for index in range(job.processes)]
     if not endpoint(job.source).partitioned and not endpoint(job.output).partitioned:
         # Process 0 has the reading to do, so the last one takes the writing.
         for worker in workers:
             worker.writer, worker.written = job.processes - 1, workers[0].written
-    supervisor = Supervisor(workers, prepare)
-    with closing(supervisor), _served(job, supervisor.status, stop), progress.logged(supervisor.status):
-        supervisor.wait()
+    # Every process lists all the partitions, and Bytewax deals them out.
+    with _claimed(settings, stop) as store:
+        supervisor = Supervisor(workers, partial(prepare, store))
+        with closing(supervisor), _served(job, supervisor.status, stop), progress.logged(supervisor.status):
+            supervisor.wait()
     return supervisor.status()
 
 
-def _prepare(settings: Settings, sensors: SensorKind, worker: Worker) -> Callable[[list[tuple[str, int]]], None]:
+def _claimed(settings: Settings, stop: StopFlag) -> AbstractContextManager[Store]:
     job = settings.job
-    worker.recovers = job.state is not None
-    store = None
-    if job.state is not None:
-        # Process 0 keeps every partition, so no rescale has files to move. Bytewax wants a folder of the others too.
-        store = Path(job.state, "no-store" if job.process_id else STORE)
-        store.mkdir(parents=True, exist_ok=True)
+    if job.state is None:
+        return nullcontext(Store(None, lanes_for(settings)))
+    if len(job.addresses) > 1:
+        return hosts.joined(Path(job.state), settings, stop)
+    return state_directory.claimed(Path(job.state), settings)
+
+
+def _prepare(settings: Settings, sensors: SensorKind, store: Store, worker: Worker) -> Start:
+    worker.recovers, worker.lanes = store.folder is not None, store.lanes
     try:
         flow = build_flow(settings, sensors, worker)
     except RunError as error:
         raise StoppedEarly(str(error)) if worker.stop.is_set() else error from None
-    return partial(execute.execute, flow, job.snapshot_interval, store, worker.index)
+    return partial(execute.execute, flow, settings.job.snapshot_interval, store.folder, worker.index)
 
 
 def _served(job: JobSettings, status: Callable[[], Status], stop: StopFlag) -> AbstractContextManager[None]:

@@ -1,62 +1,71 @@
 """The state directory: created on first use, locked while in use, and held to the job that it belongs to.
 
-job.json   the format's version, the input's name and the settings that the models learnt under
+job.json   the manifest
 lock       held by the running job
 store/     Bytewax's recovery partitions
+store-N/   those that process N of a cluster across hosts has
 """
 
 import fcntl
 import logging
-import os
 import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-import msgspec
 from bytewax.recovery import init_db_dir
+from msgspec.structs import replace
 
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_flows.engine import recovery_db
-from sigaut_flows.engine.envelope import RESTORE, STATE_FORMAT
+from sigaut_flows.engine.envelope import STATE_FORMAT
 from sigaut_flows.engine.execute import native_output_kept
-from sigaut_flows.engine.recovery_db import READ_STEP, SENSOR_STEP, STORE_STEP
+from sigaut_flows.engine.recovery_db import READ_STEP, SENSOR_STEP, STORE, STORE_STEP
+from sigaut_flows.job.lanes import widen_lanes
+from sigaut_flows.job.manifest import (
+    MANIFEST,
+    Manifest,
+    amend_manifest,
+    approve_change,
+    comparable_input,
+    manifest_of,
+    read_manifest,
+    write_manifest,
+)
 from sigaut_flows.job.migration import copy_sensors_to_shards
-from sigaut_flows.settings.fingerprint import learning_settings
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.steps.endpoints.table import endpoint
 
 log = logging.getLogger(__name__)
 
-MANIFEST, DRAFT = "job.json", "store.new"
+DRAFT = "store.new"
 LOCK_PATIENCE = 2.0  # seconds, for the processes of a job that was just killed to go
 
 
-class Manifest(msgspec.Struct):
-    """Holds no address and no Kafka option, as those may be secret, and may change."""
+class Store(NamedTuple):
+    """What a process runs on."""
 
-    format: int
-    input: str = ""
-    settings: dict[str, Any] = {}
+    folder: Path | None  # of its partitions; None in a job that stores nothing
+    lanes: int  # into which Kafka's partitions are dealt
 
 
 @contextmanager
-def claimed(state: Path, settings: Settings) -> Iterator[None]:
+def claimed(state: Path, settings: Settings) -> Iterator[Store]:
     """Make `state` ready to resume from, and keep other jobs out of it."""
     with locked(state):
         with writing(state):
-            _prepare(state, settings)
-        yield
+            lanes = prepare(state, settings)
+        yield Store(state / STORE, lanes)
 
 
 @contextmanager
 def opened(state: Path) -> Iterator[None]:
     """The same for a command that changes a state between two runs."""
     with locked(state), writing(state):
-        found, paths = read_manifest(state), recovery_db.all_partitions(state)
-        recovery_db.drop_unfinished_snapshot(paths, *_resume_point(paths))
-        _upgrade(state, found)
+        _drop_unfinished_snapshot(all_partitions(state))
+        _upgrade(state)
         yield
 
 
@@ -91,40 +100,58 @@ def _acquire(lock: int, state: Path) -> None:
             time.sleep(0.05)
 
 
-def _prepare(state: Path, settings: Settings) -> None:
-    wanted = _manifest_of(settings)
-    if not (state / recovery_db.STORE).exists() and ((state / DRAFT).exists() or not (state / MANIFEST).exists()):
+def all_partitions(state: Path) -> list[Path]:
+    """They must all be on this host."""
+    paths, hosts = recovery_db.all_partitions(state), read_manifest(state).hosts
+    if hosts > 1 and not all(path.exists() for path in paths):
+        raise UsageError(
+            f"{state} is a part of a state that {hosts} hosts share. Start them all once with --state-hosts 1, or "
+            f"copy the other hosts' {STORE}-*/part-* into {state / STORE}"
+        )
+    return paths
+
+
+def prepare(state: Path, settings: Settings) -> int:
+    """Gives the number of lanes."""
+    wanted = manifest_of(settings)
+    if not (state / STORE).exists() and ((state / DRAFT).exists() or not (state / MANIFEST).exists()):
         _create(state, wanted)
         log.info("%s held no state, so every sensor starts afresh", state)  # a lost volume looks the same
-    found, paths = read_manifest(state), recovery_db.all_partitions(state)
+    found, paths = read_manifest(state), all_partitions(state)
     recovery_db.check(paths)
-    recovery_db.drop_unfinished_snapshot(paths, *_resume_point(paths))
+    _drop_unfinished_snapshot(paths)
     is_changed = (found.input, found.settings) != (wanted.input, wanted.settings)
     if is_changed and any(recovery_db.stored_keys(paths, step) for step in (READ_STEP, STORE_STEP, SENSOR_STEP)):
-        _approve_change(state, found, wanted, settings)
-    _upgrade(state, found)
-    if found.input != wanted.input and not endpoint(settings.job.source).overlaps(_comparable(found, wanted)):
+        approve_change(state, found, wanted, settings)
+    _upgrade(state)
+    if found.input != wanted.input and not endpoint(settings.job.source).overlaps(comparable_input(found, wanted)):
         recovery_db.delete_step(paths, READ_STEP)
         for start in state.glob(f"{Path(recovery_db.KAFKA_START).stem}*.json"):
             start.unlink()
-    if is_changed:
-        _write_manifest(state, wanted)
+    amend_manifest(state, input=wanted.input, settings=wanted.settings, hosts=1)
+    return widen_lanes(state, settings)
 
 
-def _resume_point(paths: list[Path]) -> tuple[int, int]:
-    progress = recovery_db.read_progress(paths)
-    last_run, resume_at = progress.resume_point()
-    if any(epoch >= resume_at for epoch in progress.commits.values()):
-        raise recovery_db.of_different_ages()
-    return last_run, resume_at
+def prepare_in_part(state: Path, settings: Settings) -> bool:
+    """For a state that has partitions on other hosts. False if it takes `prepare`, which needs them all."""
+    found, wanted = read_manifest(state), manifest_of(settings)
+    if (found.format, found.input) != (wanted.format, wanted.input):
+        return False
+    approve_change(state, found, wanted, settings)
+    amend_manifest(state, settings=wanted.settings)
+    return True
 
 
-def _upgrade(state: Path, found: Manifest) -> None:
+def _drop_unfinished_snapshot(paths: list[Path]) -> None:
+    recovery_db.drop_unfinished_snapshot(paths, *recovery_db.read_progress(paths).checked_resume_point())
+
+
+def _upgrade(state: Path) -> None:
     """Writing the manifest is the step after which an earlier release refuses the state."""
-    if found.format < STATE_FORMAT:
-        log.warning("upgrading %s from format %d to %d, which cannot be undone", state, found.format, STATE_FORMAT)
+    if (found := read_manifest(state).format) < STATE_FORMAT:
+        log.warning("upgrading %s from format %d to %d, which cannot be undone", state, found, STATE_FORMAT)
         copy_sensors_to_shards(state)
-        _write_manifest(state, msgspec.structs.replace(found, format=STATE_FORMAT))
+        amend_manifest(state, format=STATE_FORMAT, id=uuid.uuid4().hex)
     recovery_db.delete_step(recovery_db.all_partitions(state), SENSOR_STEP)
 
 
@@ -134,71 +161,7 @@ def _create(state: Path, manifest: Manifest) -> None:
     draft.mkdir(exist_ok=True)
     for leftover in draft.iterdir():
         leftover.unlink()
-    _write_manifest(state, manifest)
+    write_manifest(state, replace(manifest, id=uuid.uuid4().hex))
     with native_output_kept(draft):
         init_db_dir(draft, recovery_db.PARTITIONS)
-    draft.rename(state / recovery_db.STORE)
-
-
-def _approve_change(state: Path, found: Manifest, wanted: Manifest, settings: Settings) -> None:
-    changes = ", ".join(
-        f"{name} was {_shown(found, name)} and is now {_shown(wanted, name)}"
-        for name in sorted(found.settings | wanted.settings)
-        if found.settings.get(name) != wanted.settings.get(name)
-    )
-    source, earlier = endpoint(settings.job.source), _comparable(found, wanted)
-    reading = "known topics from where they were, and any other" if source.overlaps(earlier) else "the new input"
-    reading += f" from {source.starting_point(settings)}"
-    if found.input != wanted.input and not (settings.job.new_input or source.includes(earlier)):
-        raise UsageError(
-            f"{state} belongs to the input {found.input}, not {wanted.input}. Give another --state, or keep the "
-            f"sensors with --new-input, which reads {reading}"
-        )
-    if changes and not settings.job.relearn:
-        raise UsageError(
-            f"the settings differ from those of {state}: {changes}. Go back to the old ones, give another --state, "
-            "or take the new ones with --relearn, which keeps the position, the numbering and what it can of each model"
-        )
-    if found.input != wanted.input:
-        log.warning("the input was %s and is now %s; reading %s", found.input, wanted.input, reading)
-    if changes:
-        log.warning("the sensors that this concerns will learn again: %s", changes)
-
-
-def _comparable(found: Manifest, wanted: Manifest) -> str:
-    """The name of the earlier input, or "" if other columns or fields were read from it."""
-    name, _, columns = found.input.partition(" --")
-    return name if columns == wanted.input.partition(" --")[2] else ""
-
-
-def _shown(manifest: Manifest, name: str) -> str:
-    return msgspec.json.encode(manifest.settings[name]).decode() if name in manifest.settings else "the default"
-
-
-def _manifest_of(settings: Settings) -> Manifest:
-    name = endpoint(settings.job.source).input_name
-    columns = settings.input
-    chosen = [("sensor", columns.sensor), ("time", columns.time), ("sensor-name", settings.table.sensor_name)]
-    chosen += [("value", column) for column in columns.value]
-    name += "".join(f" --{flag} {column}" for flag, column in chosen if column is not None)
-    return Manifest(STATE_FORMAT, os.fsencode(name).decode(errors="replace"), learning_settings(settings.sensor))
-
-
-def read_manifest(state: Path) -> Manifest:
-    path = state / MANIFEST
-    try:
-        manifest = msgspec.json.decode(path.read_bytes(), type=Manifest)
-    except (FileNotFoundError, ValueError) as error:
-        raise RunError(f"the state is damaged: cannot read {path} ({error}); {RESTORE}") from None
-    if not 1 <= manifest.format <= STATE_FORMAT:
-        raise UsageError(f"{state} has format {manifest.format} and this release reads {STATE_FORMAT}; upgrade sigaut")
-    return manifest
-
-
-def _write_manifest(state: Path, manifest: Manifest) -> None:
-    draft = state / f"{MANIFEST}.new"
-    with draft.open("wb") as file:
-        file.write(msgspec.json.format(msgspec.json.encode(manifest)) + b"\n")
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(state / MANIFEST)
+    draft.rename(state / STORE)

@@ -10,6 +10,7 @@ from sigaut_flows.engine import recovery_db
 from sigaut_flows.engine.envelope import seal, unseal
 from sigaut_flows.engine.recovery_db import SENSOR_STEP, STORE, STORE_STEP, Snapshot
 from sigaut_flows.job import state_directory
+from sigaut_flows.job.manifest import read_manifest
 from sigaut_flows.sensors.sensor import Counters, Sensor
 from sigaut_flows.settings.sensor import SensorSettings
 from sigaut_flows.storage.context import SensorContext
@@ -80,7 +81,7 @@ def _active(state: Path, name: str | None, context: SensorContext) -> Iterator[S
     name = name and _printable(name)
     with recovery_db.last_snapshot(_partitions(state)) as snapshot:
         slots: Iterable[SensorSlot]
-        if state_directory.read_manifest(state).format == 1:
+        if read_manifest(state).format == 1:
             rows = snapshot.rows(SENSOR_STEP) if name is None else snapshot.rows(SENSOR_STEP, name, name)
             slots = (SensorSlot(context, unseal(sealed, StoredSensor)) for _, sealed in rows)
         else:
@@ -98,7 +99,7 @@ def _load(snapshot: Snapshot, number: int, context: SensorContext) -> tuple[Shar
 def _partitions(state: Path) -> list[Path]:
     if not (state / STORE).is_dir():
         raise UsageError(f"{state} is not a state directory; give the one that --state named (of process 0)")
-    return recovery_db.all_partitions(state)
+    return state_directory.all_partitions(state)
 
 
 def _printable(name: str) -> str:

@@ -53,5 +53,8 @@ class Worker:
         return msgspec.structs.replace(self.status, counts=counts, dead_letters=dead_letters, lag=self.lag())
 
 
-Prepare = Callable[[Worker], Callable[[list[tuple[str, int]]], None]]
-"""Builds a worker's dataflow, and gives the function that runs it among the given addresses."""
+Start = Callable[[list[tuple[str, int]]], None]
+"""Runs a worker's dataflow among the given addresses."""
+
+Prepare = Callable[[Worker], Start]
+"""Builds a worker's dataflow."""

@@ -29,6 +29,7 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     processes: int = 1
     addresses: tuple[str, ...] = ()  # host:port of every process of a cluster across hosts
     process_id: int | None = None
+    state_hosts: int = 1  # how many of the addresses, from the first, keep a part of the state
     listen: str | None = None  # [host:]port of the metrics and health routes
     stall_after: Seconds = 60.0
     log_format: Literal["text", "json"] = "text"
@@ -48,6 +49,8 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
             raise UsageError(f"first_seq is {self.first_seq}; give a number from 0 to {LARGEST_FIRST_SEQ}")
         if not 1 <= self.processes <= MOST_PROCESSES:
             raise UsageError(f"processes is {self.processes}; give a number from 1 to {MOST_PROCESSES}")
+        if self.state_hosts < 1:
+            raise UsageError(f"state_hosts is {self.state_hosts}; give 1 or more")
         if self.listen is not None:
             host_and_port(self.listen)
         if self.addresses or self.process_id is not None:

@@ -26,8 +26,6 @@ TAIL = BUCKETS  # the number of the tail's row
 BYTES_A_READING = 1024
 # However small a sensor is, saving it takes about as long as writing this much.
 BYTES_A_SAVE = 16_384
-# Large events earn more, so that the tail, which is written at every snapshot, stays small beside a bucket.
-BYTES_A_LOGGED_BYTE = 2
 
 _encode = msgspec.msgpack.Encoder().encode
 
@@ -73,7 +71,7 @@ class Bucket:
         except (UnicodeEncodeError, OverflowError):  # such as a file name that is not UTF-8
             shard.needs_whole = True
             return
-        shard.credit += len(encoded) * BYTES_A_LOGGED_BYTE
+        shard.credit += len(encoded)
         shard.tail.append(slot.entry(encoded))
 
 
@@ -122,14 +120,14 @@ class Shard:
         """Between a plan's first row and its last, in any order, no event may come."""
         if number == TAIL:
             self.is_tail_due = False
-            return seal([] if self.due else self.tail)
+            sealed = seal([] if self.due else self.tail)
+            self.credit += len(sealed)  # or a slow shard would spend more on its tail than on its buckets
+            return sealed
         bucket = self.buckets[number]
         sensors = [_saved(slot) for slot in bucket.slots]
         log = [entry for entry in self.tail if self.buckets[bucket_of(entry.sensor)].turn < self.turn]
-        cost = sum(map(_cost, sensors))
-        self.credit -= cost - bucket.cost
         self.tail, self.due, self.next_cost = [], self.due - 1, 0
-        bucket.cost, bucket.is_due = cost, False
+        bucket.cost, bucket.is_due = sum(map(_cost, sensors)), False
         return seal(BucketRow(self.turn, sensors, log))
 
     def load(self, rows: Mapping[int, bytes]) -> dict[str, SensorSlot]:

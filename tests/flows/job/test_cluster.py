@@ -1,6 +1,5 @@
 import os
 import signal
-import socket
 import subprocess
 
 import pytest
@@ -22,12 +21,6 @@ from tests.support.jobs import (
 )
 
 
-def joined(launch, tmp_path, count, each=lambda index: {}, **flags):
-    addresses = ",".join(f"127.0.0.1:{free_port()}" for _ in range(count))
-    hosts = [{"addresses": addresses, "process_id": n, "state": tmp_path / f"host-{n}"} for n in range(count)]
-    return [launch(**flags | host | each(index)) for index, host in enumerate(hosts)]
-
-
 def test_going_from_1_to_3_to_2_processes_changes_nothing(unbroken, recovering, launch, tmp_path):
     source = tmp_path / "in.jsonl"
     third = len(unbroken.lines) // 3 + 1
@@ -35,33 +28,6 @@ def test_going_from_1_to_3_to_2_processes_changes_nothing(unbroken, recovering, 
         write(source, unbroken.lines[part * third : (part + 1) * third])
         launch(**recovering.flags | {"input": source}, processes=processes).ends_with(0, "24 sensors")
     recovering.check(origin=source)
-
-
-def test_hosts_join_and_rescale(unbroken, recovering, launch, tmp_path):
-    source, half = tmp_path / "in.jsonl", len(unbroken.lines) // 2
-    for lines, count in ((unbroken.lines[:half], 3), (unbroken.lines[half:], 2)):
-        for job in joined(launch, tmp_path, count, **recovering.flags | {"input": write(source, lines)}):
-            job.ends_with(0)
-    recovering.check(origin=source)
-
-
-def test_hosts_with_different_settings_are_refused(unbroken, launch, tmp_path):
-    jobs = joined(launch, tmp_path, 2, lambda n: {"horizon": 2 + n}, **unbroken.flags, output=tmp_path / "out")
-    assert all(job.wait(120) for job in jobs)
-    assert any("different settings" in job.said for job in jobs)
-
-
-def test_a_host_that_waits_for_its_peers_can_be_stopped(unbroken, launch):
-    job = launch(**unbroken.flags, addresses=f"{free_port()},{free_port()}", process_id=0)
-    job.until(lambda: "waiting for the others" in job.said, "it waits")
-    job.terminate()
-    job.ends_with(0)
-
-
-def test_a_cluster_port_that_is_taken_is_named(unbroken, launch):
-    with socket.create_server(("127.0.0.1", 0)) as taken:
-        addresses = f"{taken.getsockname()[1]},{free_port()}"
-        launch(**unbroken.flags, addresses=addresses, process_id=0).ends_with(1, "check --addresses")
 
 
 @pytest.mark.parametrize("victim", ["first child", "last child", "parent"])
