@@ -5,6 +5,7 @@ from itertools import chain, cycle, islice
 
 from benchmarks.speed.workload import values
 from sigaut_core import Forecast, Forecaster
+from sigaut_core.settings import HORIZON
 from sigaut_flows.cli import app
 from sigaut_flows.job import runner
 from sigaut_flows.sensors.sensor import Sensor
@@ -13,6 +14,8 @@ TAPE, LOOP = 1000, 500
 
 
 class Replay:
+    horizon = HORIZON
+
     def __init__(self, tape: list[Forecast]) -> None:
         # `next(forecasts, value)`, which runs no Python code.
         self.update = partial(next, chain(tape, cycle(islice(tape, LOOP, None))))

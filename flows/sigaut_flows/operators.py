@@ -1,7 +1,7 @@
 """The operator for a user's own dataflow."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import chain
 from typing import Any
 
@@ -17,7 +17,9 @@ from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
 from sigaut_flows.engine.envelope import seal
 from sigaut_flows.sensors.sensor import Counters, Output, Sensor
-from sigaut_flows.settings.clock import ClockSettings
+from sigaut_flows.settings.clock import Aggregate
+from sigaut_flows.settings.load import with_arguments
+from sigaut_flows.settings.rule_use import RuleUse
 from sigaut_flows.settings.sensor import Corrections, SensorSettings
 from sigaut_flows.steps.by_sensor import resumed_slot
 from sigaut_flows.storage.context import SensorContext
@@ -27,19 +29,26 @@ from sigaut_flows.storage.sensor_slot import SensorSlot
 _DEFAULTS = SensorSettings()
 _SECOND = 10**9
 
+Duration = float | str | timedelta
+
 
 @operator
 def forecast(
     step_id: str,
     up: KeyedStream[Any],
     *,
-    horizon: int = HORIZON,
+    horizon: int | str | timedelta = HORIZON,
     quantiles: Sequence[float] = QUANTILES,
     corrections: Corrections = _DEFAULTS.corrections,
     model: ModelSettings = _DEFAULTS.model,
-    interval: float | None = _DEFAULTS.clock.interval,
-    reorder: float = _DEFAULTS.clock.reorder,
+    interval: Duration | None = _DEFAULTS.clock.interval,
+    reorder: Duration = _DEFAULTS.clock.reorder,
     timezone: str | None = None,
+    every: Duration | None = None,
+    aggregate: Aggregate = _DEFAULTS.clock.aggregate,
+    hold_for: Duration | None = None,
+    range: Sequence[float] | None = None,
+    sensors: Sequence[Mapping[str, Any]] | None = None,
 ) -> KeyedStream[dict[str, Any]]:
     """Forecast each key of `up` as a sensor.
 
@@ -48,15 +57,20 @@ def forecast(
     ISO 8601 text or an epoch number.
 
     Out come `(sensor, record)` pairs. The records are those of `sigaut run`, as dicts, and their "type" is
-    "forecast", "correction" or "dead_letter". The other arguments are the settings of the same names.
+    "forecast", "correction" or "dead_letter". The other arguments are the settings of the same names, and
+    `sensors` has a dict for each rule.
     """
-    clock = ClockSettings(interval=interval, reorder=reorder)
-    settings = SensorSettings(
-        horizon=horizon, quantiles=tuple(quantiles), corrections=corrections, clock=clock, model=model
-    )
+    numbers = {"horizon": horizon, "interval": interval, "reorder": reorder}
+    # A number stays as it is given, as a stored sensor's fingerprint tells 60 from 60.0.
+    written = {name: value for name, value in numbers.items() if every or isinstance(value, str | timedelta)}
+    settings = SensorSettings(quantiles=tuple(quantiles), corrections=corrections, model=model)
+    settings = settings.changed({name: value for name, value in numbers.items() if name not in written})
+    windows = {"every": every, "aggregate": aggregate, "hold_for": hold_for, "timezone": timezone}
+    settings = with_arguments(settings, **written, **windows, range=range, sensors=sensors)
+    skips = RuleUse(settings).skips
     context, decoder = SensorContext(settings, Sensor, Counters()), Decoder(InputSettings(timezone=timezone))
     # A logic is not told its key.
-    named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs])
+    named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs if not skips(pair[0])])
     return op.stateful_batch("sensors", named, lambda sealed: _Logic(resumed_slot(context, sealed), decoder, step_id))
 
 
@@ -124,8 +138,8 @@ _encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 def _next_step(sensor: Sensor) -> int:
     """The time of a value that has none: one interval on, or one second, from the start of 1970."""
-    step = round((sensor.settings.clock.interval or sensor.interval or 1) * _SECOND)
-    return step * sensor.held + (0 if sensor.last_ts is None else sensor.last_ts + step)
+    newest, step = sensor.clock.newest_ts, round((sensor.settings.clock.step or sensor.interval or 1) * _SECOND)
+    return 0 if newest is None else newest + step
 
 
 def _as_dicts(output: Output) -> list[dict[str, Any]]:

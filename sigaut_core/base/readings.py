@@ -6,6 +6,8 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+from sigaut_core.settings import WARM_UP
+
 # A vector's kind is its length.
 MISSING, NUMBER, CLASS = 0, -1, -2
 LONGEST_VECTOR = 64
@@ -41,6 +43,11 @@ def _number(value: Any) -> float:
     except OverflowError:
         return math.nan
     return number if math.isfinite(number) else math.nan
+
+
+def is_preamble(kind: int, readings: int) -> bool:
+    """Whether a sensor's readings so far are only a few words, such as "starting", which must not shut out numbers."""
+    return kind == CLASS and readings < WARM_UP
 
 
 def kind_name(kind: int) -> str:

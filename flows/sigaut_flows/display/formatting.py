@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from math import isfinite
 
+from sigaut_connectors.durations import DAY, HOUR, MINUTE, MONTH, format_duration
 from sigaut_flows.display.terminal import printable
 
 UNKNOWN = "-"
@@ -30,8 +31,17 @@ def percent(share: float | None) -> str:
     return UNKNOWN if share is None or not isfinite(share) else f"{share:.0%}"
 
 
-def periods(lengths: Iterable[float]) -> str:
-    return ", ".join(f"{round(length, 1):g}" for length in lengths) or UNKNOWN
+def duration(seconds: float) -> str:
+    """To about three digits."""
+    unit = next((unit for unit in (DAY, HOUR, MINUTE, 1) if seconds >= 24 * unit), None)
+    rounded = round(seconds / unit) * unit if unit else float(f"{seconds:.3g}")
+    return format_duration(seconds if seconds % MONTH == 0 else rounded)
+
+
+def periods(lengths: Iterable[float], interval: float | None = None) -> str:
+    """In steps, or as durations if the `interval` is given."""
+    shown = (duration(length * interval) if interval else f"{round(length, 1):g}" for length in lengths)
+    return ", ".join(shown) or UNKNOWN
 
 
 def many(count: int, noun: str) -> str:

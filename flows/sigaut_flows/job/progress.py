@@ -36,7 +36,7 @@ def logged(status: Callable[[], Status]) -> Iterator[None]:
 
 def conclude(job: JobSettings, status: Status, stopped: bool) -> None:
     # A process of a cluster across hosts knows only its own share.
-    if not (status.counts["forecasts"] or status.resumed or stopped or job.addresses):
+    if not (status.counts["forecasts"] or status.counts["skipped"] or status.resumed or stopped or job.addresses):
         if status.dead_letters:
             raise UsageError(f"nothing in {job.input} is a usable reading: {_dead_letters(status)}")
         if job.input != "-" and not endpoint(job.source).partitioned:
@@ -52,7 +52,7 @@ def _summary(status: Status) -> str:
     return (
         f"{many(counts['forecasts'], 'forecast')} ({counts['abstentions']:,} abstained), "
         f"{many(counts['corrections'], 'correction')}, {many(counts['sensors'], 'sensor')}, {_dead_letters(status)}"
-    )
+    ) + (f", {many(counts['skipped'], 'reading')} skipped by rules" if counts["skipped"] else "")
 
 
 def _dead_letters(status: Status) -> str:

@@ -1,8 +1,8 @@
 """Run a job from start to end, as `sigaut run` does."""
 
 import logging
-from collections.abc import Callable
-from contextlib import AbstractContextManager, closing, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from sigaut_flows.process.worker import Start, StopFlag, Worker
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.job import JobSettings, host_and_port
 from sigaut_flows.settings.load import Settings
+from sigaut_flows.settings.rule_use import watching_rules
 from sigaut_flows.steps.endpoints.table import endpoint
 from sigaut_flows.steps.outputs import check_addresses
 from sigaut_flows.storage.context import SensorKind
@@ -44,7 +45,7 @@ def run(settings: Settings, sensors: SensorKind = Sensor) -> Status:
 def _run_here(settings: Settings, stop: StopFlag, prepare: Callable[[Store, Worker], Start]) -> Status:
     job = settings.job
     worker = Worker(job.process_id or 0, len(job.addresses) or 1, stop)
-    with _served(job, worker.report, stop), progress.logged(worker.report), _claimed(settings, stop) as store:
+    with _served(job, worker.report, stop), _logged(settings, worker.report), _claimed(settings, stop) as store:
         start = prepare(store, worker)
         if worker.count > 1 and store.folder is None:
             log.info(hosts.WAITING, worker.index, worker.count)
@@ -65,7 +66,7 @@ def _supervise(settings: Settings, stop: StopFlag, prepare: Callable[[Store, Wor
     # Every process lists all the partitions, and Bytewax deals them out.
     with _claimed(settings, stop) as store:
         supervisor = Supervisor(workers, partial(prepare, store))
-        with closing(supervisor), _served(job, supervisor.status, stop), progress.logged(supervisor.status):
+        with closing(supervisor), _served(job, supervisor.status, stop), _logged(settings, supervisor.status):
             supervisor.wait()
     return supervisor.status()
 
@@ -86,6 +87,12 @@ def _prepare(settings: Settings, sensors: SensorKind, store: Store, worker: Work
     except RunError as error:
         raise StoppedEarly(str(error)) if worker.stop.is_set() else error from None
     return partial(execute.execute, flow, settings.job.snapshot_interval, store.folder, worker.index)
+
+
+@contextmanager
+def _logged(settings: Settings, status: Callable[[], Status]) -> Iterator[None]:
+    with progress.logged(status), watching_rules(settings.sensor, lambda: status().counts):
+        yield
 
 
 def _served(job: JobSettings, status: Callable[[], Status], stop: StopFlag) -> AbstractContextManager[None]:

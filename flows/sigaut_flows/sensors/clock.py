@@ -10,60 +10,81 @@ from msgspec.structs import replace
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_core.errors import require
 from sigaut_flows.sensors.dead_letters import late, repeated, too_fast
+from sigaut_flows.sensors.months import MonthlyDates, months_between, whole_months
 from sigaut_flows.sensors.stored_readings import load_readings, save_readings
+from sigaut_flows.sensors.tick import Placed
 from sigaut_flows.sensors.timestamp_guard import Rewind, Verdicts
+from sigaut_flows.sensors.windows import LocalWindows
+from sigaut_flows.sensors.zones import DAY, shared_zone
 from sigaut_flows.settings.clock import ClockSettings
 
 if not cython.compiled:
     from math import ceil
 
     from sigaut_connectors.timestamps import unfold
+    from sigaut_flows.sensors.bursts import Bursts
     from sigaut_flows.sensors.interval import Interval
+    from sigaut_flows.sensors.resampler import Resampler
+    from sigaut_flows.sensors.tick import Tick
     from sigaut_flows.sensors.timestamp_guard import TimestampGuard, between
 
 PULL = 0.125  # how far the grid moves towards each reading: enough to follow drift, too little to follow jitter
 MOST_WAITING = 10_000
+ABOUT_A_DAY = 0.9 * DAY
 BY_TIME = attrgetter("ts")
 
 
-class Tick:
-    """An accepted reading, after `skipped` empty steps. `interval` is in seconds, and 0 while unknown."""
-
-    reading: Reading
-    ts: int
-    skipped: int
-    interval: float
-    new_rate: bool
-
-
-Placed = list[Tick | DeadLetter]
-
-
 class Clock:
-    """A reading passes the leap guard, then the reorder window, and then takes its step on the grid."""
+    """A reading passes the timestamp guard and the reorder buffer, and then takes a step or joins a window.
 
-    def __init__(self, settings: ClockSettings) -> None:
+    With a `horizon_time` and no step in the settings, the window is chosen to suit that horizon and the sensor.
+    """
+
+    def __init__(self, settings: ClockSettings, horizon_time: float | None = None) -> None:
         self.fixed = settings.interval or 0.0
         self.window = settings.reorder * 1e9
-        self.inferred = Interval()
-        self.guard = TimestampGuard(settings.trusted_gap, self.window)
+        self.zone = shared_zone(settings.timezone)
+        resamples = settings.every is not None or (horizon_time is not None and not self.fixed)
+        self.resampler = Resampler(settings, horizon_time) if resamples else None
+        self.inferred, self.bursts = Interval(), Bursts()
+        self.guard = TimestampGuard(settings.trusted_gap, self.window, resamples)
         self.waiting = []  # type: list[Reading]
         self.started = self.rewound = False
-        self.last = 0
+        self.last = 0  # the time of the newest reading accepted
         self.offset = 0.0  # of the last reading from its grid time, in intervals
         self.crowded = False  # a reading since the last one was too fast
+        self.month_run = 0  # spacings in a row that were whole calendar months
 
     @property
     def last_ts(self) -> int | None:
+        """That of the latest tick."""
+        if self.resampler is not None:
+            return self.resampler.last_ts
         return self.last if self.started else None
 
     @property
+    def newest_ts(self) -> int | None:
+        """That of the newest reading, though it may still be held."""
+        leap = self.guard.leap
+        return leap.ts if leap is not None else self.guard.newest if self.guard.count else None
+
+    @property
     def interval(self) -> float | None:
+        """The seconds in a step."""
+        if self.resampler is not None:
+            return None if self.resampler.windows is None else self.resampler.windows.seconds
         return self.seconds() or None
 
     @property
     def held(self) -> int:
-        return len(self.waiting) + len(self.guard.strays) + (self.guard.leap is not None)
+        """How many readings are held back, with an open window counted as one."""
+        return self.whole_readings + (self.resampler is not None and self.resampler.is_open)
+
+    @property
+    def whole_readings(self) -> int:
+        """How many of those are kept whole, with their bytes."""
+        first = 0 if self.resampler is None else len(self.resampler.first)
+        return first + len(self.waiting) + len(self.guard.strays) + (self.guard.leap is not None)
 
     def place(self, reading: Reading) -> Placed:
         """What this reading settles: itself as a rule, but maybe nothing yet, or earlier readings too."""
@@ -71,11 +92,15 @@ class Clock:
         self.push(reading, out)
         return out
 
-    def flush(self) -> Placed:
-        """Settle all that is held. The clock can go on afterwards."""
+    def flush(self, kind_changes: bool = False) -> Placed:
+        """Settle all that is held. The clock can go on afterwards, and in the same window if the `kind_changes`."""
         out = []  # type: Placed
         self.obey(self.guard.flush(self.trusted_length()), out)
         self.release(0.0, out)
+        if self.resampler is not None and kind_changes:
+            self.resampler.restart(out, False)
+        elif self.resampler is not None:
+            self.resampler.flush(out)
         return out
 
     def length(self) -> float:
@@ -83,6 +108,8 @@ class Clock:
 
     def trusted_length(self) -> float:
         """A single spacing may come from a wrong timestamp, so it cannot vouch for the next."""
+        if self.resampler is not None and self.resampler.holds:
+            return max(self.length(), self.resampler.length)  # it is usual for such a sensor to say nothing
         return self.length() if self.fixed or self.inferred.seen > 1 else 0.0
 
     def seconds(self) -> float:
@@ -94,6 +121,8 @@ class Clock:
             newest = self.guard.newest if self.guard.leap is None else self.guard.leap.ts
             ts = unfold(ts, reading.fold, newest, int(min(self.length(), 1e18)))
             reading = replace(reading, ts=ts, fold=0)
+        if self.resampler is not None:
+            self.guard.window = self.window + self.resampler.length
         if self.guard.passes(ts, self.trusted_length()):
             return self.reorder(reading, ts, out)
         return self.obey(self.guard.judge(reading, self.trusted_length()), out)
@@ -111,8 +140,7 @@ class Clock:
 
     def reorder(self, reading: Reading, ts: int, out: Placed) -> int:
         if self.window == 0 and not self.waiting:
-            out.append(self.step(reading, ts))
-            return 0
+            return self.accept(reading, ts, out)
         insort(self.waiting, reading, key=BY_TIME)
         return self.release(self.window, out)
 
@@ -121,8 +149,21 @@ class Clock:
         waiting = self.waiting
         while waiting and (between(waiting[0].ts, waiting[-1].ts) >= age or len(waiting) > MOST_WAITING):
             reading = waiting.pop(0)
-            out.append(self.step(reading, reading.ts))
+            self.accept(reading, reading.ts, out)
         return 0
+
+    def accept(self, reading: Reading, ts: int, out: Placed) -> int:
+        if self.resampler is None:
+            out.append(self.step(reading, ts))
+            return 0
+        if self.rewound:
+            self.resampler.restart(out, True)
+            self.rewound = self.started = False
+        if not self.started or ts > self.last:
+            if self.started:
+                self.inferred.observe(between(self.last, ts))  # for the guard, which goes by the readings' own rate
+            self.started, self.last = True, ts
+        return self.resampler.push(reading, ts, out)
 
     def step(self, reading: Reading, ts: int) -> Tick | DeadLetter:
         tick = Tick.__new__(Tick)
@@ -133,14 +174,45 @@ class Clock:
             if ts <= self.last:
                 return repeated(reading) if ts == self.last else late(reading, self.last)
             spacing = between(self.last, ts)
-            if not self.fixed and self.inferred.observe(spacing):
-                tick.new_rate, self.offset = True, 0.0
-            tick.skipped = self.steps_in(spacing) - 1
+            if not self.fixed:
+                spacing = self.follow_rate(spacing, tick)
+            tick.skipped = 0 if tick.is_repeat else self.steps_in(spacing) - 1
             if tick.skipped < 0:
                 return too_fast(reading, self.last, self.fixed)
+        tick.reading, tick.value, tick.ts, tick.count, tick.interval = reading, reading.value, ts, -1, self.seconds()
+        if self.started and self.length() > ABOUT_A_DAY:
+            self.follow_calendar(tick)
         self.started, self.last = True, ts
-        tick.reading, tick.ts, tick.interval = reading, ts, self.seconds()
         return tick
+
+    def follow_rate(self, spacing: float, tick: Tick) -> float:
+        """Learn the interval, and give the time since the last reading that took a step."""
+        bursts = self.bursts
+        if bursts.found:
+            tick.is_repeat = bursts.is_repeat(spacing, self.inferred.length)
+            if bursts.found and not tick.is_repeat:
+                spacing = bursts.since_first(spacing)
+        elif bursts.notice(spacing):
+            self.inferred.restart()
+            spacing, self.offset, tick.new_rate = bursts.period, 0.0, True
+        if not tick.is_repeat and self.inferred.observe(spacing):
+            tick.new_rate, self.offset = True, 0.0
+        tick.in_burst = bursts.found
+        return spacing
+
+    def follow_calendar(self, tick: Tick) -> int:
+        """Months differ in length, and so do local days."""
+        months, zone = whole_months(self.length()), self.zone
+        if not tick.is_repeat:
+            apart = months_between(self.last, tick.ts, zone) if months else 0
+            self.month_run = min(self.month_run + 1, 3) if apart > 0 and apart % months == 0 else 0
+        # A sensor of 30 or 31 days also keeps its date now and then, but never three times running.
+        if self.month_run >= (1 if self.fixed else min(self.inferred.seen, 3)):
+            tick.calendar = MonthlyDates(months, zone, self.last)
+            tick.interval = tick.calendar.seconds
+        elif not zone.is_fixed and zone.wall(tick.ts) % DAY == 0 and self.length() % DAY == 0:
+            tick.calendar = LocalWindows(str(tick.interval), zone, tick.ts)
+        return 0
 
     def steps_in(self, spacing: float) -> int:
         """Move the grid on to the time nearest the reading. Measuring from the grid keeps jitter from adding up."""
@@ -160,12 +232,18 @@ class Clock:
 
     def save(self) -> tuple[Any, ...]:
         grid = (self.started, self.rewound, self.crowded, self.last, self.offset)
-        return grid, self.inferred.save(), self.guard.save(), save_readings(self.waiting)
+        parts = (self.inferred.save(), self.guard.save(), save_readings(self.waiting))
+        return grid, *parts, self.bursts.save(), self.month_run, self.resampler and self.resampler.save()
 
     def load(self, saved: Any, sensor: str) -> None:
-        grid, inferred, guard, waiting = saved
+        grid, inferred, guard, waiting, *since_format_1 = saved
         self.started, self.rewound, self.crowded, self.last, self.offset = grid
         require(-0.5 <= self.offset <= 0.5, "the last reading is off its grid")
         self.inferred.load(inferred)
         self.guard.load(guard, sensor)
         self.waiting = sorted(load_readings(waiting, sensor), key=BY_TIME)
+        if since_format_1:
+            bursts, self.month_run, resampler = since_format_1
+            self.bursts.load(bursts)
+            require(self.inferred.seen or not self.bursts.found, "there are bursts and no interval")
+            self.resampler = None if resampler is None else Resampler.restore(resampler, sensor)

@@ -25,7 +25,23 @@ def repeated(reading: Reading) -> DeadLetter:
 def late(reading: Reading, last_ts: int) -> DeadLetter:
     detail = (
         f"{shown(reading.ts)} is {(last_ts - reading.ts) / 1e9:g} s before the sensor's last reading, at "
-        f"{shown(last_ts)}; --reorder SECONDS waits for late readings, and --timezone settles a clock change"
+        f"{shown(last_ts)}; --reorder DURATION waits for late readings, and --timezone settles a clock change"
+    )
+    return refuse(reading, "late", detail)
+
+
+def after_its_window(reading: Reading, closed_until: int) -> DeadLetter:
+    detail = (
+        f"the window of {shown(reading.ts)} was closed, by a later reading or by the end of the input, as were all "
+        f"before {shown(closed_until)}; --reorder DURATION keeps windows open for late readings"
+    )
+    return refuse(reading, "late", detail)
+
+
+def too_far_out_of_order(reading: Reading, most: int) -> DeadLetter:
+    detail = (
+        f"over {most} readings later than {shown(reading.ts)} came before it, too many to tell how long its value "
+        "stood; --reorder DURATION waits for late readings"
     )
     return refuse(reading, "late", detail)
 
@@ -41,7 +57,7 @@ def future(reading: Reading, next_ts: int) -> DeadLetter:
 def too_fast(reading: Reading, last_ts: int, interval: float) -> DeadLetter:
     detail = (
         f"{shown(reading.ts)} falls in the same step of {interval:g} s as the reading at {shown(last_ts)}; "
-        "to use every reading, lower --interval or leave it to be inferred"
+        "to use every reading, give --every in place of --interval"
     )
     return refuse(reading, "too_fast", detail)
 

@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 
-cdef int WINDOW, LONGEST_TALLY
+cdef int WINDOW, LARGEST_COUNT
 
 @cython.final
 cdef class Interval:
@@ -12,6 +12,7 @@ cdef class Interval:
     cdef double drift, drift_squares
 
     cpdef bint observe(self, double spacing) except -1
+    cdef int restart(self) except -1
     cdef int learn(self, double spacing) except -1
     @cython.locals(slower=bint)
     cdef bint follow_run(self, double spacing) except -1

@@ -11,7 +11,7 @@ if not cython.compiled:
     from math import fabs, sqrt
 
 WINDOW = 16
-LONGEST_TALLY = 4096
+LARGEST_COUNT = 4096
 ROUND_UNITS = (86_400e9, 3_600e9, 300e9, 60e9, 5e9, 1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100.0, 10.0)
 
 
@@ -50,9 +50,13 @@ class Interval:
     """`length` is 0 until the first spacing. It settles over the first 16, then moves only on firm evidence."""
 
     def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> int:
         self.seen = 0
         self.recent = []  # type: list[float]
         self.adopt(0.0)
+        return 0
 
     def adopt(self, length: float) -> None:
         self.length = length
@@ -97,7 +101,7 @@ class Interval:
     def refine(self, spacing: float) -> int:
         """Follow a small change, once the mean spacing is four standard errors away."""
         if spacing <= 0.5 * self.length:
-            self.hurried = min(self.hurried + 1, LONGEST_TALLY)
+            self.hurried = min(self.hurried + 1, LARGEST_COUNT)
         if not 0.5 * self.length < spacing < 1.5 * self.length:
             return 0
         self.on_beat += 1
@@ -109,7 +113,7 @@ class Interval:
             # A sensor that reports at random has no beat, and this mean would only run downhill.
             if fabs(mean) > 4 * error and 8 * self.hurried < self.on_beat:
                 self.adopt(roundest(self.length + mean, 1.5 * error))
-            elif self.on_beat >= LONGEST_TALLY:
+            elif self.on_beat >= LARGEST_COUNT:
                 self.adopt(self.length)
         return 0
 
@@ -120,7 +124,7 @@ class Interval:
         self.length, self.seen, self.recent, self.on_beat, self.hurried, self.drift, self.drift_squares = saved
         require(0 <= self.seen <= WINDOW and len(self.recent) < WINDOW, "the clock remembers too many spacings")
         require(1 <= self.length < 1e20 if self.seen else self.length == 0, "the interval is out of range")
-        require(0 <= self.on_beat <= LONGEST_TALLY and 0 <= self.hurried <= LONGEST_TALLY, "a tally is out of range")
+        require(0 <= self.on_beat <= LARGEST_COUNT and 0 <= self.hurried <= LARGEST_COUNT, "a count is out of range")
         require(fabs(self.drift) <= 0.5 * self.on_beat * self.length and 0 <= self.drift_squares < 1e50, "bad drift")
         for spacing in self.recent:
             require(isinstance(spacing, float) and 1 <= spacing < 1e20, "a spacing is out of range")

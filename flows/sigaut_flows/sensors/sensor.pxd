@@ -3,9 +3,12 @@ from cpython.bytes cimport PyBytes_AS_STRING
 from libc.math cimport isfinite
 from libc.stdint cimport int64_t
 from sigaut_connectors.records.encoder cimport RecordEncoder, Subject
-from sigaut_flows.sensors.clock cimport Clock, Tick
-
-cdef int _NUMBER
+from sigaut_core.base.physical_range cimport within_range
+from sigaut_core.forecast cimport Forecast
+from sigaut_flows.sensors.clock cimport Clock
+from sigaut_flows.sensors.kind_guard cimport KindGuard
+from sigaut_flows.sensors.local_time cimport LocalTime
+from sigaut_flows.sensors.tick cimport Tick
 
 @cython.final
 cdef class Counters:
@@ -17,17 +20,22 @@ cdef class Sensor:
     cdef readonly object settings, forecaster
     cdef public object observer
     cdef public Counters counters
-    cdef Clock clock
+    cdef readonly Clock clock
+    cdef KindGuard kinds
+    cdef LocalTime local_time
     cdef RecordEncoder encoder
     cdef Subject about
-    cdef bint corrects_all, corrects
-    cdef int kind, wrong_kind_seen
-    cdef int64_t of_kind, wrong_kind_run
-    cdef double low, high
+    cdef Forecast burst_forecast
+    cdef bint corrects_all, corrects, has_range
+    cdef double lowest, highest, low, high
 
+    cdef int use(self, object forecaster) except -1
     @cython.locals(placed=list)
     cpdef tuple feed(self, object readings)
     cdef tuple settle(self, list placed)
+    @cython.locals(forecast=Forecast)
     cdef int advance(self, Tick tick, list records) except -1
+    cdef int describe_step(self, Tick tick) except -1
+    cdef int write(self, Tick tick, Forecast forecast, list records) except -1
     @cython.locals(packed=bytes, numbers="const double*", x=double)
-    cdef int count(self, Tick tick, object value, object forecast) except -1
+    cdef int count(self, Tick tick, Forecast forecast) except -1

@@ -5,32 +5,32 @@ from functools import lru_cache
 from typing import Any
 
 import cython
+import msgspec
 
-from sigaut_connectors.formats.missing import ALSO_CLASSES
 from sigaut_connectors.messages import DeadLetter, Reading, Record
-from sigaut_core.base.readings import CLASS, MISSING, NUMBER, kind_name, plain_reading
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.forecaster import Forecaster
-from sigaut_flows.sensors.dead_letters import refuse, wrong_kind
-from sigaut_flows.sensors.snapshot import SensorSnapshot, pack, unpack
+from sigaut_flows.sensors.kind_guard import NewKind
+from sigaut_flows.sensors.snapshot import SensorSnapshot, load_forecast, pack, save_forecast, unpack
+from sigaut_flows.settings.clock import steps_in
+from sigaut_flows.settings.fingerprint import has_same_steps
 from sigaut_flows.settings.sensor import SensorSettings
 
 if not cython.compiled:
     from math import isfinite
 
     from sigaut_connectors.records.encoder import RecordEncoder, Subject
+    from sigaut_core.base.physical_range import within_range
+    from sigaut_core.forecast import Forecast
     from sigaut_core.native.clib import PyBytes_AS_STRING
-    from sigaut_flows.sensors.clock import Clock, Tick
-
-# How many values of another kind in a row replace the model: more than it has had, within these bounds.
-SHORTEST_WRONG_KIND_RUN = 8
-LONGEST_WRONG_KIND_RUN = 1000
-
-_NUMBER = NUMBER
+    from sigaut_flows.sensors.clock import Clock
+    from sigaut_flows.sensors.kind_guard import KindGuard
+    from sigaut_flows.sensors.local_time import LocalTime
+    from sigaut_flows.sensors.tick import Tick
 
 Output = tuple[list[Record], list[DeadLetter]]
 
-shared_encoder = lru_cache(maxsize=16)(RecordEncoder)
+shared_encoder = lru_cache(maxsize=64)(RecordEncoder)
 
 
 class Counters:
@@ -41,15 +41,15 @@ class Counters:
         self.scored = self.covered = 0  # numbers that had a next-step band, and those that fell inside it
 
 
-def new_forecaster(name: str, settings: SensorSettings) -> Forecaster:
-    return Forecaster(horizon=settings.horizon, quantiles=settings.quantiles, model=settings.model, seed=name)
+def new_forecaster(name: str, settings: SensorSettings, horizon: int | None = None) -> Forecaster:
+    return Forecaster(horizon or settings.horizon, settings.quantiles, model=settings.model, seed=name)
 
 
 class Sensor:
-    """Each reading ends as a forecast or a dead letter: at once as a rule, or later if the clock holds it.
+    """Each reading ends in a forecast or a dead letter: at once as a rule, or later if the clock holds it.
 
     `forecaster` stands in for a new one: a restored one, or a benchmark's. An `observer`, once set, is called with
-    each tick and its forecast.
+    each tick that takes a step, and its forecast.
     """
 
     def __init__(
@@ -60,17 +60,24 @@ class Sensor:
         counters: Counters | None = None,
         forecaster: Any = None,
     ) -> None:
+        settings = settings.for_sensor(name)
         self.name, self.settings = name, settings
         self.counters = Counters() if counters is None else counters
-        self.forecaster = new_forecaster(name, settings) if forecaster is None else forecaster
-        self.clock = Clock(settings.clock)
-        self.encoder = shared_encoder(settings.horizon, tuple(settings.quantiles), settings.output_format)
+        self.kinds, self.clock = KindGuard(), Clock(settings.clock, settings.horizon_time)
         self.about = Subject(name, first_seq)
         self.corrects, self.corrects_all = settings.corrections != "off", settings.corrections == "all"
-        self.kind = self.wrong_kind_seen = MISSING
-        self.of_kind = self.wrong_kind_run = 0
-        self.low, self.high = 1.0, 0.0  # no band yet
+        self.has_range = bool(settings.range)
+        self.lowest, self.highest = settings.range or (0.0, 0.0)
         self.observer = None  # type: Any
+        self.use(new_forecaster(name, settings) if forecaster is None else forecaster)
+
+    def use(self, forecaster: Any) -> int:
+        self.forecaster = forecaster
+        self.encoder = shared_encoder(forecaster.horizon, tuple(self.settings.quantiles))
+        self.local_time = LocalTime(self.settings.clock.timezone)
+        self.burst_forecast = None  # type: Forecast | None
+        self.low, self.high = 1.0, 0.0  # no band yet
+        return 0
 
     @property
     def next_seq(self) -> int:
@@ -92,59 +99,43 @@ class Sensor:
     def held(self) -> int:
         return self.clock.held
 
+    @property
+    def readings(self) -> int:
+        """Those with a value, since the model was started."""
+        return self.kinds.readings
+
     def feed(self, readings: Iterable[Reading]) -> Output:
         placed = []  # type: list[Any]
         for reading in readings:
             # The kind is checked before the clock moves, so that a refused value leaves no trace on it.
-            value = reading.value
-            if self.kind == _NUMBER and isinstance(value, float) and isfinite(value):
-                self.of_kind += 1
-                self.wrong_kind_run = 0
-            elif not self.takes(reading, placed):
-                continue
+            verdict = None if self.kinds.passes(reading.value) else self.kinds.judge(reading)
+            if verdict is not None:
+                if not isinstance(verdict, NewKind):
+                    placed.append(verdict)
+                    continue
+                placed += [*self.clock.flush(kind_changes=True), verdict]
             self.clock.push(reading, placed)
         return self.settle(placed)
 
     def flush(self) -> Output:
-        """Settle the readings that the clock is holding, as no more will come."""
+        """Settle the readings that the clock is holding, and close the open window, as no more will come."""
         return self.settle(self.clock.flush())
 
     def relearn(self, settings: SensorSettings) -> tuple["Sensor", Output]:
         """The sensor that goes on under other settings, and what this one still owed."""
-        owed = self.flush()
-        return Sensor(self.name, settings, self.about.seq, self.counters), owed
-
-    def takes(self, reading: Reading, placed: list[Any]) -> bool:
-        """Whether the value is of the sensor's kind, which its first value sets."""
-        try:
-            kind = plain_reading(reading.value)[0]
-        except (ValueError, TypeError) as error:
-            placed.append(refuse(reading, "bad_value", str(error)))
-            return False
-        if kind == MISSING:
-            return True
-        if kind != self.kind and self.kind != MISSING:
-            if kind == CLASS and str(reading.value).lower() in ALSO_CLASSES:  # "None" among numbers
-                reading.value = float("nan")
-                return True
-            if not self.should_switch_kind(kind):
-                placed.append(wrong_kind(reading, kind_name(kind), kind_name(self.kind)))
-                return False
-            placed += [*self.clock.flush(), new_forecaster(self.name, self.settings)]
-            self.of_kind = 0
-        self.kind, self.of_kind, self.wrong_kind_run = kind, self.of_kind + 1, 0
-        return True
-
-    def should_switch_kind(self, kind: int) -> bool:
-        """Text such as "starting" must not shut out a sensor's numbers, nor a spell of "error" wipe out its model."""
-        self.wrong_kind_run = self.wrong_kind_run + 1 if kind == self.wrong_kind_seen else 1
-        self.wrong_kind_seen = kind
-        if self.kind == CLASS and self.of_kind < SHORTEST_WRONG_KIND_RUN:
-            return True
-        return self.wrong_kind_run >= min(max(self.of_kind + 1, SHORTEST_WRONG_KIND_RUN), LONGEST_WRONG_KIND_RUN)
+        if not has_same_steps(self.settings, settings, self.interval):
+            owed = self.flush()
+            return Sensor(self.name, settings, self.about.seq, self.counters), owed
+        horizon = settings.horizon
+        if settings.horizon_time is not None and settings.picks_window and self.interval:
+            horizon = steps_in(settings.horizon_time, self.interval)
+        forecaster = new_forecaster(self.name, settings, horizon)
+        sensor = Sensor(self.name, settings, self.about.seq, self.counters, forecaster)
+        sensor.resume(self.kinds.save(), msgspec.to_builtins(self.clock.save(), builtin_types=(bytes,)))
+        return sensor, ([], [])
 
     def settle(self, placed: list[Any]) -> Output:
-        """`placed` holds ticks, dead letters, and a fresh forecaster where the kind of value changed."""
+        """`placed` holds ticks, dead letters, and a mark where the kind of value changed."""
         records = []  # type: list[Record]
         letters = []  # type: list[DeadLetter]
         for item in placed:
@@ -153,33 +144,52 @@ class Sensor:
             elif isinstance(item, DeadLetter):
                 letters.append(item)
             else:
-                self.forecaster = item
+                self.use(new_forecaster(self.name, self.settings, self.forecaster.horizon))
         return records, letters
 
     def advance(self, tick: Tick, records: list[Record]) -> int:
+        self.describe_step(tick)
         if tick.skipped:
             self.forecaster.skip(tick.skipped)
-        value = tick.reading.value
-        forecast = self.forecaster.update(value)
-        self.about.ts, self.about.interval = tick.ts, tick.interval
+        self.local_time.tell(self.forecaster, tick.ts, tick.interval)
+        if tick.is_repeat and self.burst_forecast is not None:
+            return self.write(tick, self.burst_forecast, records)
+        forecast = self.forecaster.update(tick.value)
+        if self.has_range:
+            within_range(forecast, self.lowest, self.highest)
+        self.burst_forecast = forecast if tick.in_burst else None
         correction = forecast.correction if self.corrects else None
         if correction is not None and (self.corrects_all or correction.material):
             records.append((self.name, self.encoder.correction(self.about, correction)))
             self.counters.corrections += 1
-        records.append((self.name, self.encoder.forecast(self.about, value, forecast)))
-        self.about.seq += 1
+        self.write(tick, forecast, records)
         if self.observer is not None:
             self.observer(tick, forecast)
-        return self.count(tick, value, forecast)
+        return self.count(tick, forecast)
 
-    def count(self, tick: Tick, value: Any, forecast: Any) -> int:
+    def describe_step(self, tick: Tick) -> int:
+        about = self.about
+        if tick.interval != about.interval and tick.count >= 0 and self.settings.picks_window:
+            horizon = steps_in(self.settings.horizon_time or 0.0, tick.interval)
+            if horizon != self.forecaster.horizon:  # only ever at the first window
+                self.use(new_forecaster(self.name, self.settings, horizon))
+        about.ts, about.interval, about.count = tick.ts, tick.interval, tick.count
+        about.times = None if tick.calendar is None else tick.calendar.times(tick.ts, self.forecaster.horizon)
+        return 0
+
+    def write(self, tick: Tick, forecast: Forecast, records: list[Record]) -> int:
+        records.append((self.name, self.encoder.forecast(self.about, tick.value, forecast)))
+        self.about.seq += 1
         self.counters.forecasts += 1
         self.counters.abstentions += forecast.reason is not None
+        return 0
+
+    def count(self, tick: Tick, forecast: Forecast) -> int:
         self.counters.gaps += tick.skipped > 0
         self.counters.interval_changes += tick.new_rate
-        if not isinstance(value, float):
+        if not isinstance(tick.value, float):
             return 0
-        x = value
+        x = tick.value
         if self.low <= self.high and not tick.skipped and isfinite(x):
             self.counters.scored += 1
             self.counters.covered += self.low <= x <= self.high
@@ -192,10 +202,10 @@ class Sensor:
         return 0
 
     def to_bytes(self) -> bytes:
-        kinds = (self.kind, self.of_kind, self.wrong_kind_seen, self.wrong_kind_run)
-        shape = (self.settings.horizon, tuple(self.settings.quantiles))
+        shape = (self.forecaster.horizon, tuple(self.settings.quantiles))
         clock = (self.settings.clock.interval, self.clock.save())
-        return pack(SensorSnapshot(self.name, self.about.seq, *shape, kinds, *clock, self.forecaster.to_bytes()))
+        model = (self.forecaster.to_bytes(), save_forecast(self.burst_forecast))
+        return pack(SensorSnapshot(self.name, self.about.seq, *shape, self.kinds.save(), *clock, *model))
 
     @staticmethod
     def from_bytes(
@@ -210,10 +220,15 @@ class Sensor:
         forecaster = forecaster or Forecaster.from_bytes(stored.forecaster, model=model)
         sensor = Sensor(stored.name, settings, stored.next_seq, counters, forecaster)
         try:
-            sensor.kind, sensor.of_kind, sensor.wrong_kind_seen, sensor.wrong_kind_run = stored.kinds
-            sensor.clock.load(stored.clock, stored.name)
+            sensor.resume(stored.kinds, stored.clock)
+            sensor.burst_forecast = load_forecast(stored.burst_forecast)
         except SnapshotError:
             raise
-        except (ValueError, TypeError, OverflowError) as error:
+        except (ValueError, TypeError, LookupError, OverflowError) as error:
             require(False, f"in the sensor's clock: {error}")
         return sensor
+
+    def resume(self, kinds: tuple[int, int, int, int], clock: Any) -> None:
+        self.kinds.load(kinds)
+        self.clock.load(clock, self.name)
+        self.local_time.resume(self.clock.last_ts)

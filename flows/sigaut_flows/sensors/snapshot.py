@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import msgspec
 
 from sigaut_core.errors import SnapshotError, require
+from sigaut_core.forecast import Forecast, make_forecast
 from sigaut_flows.settings.clock import ClockSettings
 from sigaut_flows.settings.sensor import SensorSettings
 
@@ -24,9 +25,25 @@ class SensorSnapshot(msgspec.Struct, array_like=True, forbid_unknown_fields=True
     given_interval: float | None
     clock: Any
     forecaster: bytes
+    burst_forecast: Any = None
 
 
 DECODER = msgspec.msgpack.Decoder(SensorSnapshot)
+
+
+def save_forecast(forecast: Forecast | None) -> Any:
+    """As much as its record shows."""
+    if forecast is None:
+        return None
+    (packed, shape, probabilities, _, reason, _), *figures = forecast.__reduce__()[1]
+    return packed, shape, probabilities and dict(probabilities), reason, figures
+
+
+def load_forecast(saved: Any) -> Forecast | None:
+    if saved is None:
+        return None
+    packed, shape, probabilities, reason, figures = saved
+    return make_forecast((packed, tuple(shape), probabilities, None, reason, None), *map(tuple, figures))
 
 
 def pack(snapshot: SensorSnapshot) -> bytes:
@@ -51,7 +68,9 @@ def unpack(data: bytes, settings: SensorSettings | None) -> tuple[SensorSnapshot
         )
     except (ValueError, OverflowError, TypeError, RecursionError) as error:
         raise SnapshotError(f"the sensor's snapshot is damaged ({error}); restore a backup") from None
-    if (settings.horizon, tuple(settings.quantiles)) != (stored.horizon, stored.quantiles):
+    settings = settings.for_sensor(stored.name)
+    horizon = stored.horizon if settings.picks_window else settings.horizon
+    if (horizon, tuple(settings.quantiles)) != (stored.horizon, stored.quantiles):
         raise SnapshotError(
             f"{stored.name!r} was stored with horizon {stored.horizon} and quantiles {stored.quantiles}, not "
             f"{settings.horizon} and {settings.quantiles}; use the stored settings, or a new state directory"

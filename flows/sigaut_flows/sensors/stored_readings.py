@@ -7,7 +7,8 @@ import msgspec
 from sigaut_connectors.messages import Reading
 
 Time = Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]
-Stored = list[tuple[Time, float | bool | str | tuple[float, ...], bytes, bytes, int]]
+StoredValue = float | bool | str | tuple[float, ...]
+Stored = list[tuple[Time, StoredValue, bytes, bytes, int]]
 
 
 def save_readings(readings: list[Reading]) -> list[Any]:

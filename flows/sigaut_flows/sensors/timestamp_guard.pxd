@@ -14,6 +14,7 @@ cdef class TimestampGuard:
     cdef readonly list strays
     cdef list holes
     cdef double trusted_gap, window
+    cdef bint takes_repeats
 
     cdef bint passes(self, int64_t ts, double interval) noexcept
     cdef double reach(self, double interval) noexcept

@@ -37,8 +37,9 @@ class TimestampGuard:
     readings inside a hole. A replay never falls in one, so many strays mean that the times after the hole were wrong.
     """
 
-    def __init__(self, trusted_gap: float, window: float) -> None:
-        self.trusted_gap, self.window = trusted_gap, window
+    def __init__(self, trusted_gap: float, window: float, takes_repeats: bool) -> None:
+        """`window` is how far out of order readings may be, and `takes_repeats` whether two may have one time."""
+        self.trusted_gap, self.window, self.takes_repeats = trusted_gap, window, takes_repeats
         self.count = self.newest = 0
         self.leap = None  # type: Reading | None
         self.strays = []  # type: list[Reading]
@@ -78,12 +79,12 @@ class TimestampGuard:
         verdicts = []  # type: Verdicts
         leap = self.leap
         if leap is not None:
-            if reading.ts == leap.ts:
+            if reading.ts == leap.ts and not self.takes_repeats:
                 return [repeated(reading)]
             self.leap = None
             if reading.ts < leap.ts and self.landed_together(reading.ts, leap.ts, interval):
                 return [self.admit(reading, interval), self.admit(leap, interval)]
-            verdicts.append(self.admit(leap, interval) if reading.ts > leap.ts else future(leap, reading.ts))
+            verdicts.append(self.admit(leap, interval) if reading.ts >= leap.ts else future(leap, reading.ts))
         if self.is_leap(self.newest, reading.ts, interval):
             self.leap = reading
         else:

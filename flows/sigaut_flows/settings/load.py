@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar, get_args, get_origin
 
 import msgspec
 
-from sigaut_connectors.durations import Seconds, parse_duration
+from sigaut_connectors.durations import Seconds, format_duration, parse_duration
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.kafka.settings import OPTION_PREFIX, KafkaSettings
@@ -90,17 +90,29 @@ def load_settings(
         except ValueError as error:
             raise UsageError(str(error)) from None
 
+    job, sensor = build(JobSettings), _applied(values, SensorSettings())
+    step = max(variant.clock.step or 0 for variant in sensor.variants)
+    if job.expire_after is not None and job.expire_after < step:
+        log.warning(
+            "--expire-after is shorter than a step of %s, so sensors may expire between steps", format_duration(step)
+        )
     return Settings(
-        job=build(JobSettings),
+        job=job,
         input=build(InputSettings),
         table=build(TableSettings),
-        sensor=_sensor_settings(values),
+        sensor=sensor,
         kafka=build(KafkaSettings),
     )
 
 
-def _sensor_settings(values: Mapping[str, object]) -> SensorSettings:
-    settings = SensorSettings().changed({name: values[name] for name in (*OF_SENSORS, "timezone") if name in values})
+def with_arguments(settings: SensorSettings, **arguments: object) -> SensorSettings:
+    """With those of the arguments that are not None, which are checked as settings of the same names."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return _applied({name: _convert(name, value, "the arguments") for name, value in given.items()}, settings)
+
+
+def _applied(values: Mapping[str, object], base: SensorSettings) -> SensorSettings:
+    settings = base.changed({name: values[name] for name in (*OF_SENSORS, "timezone") if name in values})
     # Each setting of a window must be of use to some sensor: a rule's to its own, and the top level's to any.
     users = [(dict(rule.values), [own]) for rule, own in zip(settings.sensors, settings.variants, strict=False)]
     for given, variants in [*users, (values, settings.variants)]:

@@ -37,11 +37,11 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         job = settings.job
         self.settings, self.worker, self.backpressure = settings, worker, backpressure
         self.partitioned = endpoint(job.source).partitioned
-        self.decoder, self.idle_sleep = Decoder(settings.input), IdleSleep(worker)
+        self.decoder, self.idle_sleep = Decoder(settings.input, settings.table.missing), IdleSleep(worker)
         # On its way to a file, Kafka is read by the process that writes, so that a slow file holds the reading back.
         reads = worker.index == 0 or (self.partitioned and endpoint(job.output).partitioned)
         self.source = worker.source = endpoint(job.source).open_source(settings, worker) if reads else None
-        numbers = settings.sensor.horizon * len(settings.sensor.quantiles)
+        numbers = max(variant.horizon * len(variant.quantiles) for variant in settings.sensor.variants)
         self.most_items = min(MOST_BATCH_ITEMS, BATCH_NUMBERS // numbers)
 
     def list_parts(self) -> list[str]:

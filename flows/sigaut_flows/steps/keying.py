@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
+from sigaut_flows.settings.rule_use import RuleUse
 from sigaut_flows.steps.batches import Batch, BatchId, BatchOutput, Share
 from sigaut_flows.steps.sensor_limit import ROUNDS, SensorLimit
 from sigaut_flows.storage.rows import Command
@@ -23,6 +24,8 @@ class Keyer:
         self.limit = job.max_sensors
         self.round_length = None if job.expire_after is None else int(job.expire_after * 1e9) // ROUNDS
         self.batches = 0
+        self.rules = RuleUse(settings.sensor, worker.status.counts)
+        self.rules.note(sensor for admitted in rosters.values() for sensor in admitted.sensors())
 
     def key(self, items: Sequence[Reading | DeadLetter]) -> Batch:
         readings: list[Reading] = []
@@ -31,7 +34,7 @@ class Keyer:
         refused: list[tuple[int, DeadLetter]] = []
         origin, admitted, spoken = None, SensorLimit(), {}  # type: tuple[str | None, SensorLimit, dict[str, int]]
         round_length, place = self.round_length, 0
-        for item in items:
+        for item in self.rules.kept(items):
             place += 1
             if isinstance(item, DeadLetter):
                 refused.append((place, item))

@@ -6,6 +6,7 @@ import msgspec
 from msgspec.structs import replace
 
 from sigaut_core.errors import SnapshotError
+from sigaut_flows.sensors.expiry import ExpiryWarnings
 from sigaut_flows.sensors.sensor import Counters
 from sigaut_flows.settings.fingerprint import fingerprint
 from sigaut_flows.settings.sensor import SensorSettings
@@ -27,6 +28,7 @@ class Resolved(NamedTuple):
 class SensorContext:
     def __init__(self, settings: SensorSettings, kind: SensorKind, counters: Counters, first_seq: int = 0) -> None:
         self.settings, self.kind, self.counters, self.first_seq = settings, kind, counters, first_seq
+        self.expiry_warnings = ExpiryWarnings(first_seq)
         self._resolved: dict[int, Resolved] = {}
         self._decoded: dict[tuple[bytes, bytes], SensorSettings] = {}
 

@@ -63,7 +63,7 @@ class SensorSlot:
         moved = self._note_origin(readings[-1].origin)
         if self.log is None:
             return
-        if moved or self.sensor.held:
+        if moved or self.sensor.clock.whole_readings:
             self.log.append(self, FedWhole(readings), len(readings))
         else:
             self.log.append(self, Fed([(each.ts, each.value, each.fold) for each in readings]), len(readings))
@@ -94,6 +94,8 @@ class SensorSlot:
         if origin not in ("", stored.origin) and not stored.reset:  # it has only moved to another partition
             return self.load()
         owed = self.sensor.flush()
+        if not stored.reset:
+            self.context.expiry_warnings.note(self.sensor)
         stored.next_seq, stored.held, stored.settings, stored.reset = self.sensor.next_seq, 0, None, False
         self.sensor = None
         self._report(Command(stored.name, "expire"))

@@ -9,11 +9,10 @@ from math import ceil, inf, isnan, nan
 import numpy as np
 from numpy.typing import NDArray
 
-from sigaut_flows.tools.backtest.scores import LAST, MODEL, SEASONAL, Floats, Scores
+from sigaut_flows.tools.backtest.scores import LARGEST, LAST, MODEL, SEASONAL, Floats, Scores, pinball
 
 Places = NDArray[np.intp]
 
-LARGEST = 1e290  # so that sums of errors stay finite
 LONGEST_BLOCK = 64
 ERRORS_KEPT = 500
 FEWEST_KEPT, MOST_KEPT = 4096, 200_000  # readings, for the seasonal last value
@@ -112,7 +111,7 @@ class NumberScorer:
         self, who: int, truth: Floats, points: Floats, told: Floats, bandless: NDArray[np.bool_] | bool = False
     ) -> None:
         scores, misses = self.scores, truth[..., None] - told
-        scores.loss.add(who, (misses * (np.array(scores.levels) - (misses < 0))).mean(axis=-1))
+        scores.loss.add(who, pinball(misses, scores.levels))
         scores.error.add(who, np.abs(truth - points))
         if scores.band:
             inside = (misses[..., 0] >= 0) & (misses[..., -1] <= 0)

@@ -1,5 +1,7 @@
 """Running totals of how forecasts fared, by step, for the model and its two rivals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,13 @@ Floats = NDArray[np.float64]
 MODEL, LAST, SEASONAL = range(3)
 NAMES = ("sigaut", "last value", "seasonal")
 ALL = slice(None)
+LARGEST = 1e290  # values are clipped to this, so that sums of errors stay finite
+
+
+def pinball(misses: Floats, levels: Sequence[float]) -> Floats:
+    """The mean loss over the last axis of `misses`, which has the reading less the quantile of each level."""
+    losses: Floats = (misses * (np.array(levels) - (misses < 0))).mean(axis=-1)
+    return losses
 
 
 class Mean:

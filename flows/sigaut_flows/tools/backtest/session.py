@@ -17,6 +17,7 @@ from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_connectors.text.stream import describe, is_live, read_chunks
 from sigaut_flows.display.formatting import many
 from sigaut_flows.settings.load import Settings
+from sigaut_flows.settings.rule_use import RuleUse, warn_of_unused_rules
 from sigaut_flows.tools.backtest.report.page import MOST_CHARTED, as_page
 from sigaut_flows.tools.backtest.tables import as_text
 from sigaut_flows.tools.backtest.trial import Result, Trial
@@ -65,7 +66,7 @@ def _check_ends(path: str, report: Path | None) -> None:
 def score_file(path: str, settings: Settings, plan: Plan) -> list[Result]:
     trials: dict[str, Trial] = {}
     refused: Counter[str] = Counter()
-    passed_over = 0
+    passed_over, rules = 0, RuleUse(settings.sensor)
     for item in _read_with_progress(path, settings):
         if isinstance(item, DeadLetter):
             if not refused[item.reason]:
@@ -73,7 +74,7 @@ def score_file(path: str, settings: Settings, plan: Plan) -> list[Result]:
             refused[item.reason] += 1
         elif trial := trials.get(item.sensor):
             trial.feed(item)
-        elif plan.wants(item.sensor):
+        elif not rules.skips(item.sensor) and plan.wants(item.sensor):
             if len(trials) == plan.sensors:
                 passed_over += 1
                 continue
@@ -82,6 +83,7 @@ def score_file(path: str, settings: Settings, plan: Plan) -> list[Result]:
             trials[item.sensor].feed(item)
     results = [result for trial in trials.values() for result in trial.finish()]
     _warn(sum((trial.refused for trial in trials.values()), refused), passed_over, plan)
+    warn_of_unused_rules(settings.sensor, rules.counts)
     if all(result.scores.is_empty for result in results):
         raise UsageError(f"there is nothing to score in {describe(path)}: {_why_empty(results, plan)}")
     return results
@@ -114,4 +116,4 @@ def _why_empty(results: list[Result], plan: Plan) -> str:
     if not results:
         return f"no sensor matches --only {' '.join(plan.only)}" if plan.only else "it holds no usable reading"
     after = f" after a --warm-up of {plan.warm_up:,}" if plan.warm_up else ""
-    return f"no sensor has two readings within one horizon of each other{after}"
+    return f"no sensor has two readings or windows within one horizon of each other{after}"

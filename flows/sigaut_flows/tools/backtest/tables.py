@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from sigaut_connectors.durations import format_duration
 from sigaut_flows.display import formatting
 from sigaut_flows.display.formatting import UNKNOWN, decimal, many, number, percent
 from sigaut_flows.display.terminal import printable
@@ -39,16 +40,19 @@ def by_step(result: Result) -> list[list[str]]:
             for who in HEADINGS
         ]
 
-    heading = ["step", *list(HEADINGS.values()) * len(measures(result))]
-    return [heading, *(row(str(step + 1), step) for step in result.scores.shown_steps()), row("all", ALL)]
+    def label(step: int) -> str:
+        return format_duration(step * result.interval) if result.is_in_time else str(step)
+
+    heading = ["ahead" if result.is_in_time else "step", *list(HEADINGS.values()) * len(measures(result))]
+    return [heading, *(row(label(step + 1), step) for step in result.scores.shown_steps()), row("all", ALL)]
 
 
 def by_sensor(results: Sequence[Result]) -> list[list[str]]:
     return [["sensor", "readings", "period", "loss/last", "loss/season", "coverage"]] + [
         [
             result.name,
-            f"{result.sensor.counters.forecasts:,}",
-            formatting.periods(result.model["periods"]),
+            f"{result.readings:,}",
+            formatting.periods(result.model["periods"], result.interval if result.is_in_time else None),
             decimal(result.scores.relative_loss(LAST)),
             decimal(result.scores.relative_loss(SEASONAL)) if result.has_period else UNKNOWN,
             percent(result.scores.coverage.of(MODEL)),
@@ -59,8 +63,10 @@ def by_sensor(results: Sequence[Result]) -> list[list[str]]:
 
 def counts(result: Result) -> str:
     counters = result.sensor.counters
-    nouns = {"reading": counters.forecasts, "gap": counters.gaps, "abstention": counters.abstentions}
-    return ", ".join(many(count, noun) for noun, count in (nouns | {"correction": counters.corrections}).items())
+    parts = [many(result.readings, "reading"), many(counters.gaps, "gap"), many(counters.abstentions, "abstention")]
+    if result.sensor.settings.resamples:
+        parts[0] += f" in {many(counters.forecasts, 'window')} of {format_duration(result.interval)}"
+    return ", ".join([*parts, many(counters.corrections, "correction")])
 
 
 def as_text(results: Sequence[Result]) -> str:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from sigaut_connectors.messages import Reading
 from sigaut_core import Forecast
 from sigaut_core.base.readings import CLASS, MISSING, NUMBER, plain_reading
-from sigaut_flows.sensors.clock import Tick
 from sigaut_flows.sensors.sensor import Sensor
+from sigaut_flows.sensors.tick import Tick
 from sigaut_flows.settings.sensor import SensorSettings
 from sigaut_flows.tools.backtest.classes import ClassScorer
 from sigaut_flows.tools.backtest.numbers import NumberScorer
@@ -28,35 +28,47 @@ class Result(NamedTuple):
     trace: Trace | None
     sensor: Sensor
     model: dict[str, Any]
+    readings: int
+
+    @property
+    def interval(self) -> float:
+        return self.sensor.interval or 1.0
+
+    @property
+    def is_in_time(self) -> bool:
+        """Whether the settings speak of time, and not only of steps."""
+        return self.sensor.settings.resamples or self.sensor.settings.horizon_time is not None
 
 
 class Trial:
     def __init__(self, name: str, settings: SensorSettings, warm_up: int, traced: bool) -> None:
-        self.settings, self.warm_up, self.traced = settings, warm_up, traced
-        self.sensor = Sensor(name, settings)
+        self.settings, self.warm_up, self.traced = settings.for_sensor(name), warm_up, traced
+        self.sensor = Sensor(name, self.settings)
         self.sensor.observer = self._observe
         self.refused: Counter[str] = Counter()
-        self.instant = self.corrections = 0
+        self.instant = self.corrections = self.readings = 0
         self._begin(MISSING)
 
     def feed(self, reading: Reading) -> None:
+        self.readings += 1
         for letter in self.sensor.feed((reading,))[1]:
             self.refused[letter.reason] += 1
 
     def finish(self) -> list[Result]:
         self.refused.update(letter.reason for letter in self.sensor.flush()[1])
         sensor, model = self.sensor, self.sensor.forecaster.describe()
+        readings = self.readings - self.refused.total()
         if self.kind == CLASS:
-            return [Result(sensor.name, self.classes.settle(), False, None, sensor, model)]
+            return [Result(sensor.name, self.classes.settle(), False, None, sensor, model, readings)]
         names = [f"{sensor.name}[{index}]" for index in range(self.kind)] or [sensor.name]
         return [
-            Result(name, scorer.settle(), scorer.period > 0, trace, sensor, model)
+            Result(name, scorer.settle(), scorer.period > 0, trace, sensor, model, readings)
             for name, (scorer, trace) in zip(names, self.components, strict=True)
         ]
 
     def _begin(self, kind: int) -> None:
         """Where the kind of value changes the sensor starts a new model, and so the scores start again too."""
-        horizon, levels = self.settings.horizon, self.settings.quantiles
+        horizon, levels = self.sensor.forecaster.horizon, self.settings.quantiles
         self.kind = kind
         self.classes = ClassScorer(horizon, self.warm_up)
         self.components = [
@@ -66,7 +78,7 @@ class Trial:
 
     def _observe(self, tick: Tick, forecast: Forecast) -> None:
         self.instant += min(tick.skipped, LONGEST_GAP) + 1
-        kind, value = plain_reading(tick.reading.value)
+        kind, value = plain_reading(tick.value)
         if kind not in (MISSING, self.kind):
             self._begin(kind)
         if self.kind == CLASS:

@@ -61,10 +61,12 @@ def _described(state: str, only: str | None, model: ModelSettings) -> Iterator[D
                 raise UsageError(f"sensor {name!r}: {str(error).partition(';')[0]}; give the job's --config") from None
             raise RunError(f"cannot read sensor {name!r}: {error}") from None
         last = None if sensor.last_ts is None else moment(sensor.last_ts, "%Y-%m-%dT%H:%M:%S.%fZ")
-        about = {"sensor": name, "last_ts": last, "interval": sensor.interval, "snapshot_bytes": len(data)}
+        about: Description = {"sensor": name, "last_ts": last, "interval": sensor.interval, "snapshot_bytes": len(data)}
+        resampler = sensor.clock.resampler
+        about |= {"horizon": sensor.forecaster.horizon, "window": resampler and resampler.describe()}
         yield about | sensor.forecaster.describe()
 
 
 def _in_brief(sensor: Description) -> Description:
-    brief = {key: value for key, value in sensor.items() if key not in ("weights", "automata")}
+    brief = {key: value for key, value in sensor.items() if key not in ("weights", "automata", "window")}
     return brief | {"states": sum(len(automaton["states"]) for automaton in sensor["automata"])}

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sigaut_flows.display.formatting import UNKNOWN, decimal, many, percent, periods, table
+from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, many, percent, periods, table
 from sigaut_flows.tools.inspect.graph import Automaton
 
 SUCCESSORS_SHOWN = 3
@@ -25,8 +25,11 @@ def sensor(about: dict[str, Any]) -> str:
         "sensor": about["sensor"],
         "readings": f"{about['readings']:,}",
         "last (UTC)": _last(about),
-        "interval": f"{about['interval']:g} s" if about["interval"] else UNKNOWN,
-        **dict(zip(("skill", "coverage", "period"), _trust(about), strict=True)),
+        "interval": _interval(about["interval"]),
+        **({"window": _window(about["window"])} if about["window"] else {}),
+        "horizon": many(about["horizon"], "step") + _in_time([about["horizon"]], about["interval"]),
+        **dict(zip(("skill", "coverage"), _trust(about), strict=False)),
+        "period": periods(about["periods"]) + _in_time(about["periods"], about["interval"]),
         "snapshot": f"{about['snapshot_bytes']:,} bytes",
     }
     automata = [
@@ -50,6 +53,21 @@ def automaton(about: Automaton) -> str:
         label = state["label"] + (" (current)" if state["label"] == about["current"] else "")
         rows.append([label, ", ".join(successors[state["label"]][:SUCCESSORS_SHOWN]), f"{state['visits']:,.0f}"])
     return table(rows, left=2)
+
+
+def _interval(seconds: float | None) -> str:
+    return UNKNOWN if not seconds else f"{seconds:.10g} s" + (f" ({duration(seconds)})" if seconds >= 60 else "")
+
+
+def _window(window: dict[str, Any]) -> str:
+    if window["every"] is None:
+        return f"not chosen yet, after {many(window['count'], 'reading')}"
+    zone = f" in {window['timezone']}" if window["timezone"] else ""
+    return f"{window['aggregate']} of each {window['every']}{zone}; {many(window['count'], 'reading')} in the open one"
+
+
+def _in_time(steps: Sequence[float], interval: float | None) -> str:
+    return f" ({periods(steps, interval)})" if steps and interval else ""
 
 
 def _last(about: dict[str, Any]) -> str:

@@ -20,6 +20,7 @@ class Forecast(msgspec.Struct, tag="forecast"):
     sensor: str
     ts: str
     value: Value = None
+    interval: Annotated[float, msgspec.Meta(gt=0, lt=1e12)] | None = None
     reason: str | None = None
     skill: float | None = None
     quantiles: dict[str, Steps] = {}

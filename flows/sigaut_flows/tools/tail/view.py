@@ -7,6 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from sigaut_flows.display.formatting import duration
 from sigaut_flows.display.terminal import printable
 from sigaut_flows.tools.tail.board import Board, Forecast, Value
 
@@ -42,7 +43,7 @@ def _table(board: Board, names: list[str], wide: bool) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     table.add_column("Sensor")  # the one column that gives way when the screen is narrow
     for heading in ("Time (UTC)", "Value", "Next", "Band", *(("Ahead", "Skill") if wide else ()), "Corrections"):
-        table.add_column(heading, justify="left" if heading == "Ahead" else "right", no_wrap=True, max_width=25)
+        table.add_column(heading, justify="left" if heading == "Ahead" else "right", no_wrap=True, max_width=30)
     for name in names:
         row = board.rows[name]
         assert row.forecast is not None
@@ -50,7 +51,10 @@ def _table(board: Board, names: list[str], wide: bool) -> Table:
         following, band = _outlook(forecast)
         cells = [name, _time(forecast.ts)[0 if wide else 11 :], _value(forecast.value), following, band]
         if wide:
-            cells += [_trend(forecast), "" if forecast.skill is None else f"{forecast.skill:+.2f}"]
+            cells += [
+                f"{_trend(forecast)} {_reach(forecast)}".strip(),
+                "" if forecast.skill is None else f"{forecast.skill:+.2f}",
+            ]
         table.add_row(*map(_line, [*cells, f"{row.corrections:,}"]), style="dim" if forecast.reason else None)
     return table
 
@@ -81,6 +85,15 @@ def _trend(forecast: Forecast) -> str:
     medians = [step for step in _middle(forecast) if isinstance(step, float)]
     heights = [(step / 2 - low) / span if span else 0.5 for step in medians[:: math.ceil(len(medians) / _TREND_STEPS)]]
     return "".join(_BARS[round(height * (len(_BARS) - 1))] for height in heights)
+
+
+def _reach(forecast: Forecast) -> str:
+    """How far the forecast goes, and for a number the median there."""
+    steps = _middle(forecast) if forecast.quantiles else next(iter(forecast.probabilities.values()), [])
+    if not steps or forecast.interval is None:
+        return ""
+    last = f"{_value(steps[-1])} " if forecast.quantiles and isinstance(steps[-1], float) else ""
+    return f"{last}in {duration(len(steps) * forecast.interval)}"
 
 
 def _value(value: Value) -> str:

@@ -5,12 +5,13 @@ from importlib.resources import files
 from string import Template
 
 from sigaut_flows.display import formatting
-from sigaut_flows.display.formatting import UNKNOWN, decimal, many, percent
+from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, many, percent
+from sigaut_flows.sensors.zones import shared_zone
 from sigaut_flows.tools.backtest import tables
 from sigaut_flows.tools.backtest.report import quality, signal
 from sigaut_flows.tools.backtest.report.states import MOST_STATES, state_graph
 from sigaut_flows.tools.backtest.report.svg import tag, text
-from sigaut_flows.tools.backtest.scores import LAST, MODEL, SEASONAL, Scores
+from sigaut_flows.tools.backtest.scores import LAST, MODEL, SEASONAL
 from sigaut_flows.tools.backtest.trace import Trace
 from sigaut_flows.tools.backtest.trial import Result
 from sigaut_flows.tools.inspect.graph import main_automaton
@@ -35,7 +36,7 @@ def _section(result: Result) -> str:
         tag("h2", text(result.name)),
         tag("p", text(tables.counts(result))),
         _headlines(result),
-        *(_signal_figures(result.trace, result.scores) if result.trace else ()),
+        *(_signal_figures(result.trace, result) if result.trace else ()),
         tag("div", *_small_figures(result), class_="row"),
         _figure("By step", steps),
     )
@@ -47,12 +48,13 @@ def _headlines(result: Result) -> str:
     if result.has_period:
         facts["times the loss of the seasonal last value"] = decimal(scores.relative_loss(SEASONAL))
     facts[f"of readings inside the {percent(scores.band)} band"] = percent(scores.coverage.of(MODEL))
-    facts["readings in a period"] = formatting.periods(result.model["periods"])
+    facts["period"] = formatting.periods(result.model["periods"], result.interval)
     cards = [tag("div", tag("b", text(figure)), text(words)) for words, figure in facts.items() if figure != UNKNOWN]
     return tag("div", *cards, class_="facts")
 
 
-def _signal_figures(trace: Trace, scores: Scores) -> list[str]:
+def _signal_figures(trace: Trace, result: Result) -> list[str]:
+    scores, interval, zone = result.scores, result.interval, shared_zone(result.sensor.settings.clock.timezone)
     middle = scores.levels[scores.middle]
     key = _key(
         signal="reading",
@@ -61,17 +63,20 @@ def _signal_figures(trace: Trace, scores: Scores) -> list[str]:
         corrected="correction",
         abstained="abstention",
     )
-    note = f"Each fan is one forecast of {many(scores.horizon, 'step')}, made just before it starts."
-    parts = [_figure("The latest readings", signal.fan_chart(list(trace.latest), scores, ahead=True), key + note)]
+    reach = f"{duration(scores.horizon * interval)}, in {many(scores.horizon, 'step')}"
+    note = f"Each fan is one forecast of {reach}, made just before it starts. Times are in {zone.name or 'UTC'}."
+    latest = signal.fan_chart(list(trace.latest), scores, interval, zone, ahead=True)
+    parts = [_figure("The latest readings", latest, key + text(note))]
     if trace.surprising:
-        parts.append(_figure("Around the greatest surprise", signal.fan_chart(trace.surprising, scores, ahead=False)))
-    return [*parts, _figure("The whole signal", signal.outline(trace.buckets))]
+        around = signal.fan_chart(trace.surprising, scores, interval, zone, ahead=False)
+        parts.append(_figure("Around the greatest surprise", around))
+    return [*parts, _figure("The whole signal", signal.outline(trace.buckets, zone))]
 
 
 def _small_figures(result: Result) -> list[str]:
     scores = result.scores
     key = _key(model="sigaut", last="last value", seasonal="seasonal" if result.has_period else "")
-    parts = [_figure("Loss by step", quality.loss_by_step(scores, result.has_period), key)]
+    parts = [_figure("Loss by step", quality.loss_by_step(scores, result.has_period, result.interval), key)]
     if scores.levels:
         note = "The share of readings below each quantile. The diagonal is ideal; a bar spans ties."
         parts.append(_figure("Calibration", quality.calibration(scores), note))

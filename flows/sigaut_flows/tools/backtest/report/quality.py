@@ -2,15 +2,16 @@
 
 from math import isfinite
 
-from sigaut_flows.display.formatting import number, percent
+from sigaut_flows.display.formatting import duration, number, percent
 from sigaut_flows.tools.backtest.report.svg import Frame, dot, drawing, padded, path, round_numbers
+from sigaut_flows.tools.backtest.report.time_axis import ahead_ticks
 from sigaut_flows.tools.backtest.scores import ALL, LAST, MODEL, NAMES, SEASONAL, Scores
 
 SIZE = (340, 300)
 LOOKS = {SEASONAL: "seasonal", LAST: "last", MODEL: "model"}
 
 
-def loss_by_step(scores: Scores, has_period: bool) -> str:
+def loss_by_step(scores: Scores, has_period: bool, interval: float) -> str:
     lines = {
         who: [(step + 1, loss) for step in scores.shown_steps() if isfinite(loss := scores.loss.of(who, step))]
         for who in LOOKS
@@ -18,10 +19,12 @@ def loss_by_step(scores: Scores, has_period: bool) -> str:
     }
     highest = padded([0.0, *(loss for line in lines.values() for _, loss in line)])[1]
     frame = Frame(SIZE, (0.5, scores.horizon + 0.5), (0, highest))
-    parts = [frame.axes((step, f"{step:.0f}") for step in round_numbers(*frame.across) if step == round(step))]
+    parts = [frame.axes(ahead_ticks(scores.horizon, interval))]
     for who, line in lines.items():
         parts.append(path([frame.at(*point) for point in line], f"line {LOOKS[who]}"))
-        parts += [dot(frame.at(x, y), 2.5, LOOKS[who], f"{NAMES[who]}, step {x}: {number(y)}") for x, y in line]
+        for step, loss in line:
+            tip = f"{NAMES[who]}, {duration(step * interval)} ahead: {number(loss)}"
+            parts.append(dot(frame.at(step, loss), 2.5, LOOKS[who], tip))
     return drawing(SIZE, "Loss by step", *parts)
 
 

@@ -1,24 +1,29 @@
 """Charts of the signal: all of it in outline, and a stretch with its forecasts."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import isnan
+from statistics import median
 
 from sigaut_flows.display.formatting import moment
+from sigaut_flows.sensors.zones import LATEST, Zone
 from sigaut_flows.tools.backtest.report.svg import XY, Frame, dot, drawing, label, padded, path, tag
+from sigaut_flows.tools.backtest.report.time_axis import time_ticks
 from sigaut_flows.tools.backtest.scores import Floats, Scores
 from sigaut_flows.tools.backtest.trace import Bucket, Point
 
-WIDTH, TICKS, MOST_BANDS = 1040, 6, 5
+WIDTH, MOST_BANDS = 1040, 5
+LONGEST_GAP = 0.1  # of the whole signal, as drawn
 
 
-def outline(buckets: Sequence[Bucket]) -> str:
-    """By reading, so a gap takes no room. Beneath it, how thickly corrections and abstentions fell."""
-    known = [(place, each) for place, each in enumerate(buckets) if each.low <= each.high]
+def outline(buckets: Sequence[Bucket], zone: Zone) -> str:
+    """Beneath the signal, how thickly corrections and abstentions fell."""
+    places = _bucket_places(buckets)
+    known = [(place, each) for place, each in zip(places, buckets, strict=True) if each.low <= each.high]
     ends = [end for _, each in known for end in (each.low, each.high)]
-    frame = Frame((WIDTH, 170), (0, len(buckets)), padded(ends), foot=46)
-    line = [frame.at(place + 0.5, end) for place, each in known for end in (each.low, each.high)]
-    parts = [frame.axes(_time_ticks([(place + 0.5, each.ts) for place, each in enumerate(buckets)]))]
+    frame = Frame((WIDTH, 170), (-0.5, places[-1] + 0.5), padded(ends), foot=46)
+    line = [frame.at(place, end) for place, each in known for end in (each.low, each.high)]
+    parts = [frame.axes(time_ticks([(place, each.ts) for place, each in zip(places, buckets, strict=True)], zone))]
     parts.append(path(line, "signal thin"))
     for look, y, counts in (
         ("corrected", frame.bottom + 4, [each.corrections / each.readings for each in buckets]),
@@ -27,14 +32,21 @@ def outline(buckets: Sequence[Bucket]) -> str:
         parts.append(label((frame.left - 6, y + 8), look, "end"))
         width = max(frame.x(1) - frame.x(0), 1.2)
         parts += [
-            tag("rect", x=frame.x(place), y=y, width=width, height=8, class_=look, opacity=0.2 + 0.8 * share)
-            for place, share in enumerate(counts)
+            tag("rect", x=frame.x(place - 0.5), y=y, width=width, height=8, class_=look, opacity=0.2 + 0.8 * share)
+            for place, share in zip(places, counts, strict=True)
             if share
         ]
     return drawing(frame.size, "The whole signal", *parts)
 
 
-def fan_chart(points: Sequence[Point], scores: Scores, ahead: bool) -> str:
+def _bucket_places(buckets: Sequence[Bucket]) -> list[float]:
+    """In proportion to time, with the usual distance as 1. Gaps and wrong clocks get only so much room."""
+    distances = [abs(later.ts - earlier.ts) for earlier, later in pairwise(buckets)]
+    usual = max(median(distances or [1]), 1)
+    return list(accumulate((min(each / usual, 1 + LONGEST_GAP * len(buckets)) for each in distances), initial=0.0))
+
+
+def fan_chart(points: Sequence[Point], scores: Scores, interval: float, zone: Zone, ahead: bool) -> str:
     """With `ahead`, there is room for the newest forecast, which nothing has followed."""
     places = _places(points, scores.horizon)
     fans = list(_fans(points, places, scores.horizon, ahead))
@@ -43,13 +55,16 @@ def fan_chart(points: Sequence[Point], scores: Scores, ahead: bool) -> str:
     low, high = padded(values, 0.4)
     reach = [min(max(end, low), high) for _, told in fans for end in (told.min(), told.max())]
     frame = Frame((WIDTH, 270), (-0.5, places[-1] + ahead * scores.horizon + 0.5), padded(values + reach, 0.04))
-    parts = [frame.axes(_time_ticks([(place, point.ts) for place, point in zip(places, points, strict=True)]))]
+    marks = [(place, point.ts) for place, point in zip(places, points, strict=True)]
+    end = (places[-1] + scores.horizon, min(points[-1].ts + round(scores.horizon * interval * 1e9), LATEST))
+    parts = [frame.axes(time_ticks([*marks, end] if ahead else marks, zone))]
     parts += [_abstention(frame, place) for place, point in zip(places, points, strict=True) if point.abstained]
     parts += [_fan(frame, place, told, scores.middle) for place, told in fans]
     parts += [path(run, "signal") for run in _runs(frame, points, places)]
     for place, point in zip(places, points, strict=True):
         if point.corrected:
-            parts.append(dot(frame.at(place, point.value), 3, "corrected", f"{moment(point.ts)}: {point.value:g}"))
+            tip = f"{moment(zone.wall(point.ts))}: {point.value:g}"
+            parts.append(dot(frame.at(place, point.value), 3, "corrected", tip))
     return drawing(frame.size, "Forecasts over the signal", *parts)
 
 
@@ -96,10 +111,3 @@ def _runs(frame: Frame, points: Sequence[Point], places: list[int]) -> list[list
             runs[-1].append(frame.at(place, point.value))
             previous = place
     return runs
-
-
-def _time_ticks(times: Sequence[tuple[float, int]]) -> list[tuple[float, str]]:
-    seconds = abs(times[-1][1] - times[0][1]) / 1e9
-    pattern = "%Y-%m-%d" if seconds > 864_000 else "%d %b %H:%M" if seconds > 900 else "%H:%M:%S"
-    chosen = [times[len(times) * (2 * tick + 1) // (2 * TICKS)] for tick in range(TICKS)]
-    return [(place, moment(ts, pattern + ".%f" * (seconds < 15))) for place, ts in dict(chosen).items()]

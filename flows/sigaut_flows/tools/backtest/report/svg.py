@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from math import ceil, floor, log10
 
 from sigaut_flows.display.terminal import printable
+from sigaut_flows.tools.backtest.scores import LARGEST
 
 XY = tuple[float, float]
-LARGEST = 1e290
 
 
 def text(words: str) -> str:

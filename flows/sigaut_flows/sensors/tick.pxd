@@ -1,0 +1,11 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+@cython.final
+@cython.no_gc
+@cython.freelist(8)
+cdef class Tick:
+    cdef readonly object reading, value, calendar
+    cdef readonly int64_t ts, skipped, count
+    cdef readonly double interval
+    cdef readonly bint new_rate, in_burst, is_repeat

@@ -1,0 +1,30 @@
+"""One step of a sensor, as its clock hands it to its forecaster."""
+
+from typing import Any
+
+from sigaut_connectors.messages import DeadLetter, Reading, Value
+
+
+class Tick:
+    """An accepted reading or a closed window, after `skipped` empty steps.
+
+    - `reading`: None for a window.
+    - `count`: the readings in a window, and -1 for a single reading.
+    - `interval`: in seconds, and 0 while unknown.
+    - `calendar`: None where steps are even; else its `times(ts, steps)` gives those of the next steps, or None.
+    - `in_burst`: the sensor sends its readings in bursts. With `is_repeat` this is a later one, and takes no step.
+    """
+
+    reading: Reading | None
+    value: Value
+    ts: int
+    skipped: int
+    count: int
+    interval: float
+    calendar: Any
+    new_rate: bool
+    in_burst: bool
+    is_repeat: bool
+
+
+Placed = list[Tick | DeadLetter]
