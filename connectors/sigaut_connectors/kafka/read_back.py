@@ -45,7 +45,9 @@ def read_back(destination: Destination, spans: Iterable[Span]) -> Iterator[list[
     link = Link("consumer", writing.brokers, writing.settings, writing.stopping, side="producer")
     with closing(link.open(Consumer, _OPTIONS)) as consumer:
         while current := {number: queue.popleft() for number, queue in queues.items() if queue}:
-            consumer.assign([TopicPartition(destination.topic, number, span.start) for number, span in current.items()])
+            consumer.incremental_assign(
+                [TopicPartition(destination.topic, number, span.start) for number, span in current.items()]
+            )
             yield from _read(link, consumer, destination.topic, current)
 
 
@@ -64,7 +66,7 @@ def _read(link: Link, consumer: Consumer, topic: str, unread: dict[int, Span]) -
                     batch.append((item.key() or b"", item.value() or b""))
                 if offset + (error is None) >= span.end or error is not None:
                     del unread[span.partition]
-                    consumer.pause([TopicPartition(topic, span.partition)])
+                    consumer.incremental_unassign([TopicPartition(topic, span.partition)])
         deadline = None if batch else link.stop_deadline(deadline)
         if deadline is not None and time.monotonic() > deadline:
             raise RunError(f"told to stop while Kafka at {link.brokers} did not give back {topic!r}. Nothing is lost")

@@ -23,7 +23,7 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
     `pin` names a file beside the state, where `start="latest"` keeps the place that it meant.
     `rewind` moves that start back by so many messages in each partition.
     `lanes` is the most workers that can read, and `timing` lets messages with no key be read in order of time.
-    A process that `reads` nothing leaves all the lanes to the others.
+    `share` picks the lanes that this process reads.
     """
 
     def __init__(
@@ -36,12 +36,13 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
         rewind: int = 0,
         lanes: int = LANES,
         timing: Timing | None = None,
-        reads: bool = True,
+        share: slice = slice(None),
     ) -> None:
         address = KafkaUrl.parse(url)
         self._link = link = Link("consumer", address.brokers, settings, stopping)
-        self._until_end, self._timing, self._reads = until_end, timing, reads
+        self._until_end, self._timing = until_end, timing
         self._parts = lane_names(lanes)
+        self._own_parts = self._parts[share]
         self._workers: dict[int, Shared] = {}
 
         def look(admin: AdminClient) -> None:
@@ -62,7 +63,7 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
                 )
 
     def list_parts(self) -> list[str]:
-        return self._parts if self._reads else []
+        return self._own_parts
 
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> PartitionGroup:
         worker = threading.get_ident()
@@ -88,7 +89,10 @@ class KafkaSource(FixedPartitionedSource[Message, bytes]):
 
     def has_caught_up(self) -> bool:
         """Whether this process has passed on all that its partitions held when it began to read them."""
-        cursors = [cursor for shared in self._workers.copy().values() for cursor in shared.reader.cursors.values()]
+        workers = self._workers.copy().values()
+        if sum(shared.built for shared in workers) < len(self._own_parts):
+            return False
+        cursors = (cursor for shared in workers for cursor in shared.reader.cursors.copy().values())
         return all(cursor.finished or cursor.position >= cursor.first_end for cursor in cursors)
 
     def lag(self) -> dict[tuple[str, int], int | None]:

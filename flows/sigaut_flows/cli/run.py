@@ -54,6 +54,7 @@ def run(settings: Settings) -> None:
     """Forecast every sensor in a file or a Kafka topic."""
     # A job scales by processes. Idle BLAS threads would only slow its start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from sigaut_flows.job import runner
+    from sigaut_flows.job import crashes, runner
 
+    crashes.report_crashes()
     runner.run(settings)

@@ -29,6 +29,12 @@ COUNTERS = {
     "expired": "Idle sensors whose model was dropped.",
 }
 
+# Each has a series from the start, or Prometheus would see no rise at the first such letter.
+DEAD_LETTER_REASONS = (
+    *("malformed", "oversized", "too_deep", "bad_sensor", "bad_time", "bad_value", "unknown_schema", "wrong_kind"),
+    *("repeated", "late", "future", "too_fast", "too_many_sensors"),
+)
+
 
 class Monitor(Collector):
     def __init__(self, job: JobSettings, status: Callable[[], Status], stop: StopFlag) -> None:
@@ -43,13 +49,22 @@ class Monitor(Collector):
             yield CounterMetricFamily(f"sigaut_{name}", meaning, counts[name])
         yield CounterMetricFamily("sigaut_late_readings", "Readings that came too late.", status.dead_letters["late"])
         letters = CounterMetricFamily("sigaut_dead_letters", "Input that gave no forecast.", labels=["reason"])
-        for reason, count in sorted(status.dead_letters.items()):
+        for reason, count in sorted((dict.fromkeys(DEAD_LETTER_REASONS, 0) | status.dead_letters).items()):
             letters.add_metric([reason], count)
         lag = GaugeMetricFamily("sigaut_lag_messages", "Messages not yet read.", labels=["topic", "partition"])
+        available = GaugeMetricFamily(
+            "sigaut_partition_available", "1 if an input partition can be read.", labels=["topic", "partition"]
+        )
         for (topic, partition), unread in sorted(status.lag.items()):
+            available.add_metric([topic, str(partition)], unread is not None)
             if unread is not None:
                 lag.add_metric([topic, str(partition)], unread)
-        yield from (letters, lag, GaugeMetricFamily("sigaut_sensors", "Sensors that have a model.", counts["sensors"]))
+        yield from (
+            letters,
+            lag,
+            available,
+            GaugeMetricFamily("sigaut_sensors", "Sensors that have a model.", counts["sensors"]),
+        )
         if counts["scored"]:
             share = counts["covered"] / counts["scored"]
             yield GaugeMetricFamily("sigaut_coverage_ratio", "Covered over scored, since the start.", share)
@@ -58,12 +73,17 @@ class Monitor(Collector):
                 yield GaugeMetricFamily(f"sigaut_{name}_age_seconds", f"Time since the last {name}.", now - at)
 
     def condition(self) -> str:
-        moved_at = self.status().moved_at
+        status = self.status()
+        moved_at = status.moved_at
         if moved_at is None:
             return "starting"
         if time.monotonic() - moved_at > self.stall_after:
             return "stalled"
-        return "stopping" if self.stop.is_set() else "running"
+        if self.stop.is_set():
+            return "stopping"
+        if lost := [f"{topic}/{number}" for (topic, number), unread in sorted(status.lag.items()) if unread is None]:
+            return f"cannot read {', '.join(lost)}"
+        return "running"
 
     def answer(self, path: str) -> tuple[int, str, bytes]:
         if path == "/metrics":

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 
 SIGNALS = (signal.SIGTERM, signal.SIGINT)
 ECHO_SECONDS = 1.0  # a signal often comes twice, once for the process and once for its group
-PEERS_PATIENCE = 25.0  # seconds; Kubernetes waits 30 before it kills
+PEERS_PATIENCE = 25.0  # seconds for the other hosts to get their signals; Kubernetes waits 30 before it kills
 
 
 @contextmanager
@@ -44,7 +44,7 @@ def stopping_on_signals(stop: StopFlag) -> Iterator[None]:
 
 @contextmanager
 def leaving_if_peers_stay(worker: Worker) -> Iterator[None]:
-    """A last snapshot takes every host. One that is told to stop must not wait for ever on others that were not."""
+    """A last snapshot takes every host. One that is told to stop waits for that, but not for hosts that run on."""
     finished = threading.Event()
     # Python's handlers cannot run while Bytewax is waiting for its peers, but the signal's byte still arrives here.
     listening, ringing = socket.socketpair()
@@ -56,8 +56,15 @@ def leaving_if_peers_stay(worker: Worker) -> Iterator[None]:
         if worker.status.moved_at is None:
             log.info("stopped before the cluster had started")
             os._exit(0)
-        if not finished.wait(PEERS_PATIENCE):
-            abandon("the other processes of the cluster were not told to stop")
+        worker.stop.set()
+        deadline = time.monotonic() + PEERS_PATIENCE
+        next_word = deadline + PEERS_PATIENCE / 5
+        while not finished.wait(PEERS_PATIENCE / 100):
+            if worker.peer_running_at > deadline:
+                abandon("the other processes of the cluster were not told to stop")
+            if time.monotonic() > next_word:
+                next_word += PEERS_PATIENCE
+                log.info("still waiting for the last snapshot, which needs every process of the cluster")
 
     threading.Thread(target=watch, name="shutdown", daemon=True).start()
     previous = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)

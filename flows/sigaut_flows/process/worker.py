@@ -36,6 +36,7 @@ class Worker:
         self.stop = stop or StopFlag()
         self.recovers = True  # whether snapshots are kept
         self.is_loaded = True  # whether its stored sensors have all arrived
+        self.unready_sinks: set[str] = set()  # the input waits for these as it does for the sensors
         self.writer = 0  # the process that writes files
         self.written = shared_number()  # how many batches it has written, for a reader on the same host
         self.status = Status()

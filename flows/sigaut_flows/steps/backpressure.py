@@ -57,10 +57,8 @@ class Backpressure:
     def receipts(self, keyed: tuple[str, BatchOutput]) -> list[tuple[str, Receipt]]:
         """For the output's reader. Now and then for all, as a sign of life to those that have no work."""
         output, worker = keyed[1], self.worker
-        batch_id = output.batch_id
-        receipt = Receipt(
-            batch_id, output.done, self.fingerprint, worker.index, worker.is_loaded, not worker.stop.is_set()
-        )
+        batch_id, is_loaded = output.batch_id, worker.is_loaded and not worker.unready_sinks
+        receipt = Receipt(batch_id, output.done, self.fingerprint, worker.index, is_loaded, not worker.stop.is_set())
         if time.monotonic() < self.next_broadcast:
             return [(PROCESS_KEYS[batch_id.process], receipt)]
         self.next_broadcast = time.monotonic() + BROADCAST_SECONDS

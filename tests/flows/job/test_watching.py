@@ -36,7 +36,7 @@ def test_metrics_agree_with_the_output(launch, tmp_path, processes):
     assert found["sigaut_abstentions_total"] == kinds.count("abstained") > 0
     assert found["sigaut_corrections_total"] == kinds.count("correction") > 0
     assert (found["sigaut_messages_total"], found["sigaut_sensors"]) == (1202, 6)
-    assert [name[1] for name in found if isinstance(name, tuple)] == ["late", "malformed"]
+    assert [name[1] for name in found if isinstance(name, tuple) and found[name]] == ["late", "malformed"]
     assert 0.5 < found["sigaut_coverage_ratio"] < 1
 
 

@@ -46,7 +46,7 @@ class KafkaEndpoint(Endpoint):
     def open_source(self, settings: Settings, worker: Worker) -> FixedPartitionedSource[Any, Any]:
         from sigaut_connectors.kafka.source import KafkaSource
 
-        job = settings.job
+        job, readers = settings.job, _reading_processes(settings, worker)
         source = KafkaSource(
             self.address,
             settings.kafka,
@@ -55,7 +55,7 @@ class KafkaEndpoint(Endpoint):
             pin=None if job.state is None else Path(job.state, KAFKA_START),
             lanes=worker.lanes,
             timing=_timing(settings),
-            reads=worker.index < _reading_processes(settings, worker),
+            share=slice(worker.index, None, readers) if worker.index < readers else slice(0),
         )
         if worker.index == 0:
             source.warn_of_compaction()

@@ -49,7 +49,7 @@ def write_to_topic(
     """`readers` is how many processes read the input."""
     writer = TopicWriter(destination, stream, settings, worker, readers)
     items: Any = outputs
-    if worker.count > 1:
+    if writer.sends_notices:
         items = op.flat_map(f"notify_{stream.name}", outputs, writer.with_notices)
     op.output(f"{stream.name}_to_kafka", items, TopicSink(worker, writer))
 
@@ -64,18 +64,23 @@ class TopicWriter:
         self.keeper = PositionKeeper(destination, stream, settings.job, worker) if worker.index == 0 else None
         self.writer = Writer(destination)
         self.arrived = Arrived(stream.identify)
-        self.start: Start | None = None
+        self.sends_notices = worker.count > 1 and worker.recovers
+        self.start = None if worker.recovers or self.keeper else Start([], {}, 0)
+        self.is_loaded = False  # Bytewax gives a sink its stored state before its first item
         self.held: list[Any] = []
         self.behind = set(range(readers))
         self.owes_start, self.owes_caught_up = worker.index == 0, worker.index < readers
         self.left_out = 0
+        if self.sends_notices and self.keeper:
+            worker.unready_sinks.add(stream.name)
 
     @record_step_error
     def with_notices(self, keyed: tuple[str, BatchOutput]) -> list[tuple[str, Item]]:
         return [*((key, notice) for notice in self._notices() for key in PROCESS_KEYS[: self.worker.count]), keyed]
 
     def deliver(self, items: Sequence[Item]) -> None:
-        for item in items if self.worker.count > 1 else [*self._notices(), *items]:
+        self.is_loaded = True
+        for item in items if self.sends_notices else [*self._notices(), *items]:
             if isinstance(item, Start):
                 self._begin(item)
             elif isinstance(item, CaughtUp):
@@ -96,9 +101,10 @@ class TopicWriter:
                 self.left_out = 0
 
     def _notices(self) -> Iterator[Start | CaughtUp]:
-        if self.owes_start and self.keeper:
+        if self.owes_start and self.keeper and self.is_loaded:
             self.owes_start = False
             yield self.keeper.start()
+            self.worker.unready_sinks.discard(self.stream.name)
         if self.owes_caught_up and self._has_caught_up():
             self.owes_caught_up = False
             yield CaughtUp(self.worker.index)
