@@ -18,8 +18,9 @@ cpdef int64_t unfold(int64_t ts, int64_t fold, int64_t last_ts, int64_t interval
 cdef class TimeParser:
     cdef readonly int64_t fold
     cdef object zone
-    cdef bint is_excel
-    cdef int64_t scale, steady_day, steady_offset
+    cdef dict named
+    cdef bint is_local
+    cdef int64_t scale, origin, steady_day, steady_offset
     cdef const unsigned char* text
     cdef Py_ssize_t at, end
 
@@ -51,6 +52,14 @@ cdef class TimeParser:
     @cython.locals(day=int64_t, time=int64_t, seconds=int64_t, offset=int64_t)
     cdef int64_t iso(self) except? -1
 
+    @cython.locals(start=Py_ssize_t, offset=int64_t)
+    cdef int64_t zone_offset(self, int64_t seconds) except? -1
+
+    @cython.locals(parser=TimeParser, offset=int64_t)
+    cdef int64_t named_offset(self, int64_t seconds, str name) except? -1
+
+    cdef bint has_no_name(self, int64_t seconds) except -1
+
     @cython.locals(day=int64_t)
     cdef int64_t local_offset(self, int64_t seconds) except? -1
 
@@ -63,5 +72,7 @@ cdef class TimeParser:
     @cython.locals(scale=int64_t)
     cdef int64_t epoch(self, int64_t whole, int64_t billionths) except? -1
 
-    @cython.locals(length=int64_t, seconds=int64_t)
+    @cython.locals(length=int64_t)
     cdef int64_t long_units(self, int64_t whole, int64_t billionths) except? -1
+
+    cdef int64_t since_1970(self, int64_t seconds) except? -1

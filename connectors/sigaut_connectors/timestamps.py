@@ -1,13 +1,13 @@
 """One parser for every time that comes in: ISO 8601 and epoch numbers, to nanoseconds since 1970 in UTC."""
 
 import re
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta
 from decimal import Decimal
-from difflib import get_close_matches
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME, utc_offset, zone_named
+from sigaut_connectors.zones import find_zone as find_zone
 
 SECOND = 1_000_000_000
 DAY_SECONDS = 86_400
@@ -16,27 +16,18 @@ NO_MATCH = -9_223_372_036_854_775_807
 
 UNITS = {"auto": 0, "s": 1_000_000_000, "ms": 1_000_000, "us": 1_000, "ns": 1}
 UNITS |= {"min": 60 * SECOND, "h": 3600 * SECOND, "d": DAY_SECONDS * SECOND, "excel": DAY_SECONDS * SECOND}
-EXCEL_1970 = 25_569  # spreadsheets count days, in local time, from the end of 1899
+UNITS |= {"ticks": 100, "filetime": 100}
+# Seconds from where a unit starts counting to 1970: spreadsheets from the end of 1899, .NET from 1, Windows from 1601.
+ORIGINS = {"excel": 25_569 * DAY_SECONDS, "ticks": 62_135_596_800, "filetime": 11_644_473_600}
+LOCAL_UNITS = ("excel", "ticks")  # these count what a wall clock shows
 NUMBER = re.compile(rb"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?")
-OFFSET = re.compile(r"(?:UTC|GMT)?([+-])([01]?\d)(?::?([0-5]\d))?", re.IGNORECASE)
+ZONE_NAME = re.compile(rf" ?[(\[]?(?![AP]M)({IANA_NAME}|Z|[A-Z]{{2,5}}|[A-Z]{{3,4}}/[A-Z]{{3,4}})[)\]]?")
+# What adds nothing to a time with an offset: a zone's name, as Java and Go write it, or the rest of a period.
+REMARK = re.compile(rb"\[.*\]| [A-Z]{2,5}| \([A-Za-z ]+\)|/(P[\dT]\w*|\d[\d:.TZ+-]{4,})")
 
 
 class TimeError(ValueError):
     """A value that is not a usable time."""
-
-
-def find_zone(name: str) -> tzinfo:
-    """The zone for an IANA name or a fixed offset."""
-    if name.upper() in ("UTC", "Z"):
-        return UTC
-    if fixed := OFFSET.fullmatch(name):
-        shift = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
-        return timezone(-shift if fixed[1] == "-" else shift)
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        close = get_close_matches(name.title(), sorted(available_timezones()), 1, 0.5) or ["Europe/Paris"]
-        raise UsageError(f"--timezone {name!r} is unknown; give a name such as {close[0]}, or +02:00") from None
 
 
 def unfold(ts: int, fold: int, last_ts: int, interval: int) -> int:
@@ -49,6 +40,12 @@ def unfold(ts: int, fold: int, last_ts: int, interval: int) -> int:
         return ts
     expected = last_ts + min(interval, fold)
     return ts + fold if interval == 0 or expected - ts >= fold // 2 else ts
+
+
+def counted_in_ticks(number: int) -> str | None:
+    """The unit of 100 ns, if there is one, in which the number is a time between 2005 and 2040."""
+    units = (unit for unit in ("ticks", "filetime") if 1.1e9 < number / 1e7 - ORIGINS[unit] < 2.2e9)
+    return next(units, None)
 
 
 def is_digit(character: int) -> bool:
@@ -88,7 +85,9 @@ class TimeParser:
         if (unit or "auto") not in UNITS:
             raise UsageError(f"--time-unit is {unit!r}; give one of {', '.join(UNITS)}")
         self.scale = UNITS[unit or "auto"]
-        self.is_excel = unit == "excel"
+        self.origin = ORIGINS.get(unit or "auto", 0)
+        self.is_local = unit in LOCAL_UNITS
+        self.named = {}  # type: dict[str, TimeParser]
         self.zone = find_zone(timezone) if timezone else None
         self.fold = 0
         self.steady_day = NO_MATCH
@@ -207,12 +206,50 @@ class TimeParser:
         seconds = day * DAY_SECONDS + time // SECOND
         if not -MAX_SECONDS < seconds < MAX_SECONDS:
             raise out_of_range(self.text[start : self.end].decode("utf-8", "replace")[:80])
-        offset = self.local_offset(seconds) if self.at == self.end else self.offset()
-        if self.peek() == ord("[") and self.text[self.end - 1] == ord("]"):  # Java adds the zone's name
-            self.at = self.end
-        if offset == NO_MATCH or self.at != self.end:
-            return NO_MATCH
-        return (seconds - offset) * SECOND + time % SECOND
+        offset = self.zone_offset(seconds)
+        return NO_MATCH if offset == NO_MATCH else (seconds - offset) * SECOND + time % SECOND
+
+    def zone_offset(self, seconds: int) -> int:
+        """Seconds east of UTC, by all that follows the time of day."""
+        start = self.at
+        if start == self.end:
+            return self.local_offset(seconds)
+        offset = self.offset()
+        if self.at == self.end:
+            return offset
+        if name := ZONE_NAME.fullmatch(self.text[start : self.end].decode("latin-1")):
+            return self.named_offset(seconds, name[1])
+        is_remark = REMARK.fullmatch(self.text[self.at : self.end]) is not None
+        if self.at - start > 1 or self.text[start] in b"Zz":
+            return offset if is_remark else NO_MATCH
+        return self.local_offset(seconds) if is_remark and self.text[start] == ord("/") else NO_MATCH
+
+    def named_offset(self, seconds: int, name: str) -> int:
+        """An abbreviation means what it does in the user's zone, if it is in use there: CST is China's too."""
+        if self.zone is not None:
+            wall = datetime(1970, 1, 1, tzinfo=self.zone) + timedelta(seconds=seconds)
+            for moment in (wall, wall.replace(fold=1)):
+                if moment.tzname() == name:
+                    return utc_offset(moment)
+        parser = self.named.get(name)
+        if parser is None:
+            if name in ABBREVIATIONS or ("/" in name and zone_named(name)):
+                parser = self.named[name] = TimeParser(ABBREVIATIONS.get(name, name))
+            elif self.zone is not None and name.endswith("T") and self.has_no_name(seconds):
+                return self.local_offset(seconds)
+            else:
+                raise TimeError(
+                    f"{name!r} after the time is no known zone, or has several meanings; "
+                    "give --timezone a place that uses it, such as Asia/Kolkata for IST"
+                )
+        offset = parser.local_offset(seconds)
+        self.fold = parser.fold
+        return offset
+
+    def has_no_name(self, seconds: int) -> bool:
+        """Whether the user's zone goes by its offset alone, as many do, and so cannot contradict an abbreviation."""
+        wall = datetime(1970, 1, 1, tzinfo=self.zone) + timedelta(seconds=seconds)
+        return not (wall.tzname() or "").isalpha()
 
     def local_offset(self, seconds: int) -> int:
         if self.zone is None:
@@ -269,21 +306,20 @@ class TimeParser:
             scale = SECOND
             while scale > 1 and not -100 * SECOND < whole // (SECOND // scale) < 100 * SECOND:
                 scale //= 1000
-        if not -MAX_SECONDS < whole // (SECOND // scale) < MAX_SECONDS:
+        if not -MAX_SECONDS < whole // (SECOND // scale) - self.origin < MAX_SECONDS:
             raise out_of_range(whole)
+        if self.origin:
+            return self.since_1970(whole // (SECOND // scale)) + whole % (SECOND // scale) * scale
         return whole * scale + billionths * scale // SECOND
 
     def long_units(self, whole: int, billionths: int) -> int:
         """Minutes, hours or days. Their decimals are rounded when written, so this rounds to a second."""
         length = self.scale // SECOND
-        if not -MAX_SECONDS // length < whole < MAX_SECONDS // length or (self.is_excel and whole < 1):
+        if not -MAX_SECONDS // length < whole < MAX_SECONDS // length or (self.origin and whole < 1):
             raise out_of_range(whole)
-        seconds = whole * length + (billionths * length + SECOND // 2) // SECOND
-        if self.is_excel:
-            seconds -= EXCEL_1970 * DAY_SECONDS
-            seconds -= self.local_offset(seconds)
-        return seconds * SECOND
+        return self.since_1970(whole * length + (billionths * length + SECOND // 2) // SECOND)
 
-
-def utc_offset(wall: datetime) -> int:
-    return (wall.utcoffset() or timedelta()) // timedelta(seconds=1)
+    def since_1970(self, seconds: int) -> int:
+        """Nanoseconds, for seconds since the unit's own origin."""
+        seconds -= self.origin
+        return (seconds - (self.local_offset(seconds) if self.is_local else 0)) * SECOND

@@ -1,8 +1,9 @@
 """What the tests of files share."""
 
+import time
 from datetime import UTC, datetime, timedelta
 
-from sigaut_connectors.files.source import read_file
+from sigaut_connectors.files.source import file_source, read_file
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter
 from sigaut_connectors.tables.settings import TableSettings
@@ -34,3 +35,34 @@ def brief(item):
 
 def read(folder, content, name="log.csv", **options):
     return [brief(item) for item in items(folder, content, name, **options)]
+
+
+def warnings(caplog):
+    return [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
+
+
+def partition(path, state=None, **options):
+    return file_source(path, *settings(**options)).build_part("in", "file", state)
+
+
+def drain(part):
+    """Each batch, with the snapshot taken after it."""
+    steps = []
+    while True:
+        try:
+            steps.append((list(part.next_batch()), part.snapshot()))
+        except StopIteration:
+            return steps
+
+
+def poll(part, until):
+    """Ask for batches when the partition wants to be asked, as Bytewax does."""
+    deadline = time.monotonic() + 60
+    while not until(batch := part.next_batch()):
+        assert not batch and time.monotonic() < deadline
+        time.sleep(max(0, part.next_awake().timestamp() - time.time()))
+    return batch
+
+
+def flat(steps):
+    return [item for batch, _ in steps for item in batch]

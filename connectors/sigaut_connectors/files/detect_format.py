@@ -1,7 +1,7 @@
 """Works out, from the start of a file, how to read all of it."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import PurePath
 
@@ -10,21 +10,24 @@ from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.json_envelope import find_wrapper
+from sigaut_connectors.files.json_lists import find_lists
 from sigaut_connectors.files.messages import MessageParser, cut_at_value, matched_length, value_end
 from sigaut_connectors.formats.plain import Plain
 from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.formats.sniffing import is_metric_line, naming_note
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.tables.settings import TableSettings
-from sigaut_connectors.text.blocks import Block, Cut, cut_at_line, cut_at_row
+from sigaut_connectors.text.blocks import Block, Blocks, Cut, cut_at_line, cut_at_row
 
 Item = Message | Reading | DeadLetter
 
 LINES_TO_JUDGE = 50
-COMPRESSED = (".gz", ".bz2", ".xz")
+FIRST_BYTES = 1 << 16
+COMPRESSED = (".gz", ".bz2", ".xz", ".zip")
 LINE_SUFFIXES = (".jsonl", ".ndjson")
 JSON_SUFFIXES = (".json", *LINE_SUFFIXES)
-ONLY_FOR_TABLES = ("missing", "date_order", "decimal", "separator", "header_line")
-BINARY_FORMATS = ("msgpack", "avro")
+ONLY_FOR_TABLES = ("date_order", "decimal", "separator", "header_line")
+BINARY_FORMATS = ("msgpack", "avro", "protobuf", "json-schema")
 
 CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 JSON_LINE = re.compile(rb'\{\s*["\'].*\},?|\[\s*[\[{].*\]')
@@ -32,14 +35,14 @@ COMMENTS = re.compile(rb"(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*+")
 ARRAY_OPENING = re.compile(COMMENTS.pattern + rb"\[")
 JSON_START = re.compile(rb'\{\s*"|\[\s*[\[{\]]')
 SENML_START = re.compile(rb'\s*\[\s*\{[^{}]*"(bn|bt|bver|n)"\s*:')
-INFLUX_LINE = re.compile(rb"(?:[^\s,\\]|\\.)++(?:,(?:[^\s,=\\]|\\.)++=(?:[^\s,\\]|\\.)++)*+ (?:[^\s=\\]|\\.)++=\S.*")
 
 
 class Sample(msgspec.Struct, frozen=True, kw_only=True):
     path: str
     text: bytes  # the file's start, in whole lines where it has any
     encoding: str | None
-    whole_file: Callable[[], Iterable[Block]] | None  # None for a pipe, or if the text is all there is
+    whole_file: Callable[[], Iterable[bytes]] | None  # its chunks; None for a pipe that has yet to end
+    may_split_lists: bool = True  # False where a stored position counts on a JSON file's being read from top to bottom
 
 
 class Plan(msgspec.Struct, frozen=True):
@@ -48,6 +51,13 @@ class Plan(msgspec.Struct, frozen=True):
     opening: re.Pattern[bytes] = re.compile(b"")  # what comes before the first record
     summary: str = ""
     notes: Sequence[str] = ()
+    has_zone: bool = False  # whether the file itself names a time zone
+    parse_last: Callable[[Block], Sequence[Item]] | None = None  # for a last line that may be half written
+    batches: Callable[[], Iterator[Sequence[Item]]] | None = None  # of a file that was read whole, in place of blocks
+
+    def first_items(self, text: bytes) -> Sequence[Item]:
+        text = text[matched_length(self.opening, text) :]
+        return self.parse(text[: self.cut(text, max(FIRST_BYTES, len(text) // 4)) or None], 1)
 
 
 def file_stem(path: str) -> str:
@@ -64,15 +74,32 @@ def make_plan(sample: Sample, input: InputSettings, table: TableSettings) -> Pla
     if len(CONTROL.findall(sample.text, 0, 1000)) > 20 and input.format == "auto" and not table.separator:
         raise UsageError("it is not text; give a table, JSON or line protocol, or name the encoding with --encoding")
     name = table.sensor_name or file_stem(sample.path)
-    if input.format != "csv" and (plan := plan_messages(sample, name, input)):
-        flags = [f"--{flag.replace('_', '-')}" for flag in ONLY_FOR_TABLES if getattr(table, flag) not in (None, ())]
+    parser = MessageParser(sample.path, name, sample.encoding)
+    if input.format != "csv" and (plan := plan_messages(sample, parser, input, table)):
+        first = [] if plan.batches or table.sensor_name else plan.first_items(sample.text)
+        if naming := naming_note([item for item in first if isinstance(item, Message)], input):
+            parser.by_labels, plan = True, replace(plan, summary=naming)
+        flags = [f"--{flag.replace('_', '-')}" for flag in ONLY_FOR_TABLES if getattr(table, flag) is not None]
         return replace(plan, notes=[f"it is not a table, so {flag} has no effect" for flag in flags])
     # A file of messages need not wait for the table reader to be imported.
-    from sigaut_connectors.tables.detect.detect_layout import survey
+    from sigaut_connectors.tables.detect.detect_layout import detect_layout
+    from sigaut_connectors.tables.last_row import read_last_row
     from sigaut_connectors.tables.rows import RowParser
 
-    layout = survey(sample.text, sample.encoding, sample.whole_file, name, input, table)
-    return Plan(RowParser(layout, sample.path).parse, cut_at_row, summary=layout.summary, notes=layout.notes)
+    def blocks() -> Iterator[Block]:
+        found = Blocks(sample.whole_file() if sample.whole_file else [sample.text], cut_at_row, input.max_bytes)
+        return (block for block in found if block and not block.fault)
+
+    layout = detect_layout(sample.text, sample.encoding, blocks, name, input, table)
+    parse = RowParser(layout, sample.path).parse
+    return Plan(
+        parse,
+        cut_at_row,
+        summary=layout.summary,
+        notes=layout.notes,
+        has_zone=bool(layout.time.timezone or layout.time.zone is not None),
+        parse_last=partial(read_last_row, layout, sample.path, parse),
+    )
 
 
 def opening_to(text: bytes, end: int) -> re.Pattern[bytes]:
@@ -80,8 +107,7 @@ def opening_to(text: bytes, end: int) -> re.Pattern[bytes]:
     return re.compile(rb"(?:[^\[]*+\[){%d}" % text.count(b"[", 0, end))
 
 
-def plan_messages(sample: Sample, name: str, input: InputSettings) -> Plan | None:
-    parser = MessageParser(sample.path, name, sample.encoding)
+def plan_messages(sample: Sample, parser: MessageParser, input: InputSettings, table: TableSettings) -> Plan | None:
     lines = [line for line in sample.text.split(b"\n", LINES_TO_JUDGE)[:LINES_TO_JUDGE] if line.strip()]
     lines = [line.rstrip() for line in lines if not line.startswith(b"#")]
     one_a_line = 3 * sum(bool(JSON_LINE.fullmatch(line.lstrip())) for line in lines) >= max(len(lines), 1)
@@ -94,12 +120,15 @@ def plan_messages(sample: Sample, name: str, input: InputSettings) -> Plan | Non
         if is_array and is_alone and not SENML_START.match(sample.text, start):
             return Plan(parser.values, cut_at_value, ARRAY_OPENING)
         may_wrap = not is_array and is_alone and not sample.path.lower().endswith(LINE_SUFFIXES)
+        whole_file = sample.whole_file if may_wrap and sample.may_split_lists else None
+        if whole_file and (lists := find_lists(whole_file, parser, input, table.missing)):
+            return Plan(parser.values, cut_at_value, summary=lists.summary, batches=lists.batches)
         if may_wrap and (wrapper := find_wrapper(sample.text, start, Plain(input))):
             parse = partial(parser.values, brackets=wrapper.brackets, shared=wrapper.shared)
             return Plan(parse, partial(cut_at_value, brackets=wrapper.brackets), opening_to(sample.text, wrapper.start))
         if not one_a_line or b"\n" in sample.text[start:end] or (is_array and not end):
             return Plan(parser.values, cut_at_value, COMMENTS)
-    is_influx = 2 * sum(bool(INFLUX_LINE.fullmatch(line)) for line in lines) > len(lines)
-    if one_a_line or is_influx or input.format != "auto" or sample.path.lower().endswith(JSON_SUFFIXES):
+    is_metrics = 2 * sum(map(is_metric_line, lines)) > len(lines)
+    if one_a_line or is_metrics or input.format != "auto" or sample.path.lower().endswith(JSON_SUFFIXES):
         return Plan(parser.lines, cut_at_line)
     return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sigaut_connectors.messages import Message
+from sigaut_connectors.messages import DeadLetter, Message
 from sigaut_connectors.text.encoding import UNKNOWN, decode
 
 JSON_TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
@@ -11,6 +11,9 @@ BETWEEN_VALUES = re.compile(rb"[\s,\]]*")
 BETWEEN_WRAPPED = re.compile(rb"[\s,]*")
 LIST_OF_OBJECTS = re.compile(rb"\[\s*\{")
 SCALAR = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"|[^,\]\r\n]+(?=[,\]\r\n])')
+MORE_LISTS = (
+    "more lists follow the first, and are not read; several are read only from a file of valid JSON up to 256 MB"
+)
 
 
 def json_values(text: bytes, brackets: bytes = b"") -> Iterator[tuple[int, int]]:
@@ -67,35 +70,39 @@ class MessageParser:
         self.origin = origin
         self.key = name.encode()
         self.encoding = encoding
+        self.by_labels = False
 
     def lines(self, text: bytes, first_line: int) -> list[Message]:
-        origin, key = self.origin, self.key
+        origin, key, by_labels = self.origin, self.key, self.by_labels
         lines = text.split(b"\n")
         if not text.isascii():
             lines = [self.as_utf8(line) for line in lines]
         return [
-            Message(line, origin, number, key)
+            Message(line, origin, number, key, None, None, by_labels)
             for number, line in enumerate(lines, first_line)
             if line and not line.isspace()
         ]
 
-    def values(self, text: bytes, line: int, brackets: bytes = b"", shared: bytes = b"") -> list[Message]:
+    def values(self, text: bytes, line: int, brackets: bytes = b"", shared: bytes = b"") -> list[Message | DeadLetter]:
         """`brackets` and `shared` are those of a wrapper."""
         spans = list(json_values(text, brackets))
         # What is left over is a value cut short, which the decoder will refuse in its own words.
         if (rest := skip_between(text, spans[-1][1] if spans else 0, brackets)) < len(text):
             spans.append((rest, len(text)))
-        messages, counted = [], 0
+        messages: list[Message | DeadLetter] = []
+        counted = 0
         for start, end in spans:
             line += text.count(b"\n", counted, start)
             counted = start
             payload = self.as_utf8(text[start:end])
             # The wrapper's end is no reading. If it has more objects, a dead letter must show that they were not read.
-            if payload.startswith(b"]") and not LIST_OF_OBJECTS.search(payload):
+            if payload.startswith(b"]"):
+                if LIST_OF_OBJECTS.search(payload):
+                    messages.append(DeadLetter("malformed", MORE_LISTS, payload, self.origin, line))
                 continue
             if shared and payload.startswith(b"{"):
                 payload = b"{" + shared + b"," + payload[1:]
-            messages.append(Message(payload, self.origin, line, self.key))
+            messages.append(Message(payload, self.origin, line, self.key, by_labels=self.by_labels))
         return messages
 
     def as_utf8(self, raw: bytes) -> bytes:

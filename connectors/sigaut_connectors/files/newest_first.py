@@ -14,7 +14,8 @@ def is_newest_first(readings: list[Reading], fewest_steps: int) -> bool:
     """Whether time runs backwards as a rule, and not just for a late reading."""
     last: dict[str, int] = {}
     steps = []
-    for reading in readings:
+    # A row may hold a whole day, which runs forwards whatever the rows do.
+    for reading in {(each.sensor, each.position, each.raw): each for each in readings}.values():
         steps.append(reading.ts - last.get(reading.sensor, reading.ts))
         last[reading.sensor] = reading.ts
     if not any(steps):  # too many sensors for any to come twice

@@ -1,22 +1,26 @@
 """Reads a file or a pipe in batches, and can go on from a bookmark."""
 
 import logging
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import msgspec
+from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.detect_format import Item, Plan, Sample, make_plan
 from sigaut_connectors.files.messages import matched_length
-from sigaut_connectors.files.misread_warnings import merged_messages, odd_times
 from sigaut_connectors.files.newest_first import is_newest_first, last_to_first
+from sigaut_connectors.files.repeated_hour import in_time_order
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.misread_warnings import misread_warnings
 from sigaut_connectors.tables.settings import TableSettings
 from sigaut_connectors.text.blocks import Block, Blocks, Cut, Position, cut_at_line, cut_at_row, plain_line_ends
+from sigaut_connectors.text.containers import Unpacking
 from sigaut_connectors.text.encoding import Text
 from sigaut_connectors.text.stream import describe, is_live, read_chunks, read_pipe
 
@@ -25,8 +29,8 @@ log = logging.getLogger(__name__)
 SAMPLE_BYTES = 1 << 18
 SAMPLE_LINES = 50
 MAX_SAMPLE_BYTES = 1 << 22
-ORDER_BYTES = 1 << 16
 PIPE_SAMPLE_SECONDS = 0.25
+PIPE_CHECK_ITEMS = 100
 BOOKMARK_VERSION = 1
 
 
@@ -34,7 +38,8 @@ class Bookmark(msgspec.Struct, frozen=True):
     version: int = BOOKMARK_VERSION
     sampled: int = 0  # the bytes that the layout was worked out from; a longer file must not be judged anew
     position: Position = Position()
-    blocks_reversed: int = 0  # of a file that is newest first
+    blocks_reversed: int = 0  # of a file that is newest first, or read whole
+    surveyed: int = 0  # the bytes that were looked through to settle doubts; 0 in format 1, which set no limit
 
 
 class FileReader:
@@ -46,12 +51,15 @@ class FileReader:
         self.path, self.input, self.table = path, input, table
         self.live = is_live(path)
         self.bookmark = Bookmark() if resume is None or self.live else load_bookmark(resume, path)
-        self.text = Text(read_pipe(path, patience) if self.live else read_chunks(path), table.encoding)
+        self.unpacking = Unpacking(table.sheet, table.member)
+        chunks = read_pipe(path, patience, self.unpacking) if self.live else read_chunks(path, self.unpacking)
+        self.text = Text(chunks, table.encoding)
+        self.surveyed = 0
         self.chunks = iter(self.text)
         self.start = b""
         self.plan: Plan | None = None
         self.notes: list[str] = []
-        self.newest_first = self.has_complained = False
+        self.newest_first = self.is_checked = self.has_complained = False
 
     def snapshot(self) -> bytes | None:
         return None if self.live else msgspec.msgpack.encode(self.bookmark)
@@ -104,33 +112,54 @@ class FileReader:
         if len(head) >= SAMPLE_BYTES and partial:
             head = head[: cut_at_line(head, len(head)) or len(head)]
         text = plain_line_ends(head)
-        whole_file = self.reread if partial and not self.live else None
+        whole_file = (lambda: [head]) if not (partial or size) else None if self.live else self.reread
+        sample = Sample(
+            path=self.path,
+            text=text,
+            encoding=None if self.unpacking.is_table else self.text.encoding,
+            whole_file=whole_file,
+            may_split_lists=bool(self.bookmark.surveyed or not self.bookmark.sampled),
+        )
+        input, table = self.input, self.table
+        if self.unpacking.is_table:
+            input, table = replace(input, format="csv"), replace(table, separator=",")
         try:
             if not text.strip():
                 raise UsageError("it is empty")
-            sample = Sample(path=self.path, text=text, encoding=self.text.encoding, whole_file=whole_file)
-            self.plan = make_plan(sample, self.input, self.table)
+            self.plan = make_plan(sample, input, table)
         except UsageError as error:
             if self.bookmark.sampled and not self.open_blocks(cut_at_line).skip_to(self.bookmark.position):
                 raise self.changed() from None
             raise UsageError(f"{describe(self.path)}: {error}") from None
         readings = self.first_readings(self.plan, text)
         # A live feed must not be held back to its end for the sake of a late reading or two.
-        self.newest_first = is_newest_first(readings, 5 if size else 2)
-        self.notes = [*self.plan.notes, *odd_times(readings, self.input)]
-        if not self.table.sensor_name:
-            self.notes += merged_messages(readings, self.input)
+        self.newest_first = not self.plan.batches and is_newest_first(readings, 5 if size else 2)
+        in_order = readings[::-1] if self.newest_first else readings
+        doubts = misread_warnings(in_order, self.input)
+        self.notes = [*self.unpacking.all_notes(), *self.plan.notes, *doubts]
+        self.is_checked = not size
         if not self.bookmark.sampled:
-            self.bookmark = Bookmark(sampled=len(head))
+            self.bookmark = Bookmark(sampled=len(head), surveyed=max(len(head), self.surveyed))
 
     def first_readings(self, plan: Plan, text: bytes) -> list[Reading]:
-        text = text[matched_length(plan.opening, text) :]
-        items = plan.parse(text[: plan.cut(text, max(ORDER_BYTES, len(text) // 4)) or None], 1)
-        return [item for item in Decoder(self.input).decode(list(items)) if isinstance(item, Reading)]
+        if plan.batches:
+            return self.readings_of(next(plan.batches()))
+        return self.readings_of(plan.first_items(text))
 
-    def reread(self) -> Iterator[Block]:
-        blocks = Blocks(Text(read_chunks(self.path), self.table.encoding), cut_at_row, self.input.max_bytes)
-        return (block for block in blocks if block and not block.fault)
+    def readings_of(self, items: Sequence[Item]) -> list[Reading]:
+        decoder = Decoder(self.input, self.table.missing, warn=False)
+        return [item for item in decoder.decode(list(items)) if isinstance(item, Reading)]
+
+    def reread(self) -> Iterator[bytes]:
+        """The file again, but not what it has grown by since it was first judged."""
+        limit, given = self.bookmark.surveyed, 0
+        for chunk in Text(read_chunks(self.path, Unpacking(self.table.sheet, self.table.member)), self.table.encoding):
+            chunk = chunk[: limit - given] if limit else chunk
+            given += len(chunk)
+            self.surveyed = max(self.surveyed, given)
+            yield chunk
+            if given == limit:
+                return
 
     def open_blocks(self, cut: Cut) -> Blocks:
         return Blocks(chain([self.start], self.chunks), cut, self.input.max_bytes)
@@ -146,7 +175,24 @@ class FileReader:
             log.info("%s: %s%s", describe(self.path), self.plan.summary, "; newest first" * self.newest_first)
         for note in self.notes:
             log.warning("%s: %s", describe(self.path), note)
-        yield from self.backwards(self.plan) if self.newest_first else self.forwards(self.plan)
+        read = self.whole if self.plan.batches else self.backwards if self.newest_first else self.forwards
+        batches = read(self.plan)
+        if self.input.timezone or self.plan.has_zone:
+            batches = in_time_order(batches, Decoder(self.input, self.table.missing), self.input.timezone)
+        yield from batches if self.is_checked else self.checked(batches)
+
+    def checked(self, batches: Iterator[Sequence[Item]]) -> Iterator[Sequence[Item]]:
+        """A slow pipe's first lines were too few to show a misreading, so look again once there are more."""
+        seen: list[Item] = []
+        for batch in batches:
+            seen += batch[:PIPE_CHECK_ITEMS]
+            yield batch
+            if len(seen) >= PIPE_CHECK_ITEMS:
+                break
+        for note in misread_warnings(self.readings_of(seen), self.input):
+            if note not in self.notes:
+                log.warning("%s: %s", describe(self.path), note)
+        yield from batches
 
     def forwards(self, plan: Plan) -> Iterator[Sequence[Item]]:
         blocks = self.open_blocks(plan.cut)
@@ -157,7 +203,7 @@ class FileReader:
             log.warning("%s: line %d was half written when it was last read, and is read again", self.path, torn.line)
         for block in chain([torn] if torn else [], self.past_opening(blocks, plan)):
             if block:
-                self.bookmark = Bookmark(sampled=self.bookmark.sampled, position=blocks.position)
+                self.bookmark = replace(self.bookmark, position=blocks.position)
             yield self.parse(block, plan) if block else []
 
     def backwards(self, plan: Plan) -> Iterator[Sequence[Item]]:
@@ -172,8 +218,19 @@ class FileReader:
                 raise self.changed()
             given += 1
             if given > resumed.blocks_reversed:
-                self.bookmark = Bookmark(sampled=resumed.sampled, position=blocks.position, blocks_reversed=given)
+                self.bookmark = replace(resumed, position=blocks.position, blocks_reversed=given)
                 yield reverse_records(self.parse(block, plan))
+
+    def whole(self, plan: Plan) -> Iterator[Sequence[Item]]:
+        assert plan.batches
+        blocks, resumed = self.open_blocks(plan.cut), self.bookmark
+        blocks.skip_to(Position(sys.maxsize))
+        if resumed.position.offset and resumed.position != blocks.position:
+            raise self.changed()
+        for given, batch in enumerate(plan.batches(), 1):
+            if given > resumed.blocks_reversed:
+                self.bookmark = replace(resumed, position=blocks.position, blocks_reversed=given)
+                yield batch
 
     def past_opening(self, blocks: Blocks, plan: Plan) -> Blocks:
         if not blocks.position.offset:
@@ -183,7 +240,7 @@ class FileReader:
     def parse(self, block: Block, plan: Plan) -> Sequence[Item]:
         if block.fault:
             return [DeadLetter(*block.fault, block.text, self.path, block.line)]
-        return plan.parse(block.text, block.line)
+        return plan.parse_last(block) if block.above and plan.parse_last else plan.parse(block.text, block.line)
 
     def changed(self) -> UsageError:
         return UsageError(

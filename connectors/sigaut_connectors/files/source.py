@@ -65,7 +65,7 @@ def file_source(path: str, input: InputSettings, table: TableSettings) -> FileSo
 
 def read_file(path: str, input: InputSettings, table: TableSettings) -> Iterator[Reading | DeadLetter]:
     """The same readings, decoded, with the repeated hour of a clock change settled."""
-    decoder = Decoder(input)
+    decoder = Decoder(input, table.missing)
     clocks: dict[str, tuple[int, int]] = {}  # each sensor's latest time and step
     for batch in FileReader(str(path), input, table, patience=0.05).batches():
         for item in decoder.decode(list(batch)):

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from enum import Enum
 from functools import lru_cache
 
+from sigaut_connectors.formats.missing import MISSING
 from sigaut_connectors.tables.dates import DURATION, readings_of, split_stamp
-from sigaut_connectors.tables.numbers import BOOLEANS, MISSING, is_number, split_unit
+from sigaut_connectors.tables.numbers import BOOLEANS, is_number, split_unit
 
 MOST_VOTES = 5
 DOTTED_CLOCK = re.compile(r"[0-2]?\d\.[0-5]\d\.[0-5]\d")

@@ -6,6 +6,8 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
+from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME
+
 ORDERS = ("dmy", "mdy", "ymd")
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese; any start of three letters or more will do.
@@ -30,14 +32,40 @@ MONTHS = {
     for length in range(3, len(name) + 1)
     if name[:length] != "jui"
 }
-# Where an abbreviation has several meanings, this is the one that RFC 2822 or Europe gives it.
-ZONE_HOURS = "HST-10 AKST-9 AKDT-8 PST-8 PDT-7 MST-7 MDT-6 CST-6 CDT-5 EST-5 EDT-4 Z+0 UT+0 UTC+0 GMT+0 WET+0 WEST+1 "
-ZONE_HOURS += "BST+1 CET+1 MEZ+1 CEST+2 MESZ+2 EET+2 EEST+3 JST+9 KST+9 AEST+10 AEDT+11 NZST+12 NZDT+13"
-ZONES = {name: f"{int(hours):+03}:00" for name, hours in re.findall(r"([A-Z]+)(\S+)", ZONE_HOURS)}
+WEEKDAY_NAMES = "monday tuesday wednesday thursday friday saturday sunday"
+WEEKDAYS = {name for day in WEEKDAY_NAMES.split() for name in (day, day[:3])}
 
+# Words for AM and PM, a pair for each language, by whether they come after the time or before it.
+HALVES_AFTER = (
+    "dop. odp.|dop. pop.|vorm. nachm.|vm. nm.|π.μ. μ.μ.|πμ μμ|fm em|ap. ip.|f.h. e.h.|p.d. m.d.|PD MD|PG PTG|SA CH|"
+    "ÖÖ ÖS|дп пп|ДП ПП|претпл. попл.|priešpiet popiet|ص م|ق.ظ ب.ظ|पूर्वाह्न अपराह्न|ก่อนเที่ยง หลังเที่ยง|"
+    "上午 下午|午前 午後|오전 오후"
+)
+HALVES_BEFORE = "上午 下午|午前 午後|오전 오후|de. du.|ap. ip.|ÖÖ ÖS|priekšp. pēcp.|AM PM"
+HALVES = {
+    word.rstrip("."): half
+    for pair in f"{HALVES_AFTER}|{HALVES_BEFORE}".split("|")
+    for word, half in zip(pair.split(), ("AM", "PM"), strict=True)
+}
+
+
+def any_of(words: str) -> str:
+    """A last dot may be left out, but not where that leaves the Spanish "de"."""
+    return "|".join(re.escape(word) + "?" * (word.endswith(".") and word != "de.") for word in re.split("[| ]", words))
+
+
+TWELVE_HOURS = r"(?P<clock>(?<![\d:.])[01]?\d[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?)"
+HALF_BEFORE = re.compile(
+    rf"(?<![A-Za-z])(?<!:\d\d)(?<!:\d\d )(?P<word>{any_of(HALVES_BEFORE)}) ?{TWELVE_HOURS}(?![\d.])"
+)
+HALF_AFTER = re.compile(rf"{TWELVE_HOURS} ?(?P<word>{any_of(HALVES_AFTER)})(?![\w.])")
+LETTER = re.compile(r"[^\W\d]")
+ASIAN_CLOCK = re.compile(r"(\d\d?)[时時시点] ?(\d\d?)[分분](?: ?(\d\d?)[秒초])?")
+# An unknown abbreviation is taken for a zone too, so that it is refused by name and not passed over.
+ZONE = rf"{IANA_NAME}|{'|'.join(ABBREVIATIONS)}|(?-i:(?!SAT|OCT|SEPT|L[SD]?T)[A-Z]{{2,4}}T)"
 AFTER_CLOCK = (
-    r"\s*(?:(?P<half>[ap])(?:\.?\s?m\b\.?|$)|Uhr)?"
-    rf"\s*(?:(?:UTC|GMT)?(?P<offset>[+-]\d\d?(?::?\d\d)?)\b(?: \(.*\)| [A-Z]{{3,4}}$)?|(?P<zone>{'|'.join(ZONES)})\b)?"
+    r"\s*(?:(?P<half>[ap])(?:\.?\s?m\b\.?|$)|(?:Uhr|uur|hrs?|hs?|hours|ч|L[SD]?T|local(?: time)?)\b\.?)?\s*"
+    rf"(?:\(?(?:UTC|GMT)?(?P<offset>[+-]\d\d?(?::?\d\d)?)\b\)?(?: \(.*\)| [A-Z]{{3,4}}$)?|\(?(?P<zone>{ZONE})\b\)?)?"
 )
 CLOCKS = [
     re.compile(pattern + AFTER_CLOCK, re.IGNORECASE)
@@ -49,7 +77,12 @@ CLOCKS = [
     )
 ]
 DURATION = re.compile(r"(\d{1,5}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")  # its hours may go past 24
-INTERVAL = re.compile(r"(.*?\d:\d\d[\d:.Z+-]*)(?: - |/)\d")
+UNTIL = re.compile(r" (?:-+|to|until|till|through|bis|tot|til|do|à|au|a|al|até|hasta) | ?[\u2013\u2014~] ?|/|-", re.I)
+ENDS_IN_CLOCK = re.compile(r"\d[:h]\d\d(?:[\d:.]*(?:[+-]\d\d(?::?\d\d)?)?)(?: ?\(?[A-Za-z.]{1,5}\)?){0,2}$")
+DASHED_PERIOD = re.compile(r"(?<![\d:])(\d\d?:\d\d)(?::\d\d)? ?-(\d\d?:\d\d)(?::\d\d)?$")  # or a time and its offset
+LONG_PERIOD = re.compile(r"([12]\d{3})[- ]?([QMW])(\d\d?)(?:-([1-7]))?")
+LONG_PERIOD_FIRST = re.compile(r"^(?:([QW])(\d\d?)[-/ ]|(\d\d)/)([12]\d{3})$")
+MAY_BE_PERIOD = re.compile(r"/P|\d[:h]\d\d.*[^\d:.].*\d[:h]\d\d|(?:\d+\D+){5}\d+$(?<!:\d\d)|\d{4}\D.*\d{4}")
 BEFORE_CLOCK = re.compile(r"(?<=\d)[Tt]$|[_,;:@ -]{1,4}$")
 NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{1,4})\.?")
 YEAR_FIRST = re.compile(r"([12]\d{3})(?:(\d\d)(\d\d)|-(\d\d)()|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])")
@@ -60,20 +93,49 @@ FILLERS = frozenset({"st", "nd", "rd", "th", "er", "de", "of", "at", "um"})
 
 class Stamp(NamedTuple):
     date: str  # as written, or empty
-    clock: str  # as ISO 8601, with its offset; or empty
+    clock: str  # as ISO 8601, with its offset or a space and its zone's name; or empty
 
 
 @lru_cache(maxsize=4096)
 def split_stamp(text: str) -> Stamp:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
-    if interval := INTERVAL.match(text):
-        text = interval[1]
+        text = ASIAN_CLOCK.sub(lambda found: ":".join(part.zfill(2) for part in found.groups("0")), text)
+    text = period_start(text)
+    if LETTER.search(text):
+        text = HALF_AFTER.sub(in_english, HALF_BEFORE.sub(in_english, text))
     for pattern in CLOCKS:
         if found := pattern.search(text):
-            rest = f"{BEFORE_CLOCK.sub('', text[: found.start()])} {text[found.end() :].lstrip(', ')}"
+            rest = f"{BEFORE_CLOCK.sub('', text[: found.start()])} {text[found.end() :].lstrip(', -')}"
             return Stamp(rest.strip(), iso_clock(found.groupdict("")))
     return Stamp(text, "")
+
+
+def in_english(found: re.Match[str]) -> str:
+    clock = re.sub(r"^(\d+)\.(\d\d)(?:\.(\d\d))?", lambda parts: ":".join(parts.groups("00")), found["clock"])
+    return f" {clock} {HALVES[found['word'].rstrip('.')]}"
+
+
+def period_start(text: str) -> str:
+    """The first of two times or dates, if it is a period."""
+    if len(text) < 11 or not MAY_BE_PERIOD.search(text):
+        return text
+    for mark in UNTIL.finditer(text):
+        start, end = text[: mark.start()], text[mark.end() :]
+        is_duration = mark[0] == "/" and bool(re.fullmatch(r"P[\dT]\w+", end))
+        if ENDS_IN_CLOCK.search(start):
+            # After a bare dash, a time of day alone may as well be an offset from UTC.
+            if is_duration or (ENDS_IN_CLOCK.search(end) and (mark[0] != "-" or readings_of(split_stamp(end).date))):
+                return start + ("" if split_stamp(start).clock[-1:].isalpha() else shared_zone(end))
+        elif readings_of(start) and (is_duration or readings_of(end)):
+            return start
+    return text
+
+
+def shared_zone(end: str) -> str:
+    """As in "10:00 - 11:00 CET"."""
+    found = re.search(rf" \(?({ZONE})\)?$", end)
+    return found[0] if found else ""
 
 
 def iso_clock(parts: dict[str, str]) -> str:
@@ -81,7 +143,8 @@ def iso_clock(parts: dict[str, str]) -> str:
     if parts["half"] and hour <= 12:
         hour = hour % 12 + (12 if parts["half"] in "pP" else 0)
     minute, second = parts.get("minute", "").zfill(2), parts.get("second", "").zfill(2)
-    zone = parts["offset"] or ZONES.get(parts["zone"].upper(), "")
+    name = parts["zone"].upper() if parts["zone"].upper() in ABBREVIATIONS else parts["zone"]
+    zone = parts["offset"] or (name and f" {name}")
     return f"{hour:02}:{minute}:{second}.{parts.get('part') or 0}{zone}"
 
 
@@ -98,11 +161,23 @@ def readings_of(text: str) -> dict[str, date]:
     if found := YEAR_FIRST.fullmatch(text):
         year, month, day = (group or "1" for group in found.groups() if group is not None)
         return in_any_order(day_of(year, month, day))
+    if found := LONG_PERIOD.fullmatch(LONG_PERIOD_FIRST.sub(lambda m: f"{m[4]}{m[1] or 'M'}{m[2] or m[3]}", text)):
+        return in_any_order(first_day(int(found[1]), found[2], int(found[3]), int(found[4] or 1)))
     return in_any_order(named_month(text)) if len(text) < 50 else {}
 
 
 def in_any_order(day: date | None) -> dict[str, date]:
     return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def first_day(year: int, period: str, number: int, weekday: int) -> date | None:
+    """Of a quarter, a month or an ISO week."""
+    try:
+        if period == "W":
+            return date.fromisocalendar(year, number, weekday)
+        return date(year, 3 * number - 2 if period == "Q" else number, 1)
+    except ValueError:
+        return None
 
 
 def named_month(text: str) -> date | None:

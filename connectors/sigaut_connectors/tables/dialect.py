@@ -85,7 +85,18 @@ def find_separator(lines: Sequence[str]) -> str:
     filled = [line for line in lines if line.strip() and not is_comment(line)] or lines
     # The later half is clear of any preamble.
     body = filled[len(filled) // 2 :][:LINES_TO_JUDGE] if len(filled) > LINES_TO_JUDGE else filled
-    return max(SEPARATORS, key=lambda separator: fit(body, separator))
+    best = max(SEPARATORS, key=lambda separator: fit(body, separator))
+    if best in SPACED and len(filled) > 2 and len(filled[0].split()) != len(body[-1].split()):
+        # Times in an unknown spelling may look best cut at their spaces, but the header shows where they belong.
+        for mark in SEPARATORS[:-2]:
+            widths = {len(row.cells) for row in split_rows([filled[0], *body], 1, mark)}
+            if (
+                len(widths) == 1
+                and min(widths) > 1
+                and not any(kind_of(cell) in TYPED for cell in filled[0].split(mark))
+            ):
+                return mark
+    return best
 
 
 def fit(lines: Sequence[str], separator: str) -> int:

@@ -7,7 +7,7 @@ from sigaut_connectors.formats.base import SEPARATOR, Refusal
 from sigaut_connectors.messages import DeadLetter, Reading, Value
 from sigaut_connectors.tables.cell_kinds import TYPED, kind_of
 from sigaut_connectors.tables.dialect import is_comment, split_record
-from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key
+from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key, with_unit
 from sigaut_connectors.tables.numbers import SPREADSHEET_ERRORS
 from sigaut_connectors.tables.times import TimeReader
 from sigaut_connectors.tables.usual_names import is_time_name
@@ -22,7 +22,6 @@ class AnyRow:
         self.layout = layout
         self.origin = origin
         self.times = TimeReader(layout.time)
-        self.unseen = Style(mark=layout.values[0].style.mark)
 
     def read(self, text: bytes, start: int, end: int, line: int, items: list[Reading | DeadLetter]) -> int:
         """Add what the record at `start` holds to `items`. Gives where it ends: at `end`, unless it spans lines."""
@@ -53,15 +52,17 @@ class AnyRow:
             raise Refusal("bad_time", str(error)) from None
         key = sensor_key(cells, layout.sensor)
         for column, sensor in zip(layout.values, self.sensors(key), strict=True):
-            cell = cells[column.column]
+            cell = with_unit(cells, column.column, layout.unit)
             try:
                 value = self.within_limits(self.style(key, column).read(cell, layout.markers))
+                if value == value or not layout.is_wide:
+                    ts = ts if column.seconds is None else self.times.on_day(cells, column.seconds)
+                    items.append(Reading(sensor, ts, value, raw, self.origin, line, self.times.parser.fold))
+            except TimeError as error:
+                items.append(DeadLetter("bad_time", str(error), raw, self.origin, line, sensor))
             except ValueError as error:
                 detail = f"{cell[:80]!r} in the column {column.label!r} {error}"
                 items.append(DeadLetter("bad_value", detail, raw, self.origin, line, sensor))
-                continue
-            if value == value or not layout.is_wide:
-                items.append(Reading(sensor, ts, value, raw, self.origin, line, self.times.parser.fold))
 
     def within_limits(self, value: Value) -> Value:
         limits = self.layout.limits
@@ -80,7 +81,7 @@ class AnyRow:
         return cells + [""] * (layout.width - len(cells))
 
     def style(self, key: str, column: ValueColumn) -> Style:
-        return self.layout.styles.get(key, self.unseen) if self.layout.styles else column.style
+        return column.styles.get(key, column.style) if column.styles else column.style
 
     def sensors(self, key: str) -> tuple[str, ...]:
         """The sensor of each column of values, in a row with this text in its sensor columns."""

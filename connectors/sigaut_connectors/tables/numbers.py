@@ -1,16 +1,10 @@
 """Numbers as people write them, and the markers that stand where one is missing."""
 
-import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 
-MISSING = frozenset(
-    {"", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "+nan", "null", "none", "nil", "nat", "<na>", "\\n", "undefined"}
-    | {"-", "--", "---", "----", "\u2013", "\u2014", "?", ".", "*", "***", "mm", "m", "nd", "n.d.", "k.a.", "n.v."}
-    | {"missing", "no data", "nodata", "unavailable", "unknown", "#n/a", "#na", "#nv", "#n/d"}
-)
 SPREADSHEET_ERRORS = frozenset({"#n/a", "#value!", "#ref!", "#div/0!", "#num!", "#name?", "#null!", "#nv", "#wert!"})
 BOOLEANS = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
 
@@ -27,7 +21,8 @@ TO_PLAIN = {
     for mark, group in ((".", ","), (",", "."))
 }
 NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
-WITH_UNIT = re.compile(r"(.*\d)( ?[%°]\S{0,3}| [^\W\d]\S{0,7}|[mkM]?(?:V|Wh?|Hz|bar)|[hk]?Pa|mA|ppm|rpm|dB|lx|kg)")
+UNSPACED_UNIT = r"[µμmkMG]?(?:V|VA|Wh?|Hz|bar)|[hkM]?Pa|[µμm][As]|[kKMGT]i?B|ppm|rpm|dB|lx|kg"
+WITH_UNIT = re.compile(rf"(.*\d)( ?[%°]\S{{0,3}}| [^\W\d]\S{{0,7}}|{UNSPACED_UNIT})")
 
 
 def tidy(text: str) -> str:
@@ -72,16 +67,3 @@ def reads_two_ways(text: str) -> bool:
     """Such as 1,234."""
     point, comma = parse_number(text, "."), parse_number(text, ",")
     return point is not None and comma is not None and point != comma
-
-
-class Markers:
-    """The usual markers of a missing value and the user's. Theirs match as numbers too: -999 is also -999,0."""
-
-    def __init__(self, extra: Iterable[str]) -> None:
-        extra = [marker.strip() for marker in extra]
-        self.words = MISSING | {marker.lower() for marker in extra}
-        numbers = [parse_number(marker.replace(",", "."), ".") for marker in extra]
-        self.numbers = frozenset(number for number in numbers if number is not None and math.isfinite(number))
-
-    def __contains__(self, text: str) -> bool:
-        return text.lower() in self.words

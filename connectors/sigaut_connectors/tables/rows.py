@@ -45,6 +45,8 @@ class RowParser:
             layout.separator not in SPACED
             and len(layout.sensor) <= 1
             and len(marks) == 1
+            and layout.unit is None
+            and layout.values[0].seconds is None
             and (layout.encoding is None or layout.separator != "|")  # which may be half of an Asian character
         )
         self.separator, self.mark = ord(layout.separator[0]), ord(marks.pop())
@@ -141,7 +143,8 @@ class RowParser:
         if names is not None:
             return names
         text = decode(key, self.encoding).strip(PADDING)
-        is_text = any(self.any_row.style(text, value).kind is Kind.TEXT for value in self.any_row.layout.values)
+        styles = [self.any_row.style(text, value) for value in self.any_row.layout.values]
+        is_text = any(style.kind is Kind.TEXT or style.is_hex for style in styles)
         try:
             names = () if is_text else self.any_row.sensors(text)
         except Refusal:

@@ -17,6 +17,8 @@ class TableSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     separator: str | None = None  # one character, "tab" or "space"
     encoding: str | None = None
     header_line: int | None = None  # the line that names the columns, from 1; 0 where there is none
+    sheet: str | None = None  # of a workbook, by name or by number from 1
+    member: str | None = None  # of a zip archive, by name or by a pattern such as *.csv
     sensor_name: str | None = None  # for a file with no sensor column; the default is the file's name
 
     def __post_init__(self) -> None:

@@ -7,15 +7,28 @@ from typing import Literal
 
 import msgspec
 
-from sigaut_connectors.tables.dates import DURATION, ZONES, Stamp, day_of, readings_of, split_stamp
+from sigaut_connectors.tables.dates import DURATION, WEEKDAYS, Stamp, day_of, readings_of, split_stamp
 from sigaut_connectors.tables.numbers import parse_number
 from sigaut_connectors.timestamps import TimeError, TimeParser
 
+SECOND = 10**9
+DAY_SECONDS = 86_400
+PERIODS_A_DAY = (24, 48, 96, 144, 288)
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 COMPACT = re.compile(r"((?:19|20)\d{6})(\d\d)?(\d\d)?(\d\d)?")
+PERIOD_END = re.compile(r" ?-[\d:]+$")
 SIX_DIGITS = re.compile(r"^(\d\d)(\d\d)(\d\d)$")
 
 ClockForm = Literal["text", "hours", "hhmm", "hhmmss", "days"]
+WORD = re.compile(r"[^\W\d]\S*")
+
+
+class Count(msgspec.Struct, frozen=True):
+    """A column that counts equal parts of a second, or of a day, on from the time that the others give."""
+
+    column: int
+    step: int  # in nanoseconds
+    valid: range
 
 
 class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
@@ -24,8 +37,8 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
     date: tuple[int, ...] = ()
     clock: tuple[int, ...] = ()  # a time of day and perhaps AM or PM; or else hour, minute and second
     zone: int | None = None
-    fraction: tuple[int, ...] = ()  # a column of parts of a second, each of `fraction_ns`
-    fraction_ns: int = 0
+    count: Count | None = None
+    has_periods: bool = False  # so that 10:00-11:00 is an hour, and not a time with an offset from UTC
     form: Literal["text", "number", "compact", "months"] = "text"  # of a single date column
     clock_form: ClockForm = "text"
     order: str | None = None
@@ -34,7 +47,8 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def columns(self) -> tuple[int, ...]:
-        return (*self.date, *self.clock, *self.fraction, *(() if self.zone is None else (self.zone,)))
+        extra = (self.count.column if self.count else None, self.zone)
+        return (*self.date, *self.clock, *(column for column in extra if column is not None))
 
     def stamp(self, cells: Sequence[str]) -> Stamp:
         written = " ".join(cells[column] for column in self.date) if len(self.date) < 2 else self.joined_date(cells)
@@ -45,9 +59,12 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
         elif self.form == "months":
             written = f"{written[:4]}-{written[4:]}"
         if not self.clock:
-            return split_stamp(written)
+            return split_stamp(self.without_end(written))
         # Spreadsheets give a date a midnight, and a time of day some day in 1899.
         return Stamp(split_stamp(written).date, self.time_of_day([cells[column] for column in self.clock]))
+
+    def without_end(self, text: str) -> str:
+        return PERIOD_END.sub("", text) if self.has_periods else text
 
     def joined_date(self, cells: Sequence[str]) -> str:
         year, *rest = (cells[column].removesuffix(".0") for column in self.date)
@@ -62,9 +79,12 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
 
     def time_of_day(self, cells: list[str]) -> str:
         if self.clock_form == "text":
-            text = " ".join(cells)
+            text = self.without_end(" ".join(cells))
             is_too_long = (duration := DURATION.fullmatch(text)) and int(duration[1]) > 24
-            clock = "" if is_too_long else split_stamp(text if ":" in text else f"0 {text}").clock
+            rest, clock = ("", "") if is_too_long else split_stamp(text if ":" in text else f"0 {text}")
+            # A word that is passed over might have meant "afternoon".
+            if clock and (word := WORD.search(rest)) and not readings_of(rest) and word[0].lower() not in WEEKDAYS:
+                raise TimeError(f"{word[0][:40]!r} in the time {text[:80]!r} is not known; export 24-hour times")
         else:
             clock = numeric_clock(cells, self.clock_form)
         if not clock:
@@ -93,16 +113,24 @@ class TimeReader:
     def __init__(self, columns: TimeColumns) -> None:
         self.columns = columns
         self.parser = TimeParser(columns.timezone, columns.unit)
-        self.is_alone = len(columns.columns) == len(columns.date) == 1
+        self.is_alone = len(columns.columns) == len(columns.date) == 1 and not columns.has_periods
 
     def read(self, cells: Sequence[str]) -> int:
         """Nanoseconds since 1970, or TimeError. It leaves the parser's `fold` set."""
         ts = self.whole(cells)
-        for column in self.columns.fraction:
-            if not (cells[column].isdecimal() and int(cells[column][:20]) * self.columns.fraction_ns < 10**9):
-                raise TimeError(f"{cells[column][:80]!r} is not a part of a second")
-            ts += int(cells[column][:20]) * self.columns.fraction_ns
+        if count := self.columns.count:
+            cell = cells[count.column]
+            if not (cell.isdecimal() and int(cell[:20]) in count.valid):
+                raise TimeError(f"{cell[:80]!r} is not a part of the time, from {count.valid[0]} to {count.valid[-1]}")
+            ts += (int(cell) - count.valid[0]) * count.step
         return ts
+
+    def on_day(self, cells: Sequence[str], seconds: int) -> int:
+        """The time when a wall clock shows so many seconds since the row's date began."""
+        days, seconds = divmod(seconds, DAY_SECONDS)
+        day = self.day(self.columns.stamp(cells).date, cells)
+        clock = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        return self.parser.parse(f"{day + timedelta(days if day.year < 9999 else 0)}T{clock}{self.zone('', cells)}")
 
     def whole(self, cells: Sequence[str]) -> int:
         columns = self.columns
@@ -119,7 +147,7 @@ class TimeReader:
             return self.parser.parse(f"{date(1970, 1, 1) + timedelta(days)}T{hours}:{duration[2]}:{duration[3]}")
         stamp = columns.stamp(cells)
         day = self.day(stamp.date, cells) if columns.date else date(1970, 1, 1)
-        return self.parser.parse(f"{day.isoformat()}T{stamp.clock or '00:00'}{self.zone(stamp, cells)}")
+        return self.parser.parse(f"{day.isoformat()}T{stamp.clock or '00:00'}{self.zone(stamp.clock, cells)}")
 
     def day(self, written: str, cells: Sequence[str]) -> date:
         days, order = readings_of(written), self.columns.order
@@ -139,7 +167,8 @@ class TimeReader:
             f"the date {shown!r} does not exist in the order {order}, as the file is read; see --date-order"
         )
 
-    def zone(self, stamp: Stamp, cells: Sequence[str]) -> str:
-        if self.columns.zone is None or "+" in stamp.clock or "-" in stamp.clock:
+    def zone(self, clock: str, cells: Sequence[str]) -> str:
+        """What a column of zones adds to a time of day that has none of its own."""
+        if self.columns.zone is None or any(mark in clock for mark in "+- ") or not cells[self.columns.zone]:
             return ""
-        return ZONES.get(cells[self.columns.zone], cells[self.columns.zone])
+        return f" {cells[self.columns.zone]}"

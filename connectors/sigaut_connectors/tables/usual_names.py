@@ -16,16 +16,23 @@ MAYBE_SENSOR = (
     "device deviceid devicename station stationid stationsid siteno stn meter meterid channel metric name id "
 )
 MAYBE_SENSOR += "variable parameter field host topic"
+QUANTITY = "measurement quantity measurand element signal pollutant datatype obis register"
 PLACE = "site sitename location place room machine node probe asset logger stationname standort raum messstelle"
 BOOKKEEPING = re.compile(
     r"|no|nr|row|rownames|rowid|index|idx|record|recnbr|rn|seq|sequence|sample|scan|unnamed\d+|table|eor"
     r"|lat|latitude|lon|longitude|(logger|site|station|stations|device|sensor)?id|siteno|serial(no|number)?"
-    r"|entryid|climateid|year|month|day|hour|minute|doy|weekday|ms|millitm"
+    r"|indexlevel\d|entryid|climateid|year|month|day|hour|minute|doy|weekday|ms|millitm"
 )
+# With "id" or "no" after them, these name what was measured, and not a batch or an event.
+SOURCES = "tag|(?:data)?point|node|meter|channel|ch|probe|station|sensor|dev(?:ice)?|slave|unit|item|signal|metadata"
+SOURCE_ID = re.compile(rf"({SOURCES})(id|no|nr|num|number|index|key|address)|id({SOURCES})|address|addr|mpan|mprn|nmi")
+ID_SUFFIX = re.compile(r"(?i:[ _.]id|^id)$|[a-z]I[dD]$")
 UNIT = "unit units uom unitofmeasurement einheit unite"
 DATE = "date datum fecha yymmdd ddmmyy mmddyy yyyymm month"
-ZONE = "tz tzcd timezone zone utcoffset"
-CLOCK = "time hour hours hr hh hhmm hrmn hourminute heure uhrzeit zeit stunde hora ora utc gmt lst est cst mst pst"
+ZONE = "tz tzcd timezone zone utcoffset tzname tzid zeitzone fuseauhoraire zonahoraria"
+CLOCK = "time hour hours hr hh hhmm hrmn hourminute heure uhrzeit zeit stunde hora ora utc gmt lst est cst mst pst "
+CLOCK += "hourofday hourending hourbeginning he uur timme"
+PERIOD = "settlementperiod tradingperiod period periodid interval intervalnumber slot sp ptu isp halfhour periodo"
 PARTS = {
     "year": "year yyyy yy yr jahr annee an ano anno",
     "month": "month mo mon mm monat mois mes mese",
@@ -46,6 +53,10 @@ def plain(name: str) -> str:
 def best_named(names: Sequence[str], among: Iterable[int], usual: str) -> int | None:
     found = {plain(names[column]): column for column in reversed(list(among))}
     return next((found[name] for name in usual.split() if name in found), None)
+
+
+def is_identifier(name: str) -> bool:
+    return bool(SOURCE_ID.fullmatch(plain(name)) or ID_SUFFIX.search(name))
 
 
 def is_calendar(name: str) -> bool:

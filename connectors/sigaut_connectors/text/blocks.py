@@ -8,6 +8,7 @@ import msgspec
 
 BLOCK_BYTES = 1 << 17
 MAX_LINES_IN_QUOTES = 20
+RECENT_BYTES = 1 << 16
 
 LINE_END = re.compile(rb"\r*\n|\r")
 
@@ -25,6 +26,7 @@ class Block(msgspec.Struct, frozen=True):
     text: bytes  # its line ends are all \n
     line: int
     fault: tuple[str, str] | None = None  # a reason and a detail, if the text is only part of a record
+    above: bytes = b""  # the lines before it, if it is the last and has no line end
 
 
 def plain_line_ends(text: bytes) -> bytes:
@@ -61,6 +63,7 @@ class Blocks:
         self.pending = b""
         self.last_byte = b"\n"
         self.open_line = b""  # what has been passed over of a line whose end has not
+        self.recent = b""  # the end of what has been given or passed over
         self.position = Position()  # just after the last block given
 
     def skip_to(self, position: Position) -> bool:
@@ -90,14 +93,16 @@ class Blocks:
             yield self.block(self.cut(self.pending, BLOCK_BYTES) or len(self.pending))
 
     def block(self, size: int) -> Block:
-        line = self.position.line
-        return Block(self.take(size), line)
+        line, recent = self.position.line, self.recent
+        text = self.take(size)
+        is_open = not self.pending and b"\n" not in text
+        return Block(text, line, above=recent.rpartition(b"\n")[0] if is_open else b"")
 
     def take(self, size: int) -> bytes:
         raw, self.pending = self.pending[:size], self.pending[size:]
         # The two bytes of a Windows line end may fall either side of a cut.
         text = plain_line_ends(raw.removeprefix(b"\n") if self.last_byte == b"\r" else raw)
-        self.last_byte = raw[-1:]
+        self.last_byte, self.recent = raw[-1:], (self.recent + text[-RECENT_BYTES:])[-RECENT_BYTES:]
         before = self.position
         self.position = Position(
             before.offset + len(raw), before.line + text.count(b"\n"), zlib.crc32(raw, before.checksum)
@@ -127,4 +132,4 @@ class Blocks:
                 break
             self.pending += more
         rest = self.block(found.start() if found else len(self.pending))
-        return Block(self.open_line + rest.text, rest.line) if rest.text.strip() else None
+        return Block(self.open_line + rest.text, rest.line, above=rest.above) if rest.text.strip() else None

@@ -35,13 +35,15 @@ READING = (
     Flag("sensor", "COLUMN", "The column or JSON path of the sensor's name."),
     Flag("format", "NAME", "The input's format, where it cannot be told by looking."),
     Flag("timezone", "ZONE", "The zone of the calendar and of times that name none, such as Europe/Paris."),
-    Flag("time_unit", "UNIT", "The unit of times given as numbers: s, ms, us, ns, min, h, d or excel."),
+    Flag("time_unit", "UNIT", "The unit of numeric times: s, ms, us, ns, min, h, d, excel, ticks or filetime."),
     Flag("missing", "MARKER", "What stands for a missing value in a table, such as -999. Repeatable.", repeats=True),
     Flag("date_order", "dmy|mdy|ymd", "The order of day, month and year in a table."),
     Flag("decimal", ".|,", "A table's decimal mark."),
     Flag("separator", "MARK", "What separates a table's columns: one character, tab or space."),
     Flag("encoding", "NAME", "The file's encoding, such as cp1252."),
     Flag("header_line", "N", "The line that names a table's columns, from 1; 0 for none."),
+    Flag("sheet", "NAME", "The sheet of a workbook, by name or by number from 1."),
+    Flag("member", "NAME", "The file in a zip archive, by name or by a pattern such as '*.csv'."),
     Flag("sensor_name", "NAME", "The sensor of a file that names none. Otherwise it is the file's name."),
 )
 FORECASTING = (

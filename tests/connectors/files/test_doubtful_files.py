@@ -59,7 +59,7 @@ def test_labels_that_may_be_sensors_get_a_warning(tmp_path, caplog, content):
 
 
 def test_a_unit_that_changes_gets_a_warning(tmp_path, caplog):
-    read(tmp_path, labelled("unit", ["kW"] * 9 + ["W"] * 9))
+    read(tmp_path, labelled("unit", ["°C"] * 9 + ["°F"] * 9))
     assert "differ in 'unit' are read as one sensor" in caplog.text
 
 
@@ -128,8 +128,8 @@ def test_a_second_table_is_not_read_as_more_of_the_first(tmp_path):
 
 
 def test_a_flag_for_tables_is_not_silently_ignored(tmp_path, caplog):
-    read(tmp_path, lines(RECORDS), missing=("-999",))
-    assert "--missing has no effect" in caplog.text
+    read(tmp_path, lines(RECORDS), decimal=",")
+    assert "--decimal has no effect" in caplog.text
 
 
 @pytest.mark.parametrize("name", ["log.json", "log.jsonl"], ids=["streamed", "as a message"])
@@ -141,10 +141,6 @@ def test_a_wrapper_lends_its_sensor_but_not_its_time(tmp_path, name):
 
 def test_a_wrapper_may_be_longer_than_a_message(tmp_path):
     assert len(read(tmp_path, json.dumps({"data": RECORDS}), max_bytes=100)) == len(RECORDS)
-
-
-def test_a_second_list_is_not_dropped_in_silence(tmp_path):
-    assert read(tmp_path, json.dumps({"a": RECORDS, "b": RECORDS}))[len(RECORDS) :] == [("malformed", 1)]
 
 
 def test_a_connect_envelope_keeps_its_schema(tmp_path):

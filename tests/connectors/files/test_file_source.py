@@ -1,7 +1,6 @@
 import gzip
 import json
 import os
-import time
 import tracemalloc
 
 import bytewax.operators as op
@@ -14,7 +13,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files import reader
 from sigaut_connectors.files.source import file_source, read_file
 from sigaut_connectors.text import blocks
-from tests.support.reading_files import brief, items, read, settings, write
+from tests.support.reading_files import brief, drain, flat, items, partition, poll, read, settings, write
 
 RECORDS = [{"sensor": f"s{row % 3}", "ts": 60 * (row // 3), "value": row + 0.5} for row in range(300)]
 HEADER = "sensor,ts,value\n"
@@ -43,33 +42,6 @@ FORMS = {
 def small_blocks(monkeypatch):
     monkeypatch.setattr(blocks, "BLOCK_BYTES", 700)
     monkeypatch.setattr(reader, "SAMPLE_BYTES", 2000)
-
-
-def partition(path, state=None, **options):
-    return file_source(path, *settings(**options)).build_part("in", "file", state)
-
-
-def drain(part):
-    """Each batch, with the snapshot taken after it."""
-    steps = []
-    while True:
-        try:
-            steps.append((list(part.next_batch()), part.snapshot()))
-        except StopIteration:
-            return steps
-
-
-def poll(part, until):
-    """Ask for batches when the partition wants to be asked, as Bytewax does."""
-    deadline = time.monotonic() + 60
-    while not until(batch := part.next_batch()):
-        assert not batch and time.monotonic() < deadline
-        time.sleep(max(0, part.next_awake().timestamp() - time.time()))
-    return batch
-
-
-def flat(steps):
-    return [item for batch, _ in steps for item in batch]
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -1,17 +1,22 @@
 """Finds the columns that name the sensor and those that hold its values."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from difflib import get_close_matches
-from itertools import pairwise
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.tables import usual_names as usual
 from sigaut_connectors.tables.cell_kinds import Kind, kind_of
 from sigaut_connectors.tables.detect.header import Table
-from sigaut_connectors.tables.detect.interleaving import polled_column
+from sigaut_connectors.tables.detect.interleaving import Excerpt, polled_column
+from sigaut_connectors.tables.times import TimeColumns
 
 MAX_KEY_COLUMNS = 3
+NOTES = re.compile(r"(note|comment|remark)s?|bemerkung(en)?")
+WORDED_PERIOD = re.compile(r":\d\d.* [a-z]{2,7} .*:\d\d")
+CODES = re.compile(
+    r".*(integrity|(quality|status|error|result)code)|(opc|data)quality|imei|iccid|(dev)?eui|sn|firmware"
+)
 QUALITY = re.compile(r"(.*[ _.])?(cd|qc|flags?|quality|qual|attributes)|qn(_\d)?", re.IGNORECASE)
 
 
@@ -44,17 +49,18 @@ def look_up(table: Table, name: str) -> int | None:
     return None
 
 
-def find_sensor(
-    table: Table, free: list[int], time: Sequence[int], all_rows: Callable[[], Iterable[list[str]]], is_named: bool
-) -> list[int]:
+def find_sensor(excerpt: Excerpt, free: list[int], time: Sequence[int], is_named: bool) -> list[int]:
     """A column with a sensor's usual name, and whichever others it takes to tell apart rows of one time or in turn."""
+    table = excerpt.table
     named = usual.best_named(table.names, free, usual.SENSOR)
     if named is None or not is_label(table, named, surely=True):
         labels = [column for column in free if is_label(table, column, surely=False)]
         named = usual.best_named(table.names, labels, usual.MAYBE_SENSOR)
     key = [] if named is None else [named]
     words = [column for column in table.of_kind(Kind.TEXT) if column in free and not is_remark(table, column)]
-    coded = [column for column in free if re.search(r"(?i:[ _]id|^id)$|[a-z]I[dD]$", table.names[column])]
+    coded = [column for column in free if usual.is_identifier(table.names[column])]
+    coded = [column for column in coded if table.kinds[column] is not Kind.NUMBER or is_whole(table, column)]
+    ids = [column for column in coded if is_label(table, column, surely=False)]
 
     def repeats(columns: Sequence[int]) -> int:
         return len(table.rows) - len({tuple(row.cells[column] for column in (*time, *columns)) for row in table.rows})
@@ -72,8 +78,20 @@ def find_sensor(
             break
         key.append(best)
     if not is_named:
-        key += polled_column(table, key, words)
-    return sorted(key) or grouping_column(table, words, time, all_rows)
+        places = [column for column in free if usual.plain(table.names[column]) in usual.PLACE.split()]
+        key += polled_column(table, key, [*words, *ids, *(each for each in places if is_label(table, each, False))])
+        sources = [column for column in ids if usual.SOURCE_ID.fullmatch(usual.plain(table.names[column]))]
+        key += [column for column in sources if not key and excerpt.varies(column)][:1]
+    place = usual.best_named(table.names, filter(excerpt.varies, words if not key else ()), usual.PLACE)
+    key += [] if place is None else [place]
+    # In a file that is sorted by sensor, what tells them apart may first change long after the start.
+    while (column := excerpt.parting_column(key, [each for each in (*words, *ids) if each not in key])) is not None:
+        key.append(column)
+    return sorted(key)
+
+
+def is_whole(table: Table, column: int) -> bool:
+    return all(cell.removesuffix(".0").isdigit() for cell in table.filled(column) if kind_of(cell) is Kind.NUMBER)
 
 
 def is_label(table: Table, column: int, surely: bool) -> bool:
@@ -93,29 +111,12 @@ def is_remark(table: Table, column: int) -> bool:
     return is_value or bool(QUALITY.fullmatch(name)) or len(table.filled(column)) < 0.9 * len(table.rows)
 
 
-def grouping_column(
-    table: Table, words: list[int], time: Sequence[int], all_rows: Callable[[], Iterable[list[str]]]
-) -> list[int]:
-    """A place that changes, or in a file sorted by sensor a column that first changes where the times start again."""
-    seen: set[tuple[str, ...]] = set()
-    steady = list(words)
-    for before, row in pairwise(all_rows() if steady else ()):
-        if len(seen) < 100_000:
-            seen.add(tuple(before[column] for column in time))
-        changed = [column for column in steady if row[column] != before[column] and row[column] != table.names[column]]
-        if (place := usual.best_named(table.names, changed, usual.PLACE)) is not None:
-            return [place]
-        if changed and tuple(row[column] for column in time) in seen:
-            return changed[:1]
-        if not (steady := [column for column in steady if column not in changed]):
-            break
-    return []
-
-
 def find_values(table: Table, free: list[int]) -> list[int]:
     """The column called "value", else every one that measures something, else the only one of text."""
     named = usual.best_named(table.names, free, usual.VALUE)
     measured = [column for column in table.of_kind(Kind.NUMBER, Kind.BOOLEAN, Kind.EMPTY) if column in free]
+    if named is not None and named not in measured and Kind.NUMBER in map(kind_of, table.cells(named)):
+        measured = sorted([*measured, named])  # the states of switches among the readings of thermometers
     measured = [column for column in measured if not is_bookkeeping(table, column)]
     filled = [column for column in measured if table.kinds[column] is not Kind.EMPTY]
     # "state" or "y" beside other measurements is only one of them.
@@ -127,13 +128,32 @@ def find_values(table: Table, free: list[int]) -> list[int]:
     return measured
 
 
+def without_notes(table: Table, time: TimeColumns, free: list[int]) -> list[int]:
+    """An empty column of notes will never hold values.
+
+    Leaving it out renames the sensor beside it after the file. Names must not change between releases, so this
+    holds only for periods that are joined by a word, which sigaut 0.1 did not read.
+    """
+    if not WORDED_PERIOD.search(table.rows[0].cells[time.columns[0]]):
+        return free
+    return [each for each in free if table.filled(each) or not NOTES.fullmatch(usual.plain(table.names[each]))]
+
+
+def without_codes(table: Table, values: list[int]) -> list[int]:
+    """Identifiers and status codes are numbers, but measure nothing."""
+    names = {column: table.names[column] for column in values if is_whole(table, column)}
+    codes = [each for each, name in names.items() if usual.is_identifier(name) or CODES.fullmatch(usual.plain(name))]
+    kept = [column for column in values if column not in codes]
+    return kept if any(table.kinds[column] is not Kind.EMPTY for column in kept) else values
+
+
 def is_bookkeeping(table: Table, column: int) -> bool:
     name, cells = table.names[column], table.filled(column)
     if not name and not cells:
         return True
     if not table.has_header or (not name and column > 0) or (name and not usual.plain(name) and name != "#"):
         return False
-    whole = all(cell.removesuffix(".0").isdigit() for cell in cells if kind_of(cell) is Kind.NUMBER)
+    whole = is_whole(table, column)
     if usual.is_time_name(name) and cells and all(len(cell) >= 10 and cell[:10].isdigit() for cell in cells):
         return True  # a second time, such as the end of each interval
     is_place = usual.plain(name).startswith(("lat", "lon")) and len(set(cells)) == 1

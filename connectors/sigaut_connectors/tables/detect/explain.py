@@ -2,59 +2,87 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
+from msgspec.structs import replace
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.tables.cell_kinds import Kind
+from sigaut_connectors.tables.dates import readings_of, split_stamp
 from sigaut_connectors.tables.detect.header import Table
-from sigaut_connectors.tables.numbers import Markers, parse_number
-from sigaut_connectors.tables.times import TimeColumns
+from sigaut_connectors.tables.layout import ValueColumn, sensor_key
+from sigaut_connectors.tables.times import TimeColumns, TimeReader
 from sigaut_connectors.tables.usual_names import MAYBE_SENSOR, SENSOR, plain
+from sigaut_connectors.timestamps import TimeError
+from sigaut_connectors.zones import IANA_NAME
 
 MOST_NAMES = 6
-SENTINEL = re.compile(r"-9{3,}([.,][09]+)?|-99[.,]9+|9{4,}([.,][09]+)?|999[.,][09]+|-(7999|6999|32768)([.,]0+)?")
+ZONE_ABOVE = re.compile(rf"{IANA_NAME}|(?i:time ?zone)\W+((?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)")
 
 
-def summary(table: Table, time: TimeColumns, sensor: list[int], values: list[int]) -> str:
+def summary(table: Table, time: TimeColumns, sensor: list[int], columns: list[ValueColumn], unit: int | None) -> str:
     """Empty for a table that left nothing to choose."""
 
     def listed(columns: Sequence[int]) -> str:
         more = f" and {len(columns) - MOST_NAMES} more" if len(columns) > MOST_NAMES else ""
         return ", ".join(repr(table.label(column)) for column in columns[:MOST_NAMES]) + more
 
-    used = {*time.columns, *sensor, *values}
+    values, units = [value.column for value in columns], [] if unit is None else [unit]
+    used = {*time.columns, *sensor, *values, *units}
     unused = [column for column, name in enumerate(table.names) if name and column not in used]
     how = time.order or (time.unit if time.unit != "auto" else None)
     is_guess = any(plain(table.names[column]) not in f"{SENSOR} {MAYBE_SENSOR}".split() for column in sensor)
-    if len(table.preamble) == len(values) == len(time.columns) == 1 and not (unused or how or is_guess):
+    if len(table.preamble) == len(values) == len(time.columns) == 1 and not (unused or units or how or is_guess):
         return ""
     parts = [f"rows from line {table.first_line}", f"time in {listed(time.columns)}" + (f" ({how})" if how else "")]
-    roles = {"sensor in": sensor, "values in": values, "not read:": unused}
-    return "; ".join(parts + [f"{role} {listed(columns)}" for role, columns in roles.items() if columns])
+    held = "values in" if columns[0].seconds is None else "a value for each time of day in"
+    roles = {"sensor in": sensor, held: values, "units in": units, "not read:": unused}
+    return "; ".join(parts + [f"{role} {listed(each)}" for role, each in roles.items() if each])
 
 
 def is_utf8(text: bytes) -> bool:
     return text.decode("utf-8", "ignore").encode() == text
 
 
-def notes(
-    table: Table, time: TimeColumns, values: list[int], markers: Markers, guessed_encoding: bool
-) -> Iterator[str]:
-    if guessed_encoding:
-        yield "it is not UTF-8, so accents are read as Windows-1252; if they look wrong, give --encoding"
+def time_notes(table: Table, time: TimeColumns, declared_order: str | None) -> Iterator[str]:
     if not time.date:
         yield (
             "its times have no date, so they count from 1 January 1970, and run backwards at midnight; "
             "if a column has the date, give --time DATE+TIME"
         )
-    suspects = {cell: column for column in values for cell in set(table.cells(column)) if SENTINEL.fullmatch(cell)}
-    for cell in sorted(suspects)[:3]:
-        if parse_number(cell.replace(",", "."), ".") not in markers.numbers and is_outlier(table, suspects[cell], cell):
-            where = f"{cell} in the column {table.label(suspects[cell])!r}"
-            yield f"{where} is read as a value; if it marks a missing one, give --missing={cell}"
+    if time.unit in ("ticks", "filetime"):
+        yield f"its times are read as {time.unit}, in steps of 100 ns; for nanoseconds since 1970, give --time-unit ns"
+    above = ZONE_ABOVE.search(" ".join(cell for row in table.preamble for cell in row.cells))
+    if above and not (time.timezone or time.zone is not None or time.form == "number"):
+        zone = above[1] or above[0]
+        if is_local(time, table.rows[0].cells, zone):
+            yield f"its times are read as UTC, though it names {zone}; if they are local, give --timezone {zone}"
+    if time.order == "dmy" and not declared_order and len(time.date) == 1:
+        dates = dict.fromkeys(split_stamp(cell).date for cell in table.cells(time.date[0]))
+        days = list(map(readings_of, dates))
+        steps = {abs((b["mdy"] - a["mdy"]).days) if "mdy" in a and "mdy" in b else 0 for a, b in pairwise(days)}
+        if steps == {1} and "dmy" in days[0] and days[0]["dmy"].day > 1:
+            yield "its dates are read as a month apart; if they are days in a row, give --date-order mdy"
 
 
-def is_outlier(table: Table, column: int, suspect: str) -> bool:
-    """Whether no other number is of that sign and length, as 9998 would be beside 9999."""
+def value_notes(table: Table, sensor: list[int], values: list[ValueColumn]) -> Iterator[str]:
+    for value in values:
+        styles = value.styles or {"": value.style}
+        if any(style.is_hex for style in styles.values()):
+            yield f"values in the column {value.label!r} are read as hexadecimal numbers"
+        first = next((name for name, style in styles.items() if style.kind is Kind.TEXT), None)
+        rows = [row.cells for row in table.rows if first is not None and first in ("", sensor_key(row.cells, sensor))]
+        classes = [cells[value.column] for cells in rows if cells[value.column]]
+        if len(set(classes)) > max(4, 0.8 * len(classes)):
+            yield (
+                f"text such as {classes[0][:40]!r} in the column {value.label!r} is forecast as classes, but hardly "
+                "any comes twice; if it is encoded numbers, decode them first; for another column, give --value"
+            )
 
-    def shape(cell: str) -> tuple[bool, int]:
-        return cell.startswith("-"), len(cell.replace(",", ".").partition(".")[0])
 
-    return not any(shape(cell) == shape(suspect) and cell != suspect for cell in table.filled(column))
+def is_local(time: TimeColumns, cells: list[str], zone: str) -> bool:
+    """Whether the zone would change the row's time."""
+    try:
+        return TimeReader(time).read(cells) != TimeReader(replace(time, timezone=zone)).read(cells)
+    except (TimeError, UsageError):
+        return False

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
 import msgspec
 
@@ -14,6 +14,7 @@ from sigaut_connectors.tables.dialect import SPACED, Row, is_comment
 
 NO_ROWS = "no row holds a time or a number; if it has rows, check --separator, --header-line and --format"
 ROWS_TO_JUDGE = 200
+MANY_CLOCKS = 12
 MAX_ROWS_BELOW_HEADER = 8
 MAX_DATA_ABOVE_HEADER = 5
 UNIT = re.compile(r"[(\[].*[)\]]|.{0,3}[°%/].{0,4}|deg.{0,2}|m|mm|s|V|A|k?Wh?|h?Pa|C|F|K|units?|\d+[sdn]")
@@ -38,6 +39,10 @@ class Table(msgspec.Struct, kw_only=True):
 
     def of_kind(self, *kinds: Kind) -> list[int]:
         return [column for column, kind in enumerate(self.kinds) if kind in kinds]
+
+    def may_label(self, column: int) -> bool:
+        name = self.names[column]
+        return self.kinds[column] in (Kind.TEXT, Kind.EMPTY) or usual.is_identifier(name)
 
     def label(self, column: int) -> str:
         return self.names[column] or str(column + 1)
@@ -81,7 +86,7 @@ class Body:
         if is_comment(row.cells[0]) and self.kinds[0] is not Kind.TEXT:
             return False
         if self.times:
-            return 2 * len(row.cells) >= self.width and self.matches(row, self.times[:1], TIMES) > 0
+            return 2 * len(row.cells) >= min(self.width, 6) and self.matches(row, self.times[:1], TIMES) > 0
         numbers = self.matches(row, self.numbers, [Kind.NUMBER])
         leads = self.matches(row, self.numbers[:1], [Kind.NUMBER])  # the likeliest place for the time
         return numbers + leads > self.matches(row, self.numbers, [Kind.TEXT]) and 2 * len(row.cells) > self.width
@@ -90,7 +95,11 @@ class Body:
         """Numbers may name columns, as depths do, so long as the cell above the times is a name."""
         words = sum(kind_of(cell) is Kind.TEXT for cell in row.cells)
         filled = sum(map(bool, row.cells))
-        if self.is_data(row) or any(kind_of(cell) in TIMES for cell in row.cells):
+        if self.is_data(row):
+            return False
+        if self.times and self.matches(row, self.numbers, [Kind.CLOCK]) > max(2, len(self.numbers) / 2):
+            return True  # a day to each row
+        if any(kind_of(cell) in TIMES for cell in row.cells):
             return False
         if filled > words and self.times and row.cells[min(self.times[0], len(row.cells) - 1)][:1].isdigit():
             return False  # a row with a bad time
@@ -110,7 +119,9 @@ class Body:
 
 
 def is_typed(row: Row) -> bool:
-    return any(kind_of(cell) in TYPED for cell in row.cells[:40])
+    """Whether it may be data. A row of many times of day is a header."""
+    kinds = [kind_of(cell) for cell in row.cells[:40]]
+    return any(kind in TYPED for kind in kinds) and kinds.count(Kind.CLOCK) < MANY_CLOCKS
 
 
 def find_header(rows: Sequence[Row], body: Body, wanted: set[str]) -> int | None:
@@ -178,6 +189,8 @@ def find_table(rows: list[Row], separator: str, header_line: int | None, wanted:
     widths = Counter(len(row.cells) for row in data)
     # Some loggers leave out empty cells at the end. Between spaces, though, any cell might be the absent one.
     fewest = body.width if separator in SPACED else min(w for w in widths if 4 * widths[w] >= widths[body.width])
+    if separator not in SPACED:
+        fewest = min([fewest, *own_widths(data)])
     padded = [Row(row.line, (row.cells + [""] * len(names))[: len(names)]) for row in data]
     return Table(
         names=names,
@@ -188,6 +201,15 @@ def find_table(rows: list[Row], separator: str, header_line: int | None, wanted:
         has_header=header is not None,
         fewest_cells=min(fewest, len(names)),
     )
+
+
+def own_widths(data: list[Row]) -> Iterator[int]:
+    """The widths that all the rows with the same first cell keep to, as each kind of device may have its own."""
+    widths: defaultdict[str, list[int]] = defaultdict(list)
+    for row in data:
+        widths[row.cells[0]].append(len(row.cells))
+    steady = {name: own[0] for name, own in widths.items() if len(own) > 2 and len(set(own)) == 1}
+    return (width for name, width in steady.items() if kind_of(name) is Kind.TEXT)
 
 
 def align(header: Row, data: list[Row], body: Body, separator: str) -> list[str]:

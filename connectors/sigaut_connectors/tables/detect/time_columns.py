@@ -10,7 +10,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.tables import usual_names as usual
 from sigaut_connectors.tables.cell_kinds import DOTTED_CLOCK, Kind
-from sigaut_connectors.tables.dates import ZONES, day_of
+from sigaut_connectors.tables.dates import DASHED_PERIOD, HALVES, ZONE, day_of
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.detect.time_format import (
     UNITS,
@@ -21,10 +21,16 @@ from sigaut_connectors.tables.detect.time_format import (
     numbers,
     with_clock,
 )
-from sigaut_connectors.tables.times import TimeColumns
+from sigaut_connectors.tables.times import DAY_SECONDS, PERIODS_A_DAY, SECOND, Count, TimeColumns, TimeReader
+from sigaut_connectors.timestamps import TimeError
+from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME, OFFSET, zone_named
 
+ROWS_TO_TRY = 200
 FRACTIONS = {"ms": 1_000_000, "us": 1000, "ns": 1}
-ZONE_IN_NAME = re.compile(r"\b(?:GMT|UTC) ?([+-]\d\d?(?::?\d\d)?)")
+OFFSET_IN_NAME = re.compile(r"(?<![A-Za-z])(?:GMT|UTC) ?([+-]\d\d?(?::?\d\d)?)")
+ZONE_WORD = rf"{IANA_NAME}|[A-Z]{{3,4}}/[A-Z]{{3,4}}|[A-Z]{{3,4}}|(?<=\()[ECMP]T"
+ZONE_IN_NAME = re.compile(rf"(?<![A-Za-z])({ZONE_WORD})(?![A-Za-z])")
+HAS_CLOCK = re.compile(r"(?<![\dA-Fa-f:])[0-2]?\d:[0-5]\d(:[0-5]\d)?(?![\d:])")
 
 
 def find_time(table: Table, chosen: Sequence[int], free: list[int], input: InputSettings) -> TimeColumns:
@@ -32,36 +38,71 @@ def find_time(table: Table, chosen: Sequence[int], free: list[int], input: Input
     time = from_columns(table, chosen) if chosen else detect(table, free)
     if len(time.date) == 1 and table.kinds[time.date[0]] is Kind.NUMBER:
         time = as_number(table, time, input.time_unit)
-    time = with_fraction(table, time, free)
+    if len(chosen) == 2 and (count := period_number(table, replace(time, clock=()), chosen[1], PERIODS_A_DAY[1:])):
+        time = replace(time, clock=(), count=count)
+    elif (column := usual.best_named(table.names, free, usual.PERIOD)) is not None:
+        time = replace(time, count=period_number(table, time, column, PERIODS_A_DAY))
+    time = replace(time, count=time.count or find_fraction(table, time, free))
+    time = replace(time, has_periods=has_periods(table.cells((time.clock or time.date)[0])))
     in_name = zone_in_name(" ".join(table.names[column] for column in time.columns))
-    zone = usual.best_named(table.names, free, usual.ZONE)
-    if zone is not None and time.form != "number" and all(map(is_zone, table.cells(zone)[:20])):
-        time = replace(time, zone=zone)
-    return replace(time, timezone=input.timezone or in_name)
+    return replace(time, zone=find_zone_column(table, time, free), timezone=input.timezone or in_name)
 
 
 def zone_in_name(name: str) -> str | None:
-    if offset := ZONE_IN_NAME.search(name):
+    if offset := OFFSET_IN_NAME.search(name):
         return offset[1]
-    return next(
-        (ZONES[word] for word in re.findall(r"(?<![A-Za-z])[A-Z]{3,4}(?![A-Za-z])", name) if word in ZONES), None
-    )
+    words = [part for word in ZONE_IN_NAME.findall(name) for part in (word, *word.split("/"))]
+    known = (ABBREVIATIONS.get(word) or ("/" in word and zone_named(word) and word) for word in words)
+    return next((zone for zone in known if zone), None)
 
 
-def with_fraction(table: Table, time: TimeColumns, free: list[int]) -> TimeColumns:
+def find_zone_column(table: Table, time: TimeColumns, free: list[int]) -> int | None:
+    """One that is called so, or that follows the time and has no name."""
+    zone = usual.best_named(table.names, free, usual.ZONE)
+    if zone is None and max(time.columns) + 1 in free and not table.names[max(time.columns) + 1]:
+        zone = max(time.columns) + 1
+    if zone is None or time.form == "number":
+        return None
+    cells = table.filled(zone)[:20]
+    return zone if cells and all(map(is_zone, cells)) else None
+
+
+def is_zone(cell: str) -> bool:
+    # A bare +1 may be a number.
+    return bool(re.fullmatch(ZONE, cell) or (OFFSET.fullmatch(cell) and len(cell) > 4))
+
+
+def has_periods(cells: list[str]) -> bool:
+    """Whether 10:00-11:00 is a period: the end then moves with the start, and is where another period starts."""
+    pairs = {(found[1].zfill(5), found[2].zfill(5)) for found in map(DASHED_PERIOD.search, cells) if found}
+    starts, ends = {start for start, _ in pairs}, {end for _, end in pairs}
+    is_chained = 2 * len(starts & ends) >= len(starts)
+    return len(starts) > 1 and min(len(starts), len(ends)) >= 0.9 * len(pairs) and is_chained
+
+
+def period_number(table: Table, time: TimeColumns, column: int, lengths: Sequence[int]) -> Count | None:
+    """Markets and meters number the periods of a day. They run on through a clock change, so a day may have 50."""
+    if time.clock or not time.date or table.kinds[time.date[0]] is Kind.STAMP or time.form == "number":
+        return None
+    found = {int(cell[:9]) for cell in table.cells(column) if cell.isdecimal()}
+    first = 0 if 0 in found else 1
+    for periods in lengths:
+        valid = range(first, first + periods * 25 // 24)
+        if found <= set(valid) and len(found) >= periods * 23 // 24:
+            return Count(column, DAY_SECONDS * SECOND // periods, valid)
+    return None
+
+
+def find_fraction(table: Table, time: TimeColumns, free: list[int]) -> Count | None:
     """A column of milliseconds and the like, just after the time, that puts rows of the same second in order."""
     column = max(time.columns) + 1
     worth = FRACTIONS.get(UNITS.get(usual.plain(table.names[column]), "")) if column in free else None
     if not worth or not all(cell.isdecimal() and len(cell) < 10 for cell in table.cells(column)):
-        return time
+        return None
     stamps = [([row.cells[each] for each in time.columns], int(row.cells[column])) for row in table.rows]
     steps = [after - before for (first, before), (second, after) in pairwise(stamps) if first == second]
     is_ordered = any(steps) and not min(steps) < 0 < max(steps)
-    return replace(time, fraction=(column,), fraction_ns=worth) if is_ordered else time
-
-
-def is_zone(cell: str) -> bool:
-    return cell in ZONES or bool(re.fullmatch(r"[+-]\d\d:?\d\d", cell))
+    return Count(column, worth, range(SECOND // worth)) if is_ordered else None
 
 
 def from_columns(table: Table, columns: Sequence[int]) -> TimeColumns:
@@ -121,11 +162,15 @@ def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
         return TimeColumns(date=(date,))
     if after := [column for column in clocks if column > date] or clocks:
         half = after[0] + 1
-        has_half = half in free and {cell.upper() for cell in table.cells(half)} <= {"AM", "PM"}
+        has_half = half in free and all(map(is_half, table.cells(half)))
         return with_clock(table, [date], [after[0], half] if has_half else after[:1])
     others = [column for column in table.of_kind(Kind.NUMBER) if column in free and column != date]
     counts_hours = date + 1 in others and not table.names[date + 1] and is_hour(table, date + 1)
     return with_clock(table, [date], [date + 1] if counts_hours else named_clock(table, others))
+
+
+def is_half(cell: str) -> bool:
+    return cell.rstrip(".") in HALVES or cell.upper().replace(".", "").replace(" ", "") in HALVES
 
 
 def is_hour(table: Table, column: int) -> bool:
@@ -149,6 +194,10 @@ def is_clock(table: Table, column: int) -> bool:
     cells = table.filled(column)[:200]
     if table.kinds[column] is Kind.DATE:  # 10.10.10 reads as a date too
         return all(map(DOTTED_CLOCK.fullmatch, cells)) and usual.plain(table.names[column]) in usual.CLOCK.split()
+    if table.kinds[column] is Kind.TEXT:  # times in a spelling that is not known must not pass for sensors' names
+        name = usual.plain(table.names[column])
+        is_named = not name or usual.is_time_name(name) or name in f"{usual.CLOCK} {usual.PERIOD}".split()
+        return is_named and len(set(cells)) > 1 and all(map(HAS_CLOCK.search, cells))
     return table.kinds[column] is Kind.CLOCK or (bool(cells) and all(cell.startswith("1899-") for cell in cells))
 
 
@@ -216,3 +265,35 @@ def counts_days(table: Table, year: int) -> bool:
         if day is None or day.timetuple().tm_yday != int(parts[1]):
             return False
     return len({tuple(row.cells[year + 2 : year + 4]) for row in table.rows}) == len(set(table.cells(year + 1)))
+
+
+def check_times(table: Table, time: TimeColumns) -> None:
+    reader, errors = TimeReader(time), []
+    for row in table.rows[:ROWS_TO_TRY]:
+        try:
+            reader.read(row.cells)
+            return
+        except TimeError as error:
+            errors.append(f"line {row.line}: {error}")
+    # A few bad rows are for the dead letters; only a run of them shows that the column is the wrong one.
+    if len(errors) > 2 or table.kinds[time.columns[0]] is Kind.TEXT:
+        raise UsageError(f"{errors[0]}; check --time; {table.listing()}")
+
+
+def check_one_clock(table: Table, time: TimeColumns, values: list[int]) -> None:
+    """Historians export a column of times before each column of values, and the times need not agree."""
+    first = time.columns[0]
+    kind = table.kinds[first]
+    for column in table.of_kind(kind) if len(time.columns) == 1 else ():
+        is_alike = stem(table.names[column]) == stem(table.names[first]) if table.has_header else kind is Kind.STAMP
+        ends_alike = all(usual.plain(table.names[each]).endswith(("time", "timestamp")) for each in (first, column))
+        is_pair = column + 1 in values and column > first + 1 and (is_alike or (ends_alike and kind is Kind.STAMP))
+        if is_pair and table.filled(column) and table.cells(column) != table.cells(first):
+            raise UsageError(
+                f"the column {table.label(column + 1)!r} seems to have its own times; read one pair of columns "
+                f"at a time, as with --time {column + 1} --value {column + 2}, or give --time {first + 1} for all"
+            )
+
+
+def stem(name: str) -> str:
+    return usual.plain(name).rstrip("0123456789")

@@ -16,7 +16,7 @@ from sigaut_connectors.tables.detect.date_order import settle_order
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.numbers import parse_number
 from sigaut_connectors.tables.times import COMPACT, SIX_DIGITS, ClockForm, TimeColumns
-from sigaut_connectors.timestamps import TimeError
+from sigaut_connectors.timestamps import TimeError, counted_in_ticks
 
 ORDER_IN_NAME = re.compile(r"\b([dmyt])\1*[-/.]([dm])\2*[-/.]([dyja])\3*\b")
 UNIT_IN_NAME = re.compile(r"(?:[_ (\[]|^)([a-zµ]+)[)\]]?$")
@@ -104,10 +104,22 @@ def as_number(table: Table, time: TimeColumns, unit: str) -> TimeColumns:
         return replace(time, form="months" if is_months(table, column) else "compact")
     if time.clock:
         raise UsageError(f"the column {table.label(column)!r} holds no dates; check --time")
+    if unit == "auto" and (ticks := tick_unit(table, column)):
+        unit = ticks
     if unit == "auto":
         in_name = UNIT_IN_NAME.search(table.names[column].lower())
         unit = UNITS.get(in_name[1] if in_name else "") or ("excel" if is_serial(table, column) else "auto")
     return replace(time, form="number", unit=unit)
+
+
+def tick_unit(table: Table, column: int) -> str | None:
+    """As nanoseconds, all the ticks of our time would fall in a few months of 1990, and file times in 1974."""
+    values = sorted(set(numbers(table, column)))
+    step = statistics.median([after - before for before, after in pairwise(values)] or [1])
+    name = table.names[column].lower()
+    if step % 60e9 == 0 and "tick" not in name:
+        return None  # whole minutes, as nanoseconds
+    return None if re.search(r"(\b|_)(ns|nano)", name) else counted_in_ticks(int(statistics.median(values)))
 
 
 def is_serial(table: Table, column: int) -> bool:
@@ -152,9 +164,4 @@ def with_order(
     is_plain = time.form != "text" and not (time.form == "compact" and is_short(table, time.date[0]))
     if declared or len(time.date) != 1 or is_plain:
         return replace(time, order=declared)
-    try:
-        return replace(time, order=settle_order(stamps()))
-    except UsageError:
-        if order := order_in_header(table, time):
-            return replace(time, order=order)
-        raise
+    return replace(time, order=settle_order(stamps(), lambda: order_in_header(table, time)))

@@ -1,0 +1,78 @@
+"""Tables with a day to each row, whose header holds the times of day."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from sigaut_connectors.errors import UsageError
+from sigaut_connectors.tables.cell_kinds import Kind
+from sigaut_connectors.tables.dates import split_stamp
+from sigaut_connectors.tables.detect.header import Table
+from sigaut_connectors.tables.times import DAY_SECONDS, PERIODS_A_DAY, TimeColumns
+from sigaut_connectors.tables.usual_names import CLOCK, PERIOD, plain
+
+FEWEST_TIMES = 4
+IN_HEADER = "+header"  # after the date's column in --time
+PERIOD_END = re.compile(r"(?<=\d:\d\d) ?(?:[-\u2013]|to|bis) ?\d\d?:\d\d(?::\d\d)?")
+NUMBERED = re.compile(r"(\D*)(\d{1,3})(?: ?- ?\d{1,2})?(\D*)")
+TIME_WORDS = frozenset({*CLOCK.split(), *PERIOD.split(), "h", "uhr"})
+
+
+class Slot(NamedTuple):
+    name: str  # what the header says besides the time, where a row has several series
+    seconds: int  # on a wall clock, since the row's date began
+
+
+def has_only_days(table: Table, time: TimeColumns) -> bool:
+    if time.clock or time.count or time.form == "number":
+        return False
+    return all(time.stamp(row.cells).clock[:8] in ("", "00:00:00") for row in table.rows[:50])
+
+
+def clock_slots(table: Table, columns: list[int]) -> dict[int, Slot]:
+    """The columns called 00:30, 00:00-01:00, 1 AM or kWh 00:30."""
+    series: defaultdict[str, dict[int, int]] = defaultdict(dict)
+    for column in columns:
+        name, clock = split_stamp(" " + PERIOD_END.sub("", table.names[column]))
+        if clock:
+            seconds = int(clock[:2]) * 3600 + int(clock[3:5]) * 60 + int(clock[6:8])
+            # The last time may be the next midnight. A step back of an hour is the one that autumn repeats.
+            last = next(reversed(series[name].values()), 0)
+            series[name][column] = seconds + DAY_SECONDS * (seconds < last - 3600)
+    found = {name: times for name, times in series.items() if len(times) >= FEWEST_TIMES}
+    return {
+        column: Slot(name if len(found) > 1 else "", seconds)
+        for name, times in found.items()
+        for column, seconds in times.items()
+    }
+
+
+def numbered_slots(table: Table, columns: list[int]) -> tuple[dict[int, Slot], bool]:
+    """The columns numbered through a day, as H1 to H24 are; and whether their names say that they are times."""
+    series: defaultdict[str, dict[int, int]] = defaultdict(dict)
+    for column in columns:
+        if found := NUMBERED.fullmatch(table.names[column]):
+            series[plain(found[1] + found[3])][column] = int(found[2])
+    for word, numbers in series.items():
+        first = min(numbers.values())
+        if len(numbers) in PERIODS_A_DAY and first <= 1 and max(numbers.values()) - first == len(numbers) - 1:
+            step = DAY_SECONDS // len(numbers)
+            return {column: Slot("", (number - first) * step) for column, number in numbers.items()}, word in TIME_WORDS
+    return {}, False
+
+
+def find_slots(table: Table, time: TimeColumns, free: list[int], is_told: bool) -> tuple[dict[int, Slot], list[str]]:
+    """The time of day of each column, if the table has a day to each row; and any doubt about that."""
+    columns = [column for column in free if table.kinds[column] in (Kind.NUMBER, Kind.EMPTY)]
+    if len(columns) > 3 and has_only_days(table, time):
+        if slots := clock_slots(table, columns):
+            return slots, []
+        slots, is_sure = numbered_slots(table, columns)
+        if slots and (is_sure or is_told):
+            return slots, []
+        if slots:
+            flag = "+".join(map(table.label, time.columns)) + IN_HEADER
+            return {}, [f"{len(slots)} columns are read as sensors; if they are times of day, give --time {flag!r}"]
+    if is_told:
+        raise UsageError(f"--time ends in {IN_HEADER}, which needs a date in each row and times of day as column names")
+    return {}, []
