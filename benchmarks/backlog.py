@@ -32,15 +32,14 @@ GIVE_UP_MEGABYTES = 3000
 class Quick:
     """Stands in for a sensor, with records of the usual size."""
 
+    held = 0
+
     def __init__(self, name, settings, first_seq=0, counters=None):
         self.name, self.counters = name, counters
 
     def feed(self, readings):
         self.counters.forecasts += len(readings)
         return [(self.name, RECORD + b" ") for _ in readings], []
-
-    def flush(self):
-        return [], []
 
 
 class SlowInOneProcess(Quick):

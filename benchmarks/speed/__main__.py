@@ -1,4 +1,4 @@
-"""Speed and size, as ratios within one run. It takes about 25 minutes, and wants an idle machine."""
+"""Speed and size, as ratios within one run. It takes about 45 minutes, and wants an idle machine."""
 
 import argparse
 import os
@@ -10,14 +10,14 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.speed import footprint, live, throughput
+from benchmarks.speed import fleet, footprint, live, throughput
 from benchmarks.speed.jobs import JobFailed
 from benchmarks.speed.lab import Lab
 from tests.broker.jars import NoBroker
 
 WITHOUT_BROKER = (throughput.headline, throughput.processes, throughput.recovery, throughput.growth, throughput.files)
-SIZES = (footprint.size, footprint.restart, footprint.light)
-WITH_BROKER = (throughput.kafka, throughput.partitions, live.latency, live.idle)
+SIZES = (footprint.size, footprint.memory, footprint.restart, footprint.light)
+WITH_BROKER = (throughput.kafka, throughput.partitions, live.latency, live.idle, fleet.fleet, fleet.large)
 PARTS = {part.__name__: part for part in (*WITHOUT_BROKER, *SIZES, *WITH_BROKER)}
 
 
@@ -28,7 +28,12 @@ def parse_options() -> argparse.Namespace:
     )
     parser.add_argument("parts", nargs="*", metavar="PART", help="all of them, if none is named")
     parser.add_argument("--scale", type=float, default=1.0, help="of the work; 0.01 checks that a part runs")
+    parser.add_argument(
+        "--baseline", type=Path, metavar="PYTHON", help="a Python that has an earlier release, for fleet"
+    )
     options = parser.parse_args()
+    if options.baseline and not options.baseline.is_file():
+        parser.error(f"there is no {options.baseline}; give the bin/python of that release's environment")
     if unknown := [name for name in options.parts if name not in PARTS]:
         parser.error(f"there is no part {unknown[0]!r}; give any of {', '.join(PARTS)}")
     if not 0 < options.scale <= 100:
@@ -44,7 +49,7 @@ def main() -> None:
     if options.scale < 1:
         print(f"At a scale of {options.scale:g}, start-up outweighs the work, and the verdicts mean little.")
     with TemporaryDirectory(prefix="sigaut-bench-") as folder, ExitStack() as stack:
-        lab = Lab(Path(folder), options.scale, stack)
+        lab = Lab(Path(folder), options.scale, stack, options.baseline)
         for name in (name for name in PARTS if name in (options.parts or PARTS)):
             start = time.monotonic()
             try:

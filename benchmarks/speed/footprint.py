@@ -16,7 +16,7 @@ import psutil
 from benchmarks.markdown import show_table
 from benchmarks.speed.jobs import OURS, run_to_end
 from benchmarks.speed.lab import Lab, checked_size, verdict
-from benchmarks.speed.workload import Workload, values
+from benchmarks.speed.workload import WarmWorkload, Workload, values
 from sigaut_connectors.messages import Reading
 from sigaut_core import ModelSettings
 from sigaut_flows.job.stored_sensors import read_sensors
@@ -47,7 +47,7 @@ def size(lab: Lab) -> None:
     notes = [
         f"Allocated is what the sensor holds on the heap; resident is a process's growth for each of {COPIES} copies.",
         verdict("a default snapshot of at most 48 KB", max(each.snapshot for each in default) <= 48 * KB),
-        verdict("memory of at most 96 KB", max(*grown[1:], *old[1:]) <= 96 * KB),
+        verdict("memory of at most 64 KB", max(*grown[1:], *old[1:]) <= 64 * KB),
         verdict(
             "both flat, within 2%", old.snapshot <= FLAT * grown.snapshot and old.allocated <= FLAT * grown.allocated
         ),
@@ -95,6 +95,22 @@ def _resident(snapshot: bytes, settings: SensorSettings, reading: Reading) -> fl
             copies[-1].feed((reading,))
         resident.append(psutil.Process().memory_info().rss)
     return (resident[1] - resident[0]) / COPIES
+
+
+def memory(lab: Lab) -> None:
+    """What one more sensor adds to a whole job's memory: its model, and all that the flow keeps about it."""
+    cases = {
+        "default, grown": (lab.warm(), WarmWorkload, 10, "default", 64),
+        "default, 20 readings": (OURS, Workload, 20, "default", 16),
+        "light, 40 readings": (OURS, Workload, 40, "light", 8),
+    }
+    sensors, rows = max(round(10_000 * lab.scale), 10), []
+    for name, (program, workload, steps, preset, budget) in cases.items():
+        runs = [lab.file_to_file(program, workload(count, steps), preset=preset) for count in (sensors, 3 * sensors)]
+        each = (runs[1].cost.peak_bytes - runs[0].cost.peak_bytes) / (2 * sensors) / KB
+        rows.append([name, f"{each:.1f}", str(budget), "met" if each <= budget else "MISSED"])
+    note = f"The difference in peak memory between jobs of {sensors:,} and {3 * sensors:,} sensors."
+    show_table("A sensor's memory in a job", ["Sensor", "Resident, KB", "Target, KB", "Verdict"], rows, note)
 
 
 def restart(lab: Lab) -> None:

@@ -18,6 +18,9 @@ FLOWS = {
     HOLT_WINTERS: ("benchmarks.speed.river_flow", "holt-winters"),
 }
 
+Program = str | list[str]
+"""One of FLOWS, or the start of a command line."""
+
 
 class JobFailed(RuntimeError):
     pass
@@ -30,9 +33,9 @@ class Cost(NamedTuple):
 
 
 @contextmanager
-def running(flow: str, **flags: object) -> Iterator[subprocess.Popen]:
+def running(flow: Program, **flags: object) -> Iterator[subprocess.Popen]:
     """A flag that is None is left out. Whatever still runs at the end is killed."""
-    command = [sys.executable, "-m", *FLOWS[flow]]
+    command = [sys.executable, "-m", *FLOWS[flow]] if isinstance(flow, str) else list(flow)
     for name, value in flags.items():
         flag = "--" + name.replace("_", "-")
         command += [] if value is None else [flag] if value is True else [flag, str(value)]
@@ -49,7 +52,7 @@ def running(flow: str, **flags: object) -> Iterator[subprocess.Popen]:
                     os.killpg(job.pid, signal.SIGKILL)
 
 
-def run_to_end(flow: str, **flags: object) -> Cost:
+def run_to_end(flow: Program, **flags: object) -> Cost:
     start = time.perf_counter()
     with running(flow, **flags) as job:
         _, status, usage = os.wait4(job.pid, 0)

@@ -1,6 +1,8 @@
 """What the parts share: a scale, scratch space, a broker, and runs whose output is counted."""
 
+import json
 import shutil
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
@@ -11,8 +13,8 @@ from uuid import uuid4
 from confluent_kafka import Producer
 from confluent_kafka.admin import AdminClient
 
-from benchmarks.speed.jobs import Cost, JobFailed, run_to_end
-from benchmarks.speed.workload import Workload
+from benchmarks.speed.jobs import Cost, JobFailed, Program, run_to_end
+from benchmarks.speed.workload import Workload, histories
 from tests.broker.choice import any_broker
 from tests.broker.clients import committed_ends, create_topic
 
@@ -39,8 +41,11 @@ class Topic(NamedTuple):
     def __str__(self) -> str:
         return f"kafka://{self.brokers}/{self.name}"
 
+    def ends(self) -> list[int]:
+        return committed_ends(self.admin, self.name, self.partitions)
+
     def size(self) -> int:
-        return sum(committed_ends(self.admin, self.name, self.partitions))
+        return sum(self.ends())
 
     def fill(self, messages: Iterable[tuple[str, str]]) -> None:
         producer = Producer({"bootstrap.servers": self.brokers, "enable.idempotence": True})
@@ -52,8 +57,14 @@ class Topic(NamedTuple):
 
 
 class Lab:
-    def __init__(self, folder: Path, scale: float, stack: ExitStack) -> None:
-        self.folder, self.scale, self.stack = folder, scale, stack
+    def __init__(self, folder: Path, scale: float, stack: ExitStack, baseline: Path | None = None) -> None:
+        self.folder, self.scale, self.stack, self.baseline = folder, scale, stack, baseline
+
+    def warm(self, python: Path | None = None) -> Program:
+        """`sigaut run` with sensors that are born grown, of the release that `python` has."""
+        path = self.folder / "histories.json"
+        path.write_text(json.dumps(histories()))
+        return [str(python or sys.executable), str(Path(__file__).with_name("warm.py")), str(path), "run"]
 
     def workload(self, sensors: int, steps: int) -> Workload:
         """Scaled down by its steps, and once those are few, by its sensors."""
@@ -75,13 +86,13 @@ class Lab:
             shutil.rmtree(folder)
 
     def file(self, workload: Workload) -> Path:
-        path = self.folder / f"{workload.sensors}x{workload.steps}.jsonl"
+        path = self.folder / f"{type(workload).__name__}-{workload.sensors}x{workload.steps}.jsonl"
         if not path.exists():
             with path.open("w") as file:
                 file.writelines(workload.lines())
         return path
 
-    def file_to_file(self, flow: str, workload: Workload, recovery: bool = False, **flags: object) -> Run:
+    def file_to_file(self, flow: Program, workload: Workload, recovery: bool = False, **flags: object) -> Run:
         with self.scratch() as folder:
             output, state = folder / "out.jsonl", folder / "state" if recovery else None
             cost = run_to_end(flow, input=self.file(workload), output=output, state=state, **flags)

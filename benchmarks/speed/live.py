@@ -3,13 +3,12 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from itertools import islice
 from subprocess import Popen
 
 import msgspec
 import numpy as np
 import psutil
-from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka import Consumer, Producer, TopicPartition
 
 from benchmarks.markdown import show_table
 from benchmarks.speed.jobs import CEILING, OURS, JobFailed, running
@@ -27,12 +26,12 @@ class Heading(msgspec.Struct):
 
 
 class Subscriber:
-    """Notes when each forecast arrives."""
+    """Notes when each forecast arrives, from the given offset of each partition on."""
 
-    def __init__(self, topic: Topic, job: Popen) -> None:
+    def __init__(self, topic: Topic, job: Popen, offsets: list[int]) -> None:
         options = {"group.id": topic.name, "enable.auto.commit": False, "fetch.wait.max.ms": 100}
         self.consumer = Consumer({"bootstrap.servers": topic.brokers, "fetch.queue.backoff.ms": 10, **options})
-        self.consumer.assign([TopicPartition(topic.name, each, OFFSET_BEGINNING) for each in range(topic.partitions)])
+        self.consumer.assign([TopicPartition(topic.name, *each) for each in enumerate(offsets)])
         self.job, self.decode = job, msgspec.json.Decoder(Heading).decode
         self.arrivals: dict[tuple[str, int], float] = {}
 
@@ -53,8 +52,9 @@ class Subscriber:
 def _caught_up(lab: Lab, flow: str, past: Workload, recovery: bool, **flags: int) -> Iterator[tuple[Topic, Subscriber]]:
     with lab.topic() as source, lab.topic() as output, lab.scratch() as folder:
         source.fill(past.messages())
+        ends = output.ends()
         with running(flow, input=source, output=output, state=folder / "state" if recovery else None, **flags) as job:
-            subscriber = Subscriber(output, job)
+            subscriber = Subscriber(output, job, ends)
             with closing(subscriber.consumer):
                 subscriber.await_all(past)
                 yield source, subscriber
@@ -78,22 +78,30 @@ def latency(lab: Lab) -> None:
 
 
 def _delays(lab: Lab, flow: str, past: Workload, whole: Workload, recovery: bool) -> list[float]:
-    """Readings are sent by the clock, whether or not the job keeps up. The first second wakes it, and is left out."""
-    messages, sent = list(islice(whole.messages(), past.readings, None)), {}
+    """The first second wakes the job, and is left out."""
     with _caught_up(lab, flow, past, recovery) as (source, subscriber):
-        producer = Producer({"bootstrap.servers": source.brokers, "linger.ms": 0, "enable.idempotence": True})
-        producer.list_topics(source.name)
-        producer.produce(source.name, None, "hello")  # a tombstone, so that connecting is not timed
-        producer.flush()
-        start = time.perf_counter()
-        for count, (sensor, message) in enumerate(messages):
-            subscriber.listen(lambda due=start + count / RATE: time.perf_counter() >= due)
-            sent[sensor, past.steps + count // past.sensors] = time.perf_counter()
-            producer.produce(source.name, message, sensor)
-            producer.poll(0)
-        subscriber.await_all(whole)
-        producer.flush()
-    return [subscriber.arrivals[key] - moment for key, moment in sent.items()][RATE:]
+        return timed_delays(source, subscriber, list(whole.messages(past.steps)), past.steps, RATE)[RATE:]
+
+
+def timed_delays(
+    source: Topic, subscriber: Subscriber, messages: list[tuple[str, str]], first_step: int, rate: float
+) -> list[float]:
+    """Readings are sent by the clock, whether or not the job keeps up."""
+    sensors, sent = len(dict(messages)), {}
+    producer = Producer({"bootstrap.servers": source.brokers, "linger.ms": 0, "enable.idempotence": True})
+    producer.list_topics(source.name)
+    producer.produce(source.name, None, "hello")  # a tombstone, so that connecting is not timed
+    producer.flush()
+    start = time.perf_counter()
+    for count, (sensor, message) in enumerate(messages):
+        subscriber.listen(lambda due=start + count / rate: time.perf_counter() >= due)
+        sent[sensor, first_step + count // sensors] = time.perf_counter()
+        producer.produce(source.name, message, sensor)
+        producer.poll(0)
+    for key in sent:
+        subscriber.listen(lambda key=key: key in subscriber.arrivals)
+    producer.flush()
+    return [subscriber.arrivals[key] - moment for key, moment in sent.items()]
 
 
 def idle(lab: Lab) -> None:
@@ -102,16 +110,16 @@ def idle(lab: Lab) -> None:
     for processes in (1, 2):
         with _caught_up(lab, OURS, past, recovery=True, processes=processes) as (_, subscriber):
             time.sleep(seconds)  # for the snapshot that the last readings are owed
-            before = _cpu_seconds(subscriber.job)
+            before = cpu_seconds(subscriber.job)
             time.sleep(seconds)
-            shares[processes] = (_cpu_seconds(subscriber.job) - before) / seconds
+            shares[processes] = (cpu_seconds(subscriber.job) - before) / seconds
     rows = [[str(processes), f"{share:.1%}"] for processes, share in shares.items()]
     target = verdict("under 5% of a core", max(shares.values()) < 0.05)
     show_table(f"An idle Kafka job with {past.sensors:,} sensors", ["Processes", "Share of a core"], rows, target)
 
 
-def _cpu_seconds(job: Popen) -> float:
+def cpu_seconds(job: Popen) -> float:
     if job.poll() is not None:
-        raise JobFailed("it ended while idle")
+        raise JobFailed("it ended too soon")
     parent = psutil.Process(job.pid)
     return sum(sum(process.cpu_times()[:2]) for process in (parent, *parent.children(recursive=True)))

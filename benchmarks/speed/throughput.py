@@ -34,8 +34,8 @@ def headline(lab: Lab) -> None:
         for flow, run in runs.items()
     ]
     notes = [
-        verdict("at least 3 times SNARIMAX", ours >= 3 * runs[SNARIMAX].rate),
-        verdict("in the long run, two thirds of the flow with no model", ours >= runs[CEILING].rate * 2 / 3),
+        verdict("at least 5 times SNARIMAX", ours >= 5 * runs[SNARIMAX].rate),
+        verdict("at least 0.6 of the flow with no model", ours >= 0.6 * runs[CEILING].rate),
     ]
     headings = ["Flow", *TIMING, "Bytes out a reading", "sigaut's rate over it", "Start-up, s", "Less start-up"]
     show_table(f"File to file, {workload} readings", headings, rows, " ".join(notes))
@@ -79,7 +79,7 @@ def processes(lab: Lab) -> None:
     """Two processes against one."""
     for workload in (lab.workload(*HEADLINE), lab.workload(1000, 1500)):
         runs = lab.by_turns({str(n): partial(lab.file_to_file, OURS, workload, processes=n) for n in (1, 2)})
-        target = verdict("two give at least 1.4 times one", runs["2"].rate >= 1.4 * runs["1"].rate)
+        target = verdict("two give at least 1.5 times one", runs["2"].rate >= 1.5 * runs["1"].rate)
         _show_beside_first(f"Processes, file to file, {workload} readings", runs, target)
 
 

@@ -1,0 +1,140 @@
+"""Many grown sensors that each speak rarely, live from Kafka to Kafka: what recovery costs a real fleet."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from subprocess import Popen
+from typing import NamedTuple
+
+import numpy as np
+import psutil
+
+from benchmarks.markdown import show_table
+from benchmarks.speed.jobs import JobFailed, Program, running
+from benchmarks.speed.lab import Lab, Topic, verdict
+from benchmarks.speed.live import Subscriber, cpu_seconds, timed_delays
+from benchmarks.speed.workload import WarmWorkload
+from tests.support.jobs import free_port, metrics
+
+KB, MB = 1024, 1024**2
+PAST_STEPS = 20  # sent as a backlog, after which every sensor has been stored
+SNAPSHOT_SECONDS = 10
+PATIENCE = 1800
+FIGURES = ["KB written a reading", "CPU µs a reading", "Median, ms", "99th percentile, ms", "Longest, ms", "Memory, MB"]
+
+
+class Spell(NamedTuple):
+    """Some rounds in which each sensor spoke once. Bytes and CPU are for each reading."""
+
+    written: float
+    cpu_seconds: float
+    delays: list[float]
+    resident: int
+
+    @property
+    def tail(self) -> float:
+        return float(np.percentile(self.delays, 99))
+
+    def figures(self) -> list[str]:
+        delays = [f"{1000 * delay:,.1f}" for delay in np.percentile(self.delays, [50, 99, 100])]
+        return [f"{self.written / KB:.1f}", f"{self.cpu_seconds * 1e6:.0f}", *delays, f"{self.resident / MB:,.0f}"]
+
+
+class Fleet:
+    """A topic of readings and a job on it, which may be stopped and started again."""
+
+    def __init__(self, sensors: int, period: float, source: Topic, output: Topic, flags: dict[str, object]) -> None:
+        self.sensors, self.period, self.source, self.output = sensors, period, source, output
+        self.port, self.steps = free_port(), PAST_STEPS
+        self.flags = flags | {"input": source, "output": output, "listen": self.port}
+        source.fill(WarmWorkload(sensors, PAST_STEPS).messages())
+
+    @contextmanager
+    def caught_up(self, program: Program) -> Iterator[Popen]:
+        with running(program, **self.flags) as job:
+            self.await_metric(job, "sigaut_forecasts_total", self.sensors * PAST_STEPS)
+            yield job
+
+    def await_metric(self, job: Popen, name: str, least: int) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while metrics(self.port).get(name, 0) < least:
+            if job.poll() is not None or time.monotonic() > deadline:
+                raise JobFailed(f"{name} never reached {least:,}")
+            time.sleep(0.1)
+
+    def speak(self, job: Popen, rounds: int) -> Spell:
+        first, self.steps = self.steps, self.steps + rounds
+        messages = list(WarmWorkload(self.sensors, self.steps).messages(first))
+        process, subscriber = psutil.Process(job.pid), Subscriber(self.output, job, self.output.ends())
+        with closing(subscriber.consumer):
+            written, cpu = process.io_counters().write_bytes, cpu_seconds(job)
+            delays = timed_delays(self.source, subscriber, messages, first, self.sensors / self.period)
+            written, cpu = process.io_counters().write_bytes - written, cpu_seconds(job) - cpu
+        return Spell(written / len(messages), cpu / len(messages), delays, process.memory_info().rss)
+
+
+@contextmanager
+def _fleet(lab: Lab, sensors: int, period: float, recovery: bool) -> Iterator[Fleet]:
+    """A smaller scale shortens time, and keeps the readings a second."""
+    scale = min(lab.scale, 1)
+    with lab.topic() as source, lab.topic() as output, lab.scratch() as folder:
+        flags = {"state": folder / "state" if recovery else None, "snapshot_interval": SNAPSHOT_SECONDS * scale}
+        yield Fleet(max(round(sensors * scale), 1), period * scale, source, output, flags)
+
+
+def fleet(lab: Lab) -> None:
+    """10,000 grown sensors that each speak once between snapshots."""
+    cases = {"off": (lab.warm(), False), "on": (lab.warm(), True)}
+    if lab.baseline:
+        cases["on, baseline"] = lab.warm(lab.baseline), True
+    spells = {}
+    for name, (program, recovery) in cases.items():
+        with _fleet(lab, 10_000, SNAPSHOT_SECONDS, recovery) as sensors, sensors.caught_up(program) as job:
+            sensors.speak(job, 3)  # until the backlog's snapshot is over, and the shards are out of step
+            spells[name] = sensors.speak(job, 10)
+    off, on, baseline = spells["off"], spells["on"], spells.get("on, baseline")
+    cpu = on.cpu_seconds / off.cpu_seconds
+    notes = [
+        verdict("at most 4 KB written a reading", on.written <= 4 * KB),
+        verdict(f"at most 1.5 times the CPU of no recovery (it is {cpu:.2f})", cpu <= 1.5),
+    ]
+    if baseline:
+        tail = on.tail / baseline.tail
+        notes.append(verdict(f"at most a tenth of the baseline's 99th percentile (it is {tail:.3f})", tail <= 0.1))
+    else:
+        notes.append("Give --baseline to compare the 99th percentile with an earlier release's.")
+    title = f"{sensors.sensors:,} grown sensors, each speaking every {sensors.period:g} s"
+    show_table(
+        title, ["Recovery", *FIGURES], [[name, *each.figures()] for name, each in spells.items()], " ".join(notes)
+    )
+
+
+def large(lab: Lab) -> None:
+    """100,000 grown sensors that speak once a minute, in one process with recovery. It needs 10 GB of memory."""
+    spells = {}
+    with _fleet(lab, 100_000, 60, recovery=True) as sensors:
+        with sensors.caught_up(lab.warm()) as job:
+            sensors.speak(job, 1)
+            spells["running"] = sensors.speak(job, 3)
+            stop = _seconds_to_stop(job)
+        on_disk = sum(path.stat().st_size for path in sensors.flags["state"].rglob("*"))
+        began = time.monotonic()
+        with running(lab.warm(), **sensors.flags) as job:
+            sensors.await_metric(job, "sigaut_sensors", sensors.sensors)
+            restart = time.monotonic() - began
+            spells["the first round after a restart"] = sensors.speak(job, 1)
+    keeps_up = all(max(spell.delays) < sensors.period / 4 for spell in spells.values())
+    note = (
+        f"A stop took {stop:.1f} s and a restart {restart:.1f} s. The state directory has {on_disk / MB:,.0f} MB. "
+        + verdict("it keeps up, with no reading later than a quarter of a round", keeps_up)
+    )
+    title = f"{sensors.sensors:,} grown sensors, each speaking every {sensors.period:g} s, with recovery"
+    show_table(title, ["While", *FIGURES], [[name, *spell.figures()] for name, spell in spells.items()], note)
+
+
+def _seconds_to_stop(job: Popen) -> float:
+    began = time.monotonic()
+    job.terminate()
+    if job.wait(PATIENCE):
+        raise JobFailed(f"it stopped with status {job.returncode}")
+    return time.monotonic() - began
