@@ -87,6 +87,18 @@ class Grid(OnComponent, frozen=True, kw_only=True, tag="grid"):
         _need(self, "width", 1e-300, 1e300)
 
 
+class ScaledGrid(OnComponent, frozen=True, kw_only=True, tag="scaled_grid"):
+    moves: float = 3.0
+    """The width of a bin, in average moves."""
+
+    def check(self) -> None:
+        _need(self, "moves", 0.01, 1e6)
+
+
+class Direction(OnComponent, frozen=True, tag="direction"):
+    pass
+
+
 class Word(OnComponent, frozen=True, kw_only=True, tag="word"):
     length: int = 2
 
@@ -209,9 +221,8 @@ class SelfConsistent(Part, frozen=True, tag="self_consistent"):
 
 
 ClusteringSettings = Edges | Bins | KMeans | Classes | Plugin
-ClassifierSettings = (
-    ClusteringSettings | Grid | Word | Trend | Level | Shape | Rank | Phase | Recent | Dwell | Lookahead
-)
+SignalSettings = ScaledGrid | Direction | Word | Trend | Level | Shape
+ClassifierSettings = ClusteringSettings | SignalSettings | Grid | Rank | Phase | Recent | Dwell | Lookahead
 StatisticSettings = Count | Discounted | Mean | Region | Latest | Plugin
 KernelSettings = Gaussian | Epanechnikov | SelfConsistent
 

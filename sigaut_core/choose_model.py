@@ -26,13 +26,14 @@ def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings:
 
 
 def _paper_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:
+    from sigaut_core.single.configured_automaton import ConfiguredAutomaton
     from sigaut_core.single.model import PaperModel
     from sigaut_core.single.part_defaults import objection
 
     automaton = CLASS_AUTOMATON if settings.combine or not settings.automata else settings.automata[0]
     if kind == CLASS and objection(automaton, kind):
         automaton = CLASS_AUTOMATON  # settings meant for a feed's numbers need not shut out its valves
-    return PaperModel(kind, horizon, quantiles, automaton, seed)
+    return PaperModel(ConfiguredAutomaton(automaton, kind, seed), horizon, quantiles)
 
 
 def _bank(horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Bank:

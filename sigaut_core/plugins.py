@@ -2,9 +2,26 @@
 
 from typing import Any
 
-from sigaut_core.base.plugin_types import Classifier, Clustering, Kernel, SetStatistic, Statistic, WindowClassifier
+from sigaut_core.base.plugin_types import (
+    Classifier,
+    Clustering,
+    Kernel,
+    LookaheadClassifier,
+    SetStatistic,
+    Statistic,
+    WindowClassifier,
+)
 
-__all__ = ["Classifier", "Clustering", "Kernel", "SetStatistic", "Statistic", "WindowClassifier", "check_plugin"]
+__all__ = [
+    "Classifier",
+    "Clustering",
+    "Kernel",
+    "LookaheadClassifier",
+    "SetStatistic",
+    "Statistic",
+    "WindowClassifier",
+    "check_plugin",
+]
 
 
 def check_plugin(name: str, options: dict[str, Any] | None = None, *, readings: list[Any] | None = None) -> None:

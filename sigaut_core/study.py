@@ -58,7 +58,7 @@ def _automaton(forecaster: Forecaster) -> ConfiguredAutomaton:
     model = forecaster._engine
     if model is None:
         raise ValueError("the forecaster has had no reading yet")
-    if not isinstance(model, PaperModel):
+    if not isinstance(model, PaperModel) or not isinstance(model.automaton, ConfiguredAutomaton):
         raise ValueError("the forecaster runs a bank; give its settings one automaton, without combine")
     return model.automaton
 

@@ -11,12 +11,8 @@ from numpy.typing import NDArray
 from sigaut_core.base.plain_data import from_plain, to_plain
 
 
-class Classifier:
-    """kappa with a precursor: it folds each reading into its attributes, and names the state."""
-
-    def classify(self, reading: Any, instant: int) -> int | str | None:
-        """The state after this reading, or None while it cannot yet tell."""
-        raise NotImplementedError
+class Remembering:
+    """A plugin whose attributes go into snapshots."""
 
     def save(self) -> Any:
         """Its memory as data that msgpack takes. By default, all its attributes."""
@@ -32,6 +28,31 @@ class Classifier:
                     present[key] = value
             else:
                 vars(self)[name] = item
+
+
+class Classifier(Remembering):
+    """kappa with a precursor: it folds each reading into its attributes, and names the state."""
+
+    def classify(self, reading: Any, instant: int) -> int | str | None:
+        """The state after this reading, or None while it cannot yet tell."""
+        raise NotImplementedError
+
+
+class LookaheadClassifier(Remembering):
+    """kappa with lookahead: the state at a reading also depends on the `depth` readings after it."""
+
+    depth = 1
+
+    def remember(self, reading: Any, instant: int) -> Any:
+        """Take a real reading, and return what `classify` needs of the signal up to it, or None while warming up."""
+        return reading
+
+    def classify(self, past: Any, future: tuple[Any, ...]) -> int | str:
+        """The state, from what `remember` returned and the next readings, of which the last ones may be estimates.
+
+        It is called again when estimates are replaced, so it must depend only on its arguments, and change nothing.
+        """
+        raise NotImplementedError
 
 
 class WindowClassifier:

@@ -7,26 +7,54 @@ from numpy.typing import ArrayLike
 
 from sigaut_core.base.readings import NUMBER
 from sigaut_core.densities.base import Density, Estimator, Numbers
-from sigaut_core.densities.continuous import ContinuousEmission
 
 _CHUNK = 1024
 
 
 class Distribution:
-    """It holds copies of all that it needs, so it never changes. `step` counts from 1, the next time on the grid.
+    """The density of each step of a forecast. It never changes. `step` counts from 1, the next time on the grid.
 
     Readings are numbers, or for a vector sensor arrays whose last axis has the components.
+
+    >>> from sigaut_core import Forecaster, ModelSettings
+    >>> automaton = {"classifiers": [{"kind": "phase", "period": 2}], "emissions": {"kind": "gaussian"}}
+    >>> forecaster = Forecaster(horizon=2, model=ModelSettings(automata=[automaton]))
+    >>> for reading in [9.0, 19.0, 11.0, 21.0] * 10:
+    ...     distribution = forecaster.update(reading).distribution
+    >>> distribution.cdf(15.0, step=1).round(3).item(), distribution.quantile(0.5, step=2).round(3).item()
+    (1.0, 20.0)
     """
 
-    def __init__(self, emission: ContinuousEmission, occupancy: Numbers, transitions: tuple[bytes, ...]) -> None:
-        self._estimator: Estimator = emission.estimator
-        self._shape = () if emission.kind == NUMBER else (emission.kind,)
-        self._occupancy, self._transitions = occupancy, transitions
-        count = occupancy.shape[1]
-        self._counts = np.minimum(emission.points.seen[:count], emission.points.limit)
-        self._points = emission.points.values[:count].copy()
-        self._usual_moves = emission.usual_moves.values[:count, 0].copy()
-        self._provisional = {slot: emission.readings(slot) for slot, _ in emission.proposed}
+    def __init__(
+        self,
+        estimator: Estimator,
+        kind: int,
+        points: list[bytes],
+        usual_moves: list[bytes],
+        occupancy: bytes,
+        transitions: tuple[bytes, ...],
+    ) -> None:
+        """The lists are by state. Arrays come as bytes and are unpacked on demand, since few forecasts are asked."""
+        self._estimator, self._shape = estimator, () if kind == NUMBER else (kind,)
+        self._points, self._usual_moves = points, usual_moves
+        self._packed_occupancy, self._transitions = occupancy, transitions
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_counts" in state:  # pickled by 0.1.0, which held NumPy arrays
+            counts, provisional = state.pop("_counts"), state.pop("_provisional")
+            points = [provisional.get(slot, state["_points"][slot, :count]) for slot, count in enumerate(counts)]
+            state["_points"] = [each.tobytes() for each in points]
+            state["_usual_moves"] = [each.tobytes() for each in state["_usual_moves"]]
+            state["_packed_occupancy"] = state.pop("_occupancy").tobytes()
+        vars(self).update(state)
+
+    @property
+    def _occupancy(self) -> Numbers:
+        return np.frombuffer(self._packed_occupancy).reshape(-1, len(self._points))
+
+    @property
+    def _dimension(self) -> int:
+        return self._shape[0] if self._shape else 1
 
     def density(self, at: ArrayLike, step: int = 1) -> Numbers:
         """The probability density at each reading; for vectors, the joint one."""
@@ -58,7 +86,7 @@ class Distribution:
         """Paths through the model, shaped (paths, horizon). One that meets the dummy state is NaN from there on."""
         random = np.random.default_rng(seed)
         steps, count = self._occupancy.shape
-        readings = np.full((paths, steps, self._points.shape[2]), np.nan)
+        readings = np.full((paths, steps, self._dimension), np.nan)
         slots = random.choice(count, paths, p=self._occupancy[0] / self._occupancy[0].sum())
         rows, columns = (np.frombuffer(packed, np.intc) for packed in self._transitions[:2])
         shares = np.frombuffer(self._transitions[2])
@@ -72,11 +100,9 @@ class Distribution:
             slots = following
         return readings.reshape(paths, steps, *self._shape)
 
-    def _points_of(self, slot: int) -> Numbers:
-        return self._provisional.get(slot, self._points[slot, : self._counts[slot]])
-
     def _state(self, slot: int) -> Density:
-        return self._estimator(self._points_of(slot), self._usual_moves[slot])
+        points = np.frombuffer(self._points[slot]).reshape(-1, self._dimension)
+        return self._estimator(points, np.frombuffer(self._usual_moves[slot]))
 
     def _parts(self, step: int) -> list[tuple[float, Density]]:
         if not 1 <= step <= len(self._occupancy):
@@ -88,7 +114,7 @@ class Distribution:
         readings = np.asarray(at, float)
         if self._shape and readings.shape[-1:] != self._shape:
             raise ValueError(f"the readings are shaped {readings.shape}; their last axis must be {self._shape[0]} long")
-        return readings.reshape(-1, self._points.shape[2]), readings.shape[: readings.ndim - len(self._shape)]
+        return readings.reshape(-1, self._dimension), readings.shape[: readings.ndim - len(self._shape)]
 
     @staticmethod
     def _blend(method: str, points: Numbers, parts: list[tuple[float, Density]]) -> Numbers:
@@ -96,8 +122,7 @@ class Distribution:
         return np.concatenate([sum(weight * getattr(part, method)(at) for weight, part in parts) for at in chunks])
 
     def _contents(self) -> list[Any]:
-        points = [self._points_of(slot).tobytes() for slot in range(len(self._counts))]
-        return [self._shape, self._transitions, self._occupancy.tobytes(), self._usual_moves.tobytes(), points]
+        return [self._shape, self._transitions, self._packed_occupancy, self._usual_moves, self._points]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Distribution) and self._contents() == other._contents()

@@ -36,6 +36,12 @@ class Epanechnikov(Kernel):
         return 0.5 + 0.25 * inside * (3 - inside**2)
 
 
+def sampling_table(kernel: Kernel) -> tuple[Numbers, Numbers]:
+    """Levels and their offsets, for turning uniform random numbers into the kernel's."""
+    offsets = np.linspace(-kernel.reach, kernel.reach, 1025)
+    return kernel.cdf(offsets), offsets
+
+
 @dataclass(frozen=True)
 class KernelDensity(Density):
     """The mean of kernels centred on `points`.
@@ -67,8 +73,7 @@ class KernelDensity(Density):
         if isinstance(self.kernel, Gaussian):
             noise = random.standard_normal(centres.shape)
         else:
-            offsets = np.linspace(-self.kernel.reach, self.kernel.reach, 1025)
-            noise = np.interp(random.random(centres.shape), self.kernel.cdf(offsets), offsets)
+            noise = np.interp(random.random(centres.shape), *sampling_table(self.kernel))
         return centres + noise @ self.slant.T * self.widths
 
     def knots(self) -> Numbers:

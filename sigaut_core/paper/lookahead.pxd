@@ -16,9 +16,12 @@ cdef class Lookahead(Stored):
     cdef readonly Ints letters
     cdef readonly Longs pasts, states, former
     cdef public list readings
+    cdef readonly object classifier
 
+    @cython.locals(held=bint)
     cpdef int advance(self, long long past, long long instant, object reading, Py_ssize_t letter) except -1
+    cdef bint keeps_states(self) except -1
     cdef int shift(self) except -1
     cdef int extend(self, bint sampling) except -1
-    cdef long long state_at(self, Py_ssize_t place) noexcept
+    cdef long long state_at(self, Py_ssize_t place) except *
     cpdef tuple replaced(self, object labels)

@@ -1,6 +1,6 @@
 """Lookahead: a state also depends on the next `depth` readings, so the newest states rest on sampled estimates."""
 
-from typing import Any
+from typing import Any, Protocol
 
 import cython
 
@@ -14,18 +14,39 @@ if not cython.compiled:
     from sigaut_core.paper.hmm import Hmm, Labels
 
 
+class FutureClassifier(Protocol):
+    def state(self, place: int, future: tuple[Any, ...]) -> int:
+        """The state at a place of the window, below 2^31, given the readings that follow it."""
+
+    def estimate(self, letter: int, sampled: Any) -> Any:
+        """The reading that stands for a sampled event."""
+
+
+FUTURE_STATES = 2**31
+
+
 class Lookahead(Stored):
     """Feeds an HMM the states of a classifier with lookahead, and keeps the provisional ones supposed on it.
 
-    A state is what an ordinary classifier made of the past, with the word of the next `depth` readings' classes.
-    At instant n, place 0 of the window is n - depth, whose state is settled. Places 1 to `depth` are real readings
-    with provisional states. The `estimated` places after those are estimates, each of which defines one such state.
+    A state has two parts. One is an ordinary classifier's state, in `pasts`. The other is the word of the next `depth`
+    readings' classes, which are called letters; or, given a `classifier`, what that makes of those readings.
+
+    `letters` and `readings` are a window on the signal. At instant n:
+
+    - place 0 is instant n - depth, the newest whose future is known and whose state is therefore settled;
+    - places 1 to `depth` are the readings since, whose `states` are provisional;
+    - the next `estimated` places are sampled estimates. Each completes the future of one provisional state.
+
+    `filled` counts the real readings in the window. `overturned` counts the provisional states that the newest reading
+    replaced, and `former` has what they were. `is_new` tells that the provisional states stop short of instant n.
     """
 
     STORED = ("hmm", "instant", "filled", "estimated", "letters", "pasts")
 
-    def __init__(self, hmm: Hmm, depth: int, alphabet: int, seed: int) -> None:
-        self.hmm = hmm
+    def __init__(
+        self, hmm: Hmm, depth: int, alphabet: int, seed: int, classifier: FutureClassifier | None = None
+    ) -> None:
+        self.hmm, self.classifier = hmm, classifier
         self.depth, self.alphabet = depth, alphabet
         self.seed = seed & 0x7FFFFFFFFFFFFFFF
         self.instant = -1
@@ -43,14 +64,24 @@ class Lookahead(Stored):
             self.filled = self.estimated = 0  # the readings before a gap never get their future
         self.instant = instant
         self.shift()
-        self.overturned = self.estimated if self.letters.at[self.depth] != letter else 0
-        self.estimated = 0 if self.overturned else max(self.estimated - 1, 0)
+        held = self.letters.at[self.depth] == letter
         self.pasts.at[self.depth], self.letters.at[self.depth] = past, letter
         self.readings[self.depth] = reading
+        if self.classifier is not None:
+            held = self.keeps_states()
+        self.overturned = 0 if held else self.estimated
+        self.estimated = max(self.estimated - 1, 0) if held else 0
         self.filled = min(self.filled + 1, self.depth + 1)
         if self.filled > self.depth:
             self.hmm.learn(self.state_at(0), instant - self.depth, self.readings[0], self.letters.at[0])
         return self.extend(True)
+
+    def keeps_states(self) -> bool:
+        """Whether each provisional state is the same with the newest reading as it was with its estimate."""
+        for place in range(self.estimated):  # noqa: SIM110  (a generator would not compile to C)
+            if self.state_at(place) != self.former.at[place]:
+                return False
+        return True
 
     def shift(self) -> int:
         for place in range(2 * self.depth):
@@ -74,7 +105,10 @@ class Lookahead(Stored):
                     self.is_new = True
                     break
                 self.letters.at[self.depth + place] = letter
-                self.readings[self.depth + place] = self.hmm.emission.sampled
+                sampled = self.hmm.emission.sampled
+                if self.classifier is not None:
+                    sampled = self.classifier.estimate(letter, sampled)
+                self.readings[self.depth + place] = sampled
                 self.estimated = place
                 self.samples += 1
             self.states.at[place] = self.state_at(place)
@@ -85,6 +119,9 @@ class Lookahead(Stored):
 
     def state_at(self, place: int) -> int:
         state = self.pasts.at[place]
+        if self.classifier is not None:
+            future = tuple(self.readings[place + 1 : place + self.depth + 1])
+            return append_digit(state, self.classifier.state(place, future), FUTURE_STATES)
         for later in range(place + 1, place + self.depth + 1):
             state = append_digit(state, self.letters.at[later], self.alphabet)
         return state

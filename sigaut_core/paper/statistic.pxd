@@ -1,5 +1,7 @@
+cimport cython
 from libc.math cimport pow
 from sigaut_core.base.stored cimport Stored
+from sigaut_core.native.arrays cimport Doubles
 
 cdef class Statistic(Stored):
     cdef readonly Py_ssize_t width
@@ -11,8 +13,12 @@ cdef class Statistic(Stored):
 cdef class Count(Statistic):
     pass
 
+@cython.final
 cdef class Discounted(Statistic):
     cdef double discount
+    cdef Doubles powers
+
+    cdef double power(self, double age) noexcept
 
 cdef class Mean(Statistic):
     cdef Py_ssize_t component

@@ -1,6 +1,7 @@
 """The statistical functions sigma and rho, which weigh a set of instants."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from math import isfinite
 from typing import Any
 
@@ -12,6 +13,7 @@ if not cython.compiled:
     from math import pow
 
     from sigaut_core.base.stored import Stored
+    from sigaut_core.native.arrays import Doubles
     from sigaut_core.native.clib import Pointer
 
 
@@ -53,6 +55,14 @@ class Discounted(Statistic):
     def __init__(self, discount: float) -> None:
         Statistic.__init__(self, 2)
         self.discount = discount
+        self.powers = tabulate_powers(discount)
+
+    def power(self, age: float) -> float:
+        """discount^age. A forecast needs one for each transition, and three look-ups cost far less than `pow`."""
+        if not 0 <= age < 1 << 18:
+            return pow(self.discount, age)
+        whole, powers = cython.cast(cython.int, age), self.powers.at
+        return powers[whole & 63] * powers[64 + (whole >> 6 & 63)] * powers[128 + (whole >> 12)]
 
     def add(self, summary: "Pointer[float]", instant: int, reading: Any) -> int:
         summary[0] = 1 + summary[0] * pow(self.discount, max(0.0, instant - summary[1]))
@@ -65,8 +75,17 @@ class Discounted(Statistic):
         for cell in range(count):
             newest = max(newest, summaries[2 * cell + 1])
         for cell in range(count):
-            weights[cell] = summaries[2 * cell] * pow(self.discount, newest - summaries[2 * cell + 1])
+            weights[cell] = summaries[2 * cell] * self.power(newest - summaries[2 * cell + 1])
         return 0
+
+
+@lru_cache(maxsize=64)
+def tabulate_powers(discount: float) -> Doubles:
+    """discount^(digit * 64^place), for each digit and three places of a number in base 64."""
+    powers = Doubles(3 * 64)
+    for index in range(powers.size):
+        powers.at[index] = pow(discount, (index & 63) << 6 * (index >> 6))
+    return powers
 
 
 class Mean(Statistic):

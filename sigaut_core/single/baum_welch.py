@@ -69,7 +69,7 @@ def _unbroken_runs(readings: Iterable[Any], kind: int) -> list[list[Any]]:
 
 def _gaussian(model: Any, emission: ContinuousEmission, observed: Numbers) -> Any:
     """Each state's density becomes the normal one with its readings' mean and variances."""
-    points = [emission.readings(slot) for slot in range(model.n_components)]
+    points = [emission.points.of(slot) for slot in range(model.n_components)]
     floor = 1e-4 * np.where(observed.var(axis=0) > 0, observed.var(axis=0), 1)
     model.means_ = np.array([its.mean(axis=0) for its in points])
     model.covars_ = np.array([its.var(axis=0) for its in points]) + floor

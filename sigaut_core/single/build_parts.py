@@ -1,14 +1,16 @@
 """Builds each kind of part that the settings can name. A new one takes a struct there, and a case here."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from sigaut_core import automaton_settings as kinds
 from sigaut_core.base import plugin_types
 from sigaut_core.base.readings import NUMBER, component_of
-from sigaut_core.classifiers import averages, bins, phase, rank, recent, shape, word
+from sigaut_core.classifiers import averages, bins, phase, rank, recent, scaled_grid, shape, word
 from sigaut_core.classifiers.base import OnSignal, ReadingClassifier
 from sigaut_core.densities.base import Estimator
+from sigaut_core.densities.points import Points
 from sigaut_core.errors import PluginError
 from sigaut_core.paper import clustering, statistic
 from sigaut_core.single import plugin_adapters as adapters
@@ -31,6 +33,10 @@ def build_clustering(part: kinds.ClusteringSettings, kind: int) -> clustering.Cl
 def build_classifier(part: kinds.ClassifierSettings, kind: int, classes: clustering.Clustering) -> ReadingClassifier:
     """`classes` is the automaton's clustering."""
     match part:
+        case kinds.ScaledGrid():
+            return OnSignal(scaled_grid.ScaledGrid(part.moves), part.component)
+        case kinds.Direction():
+            return OnSignal(scaled_grid.Direction(), part.component)
         case kinds.Word():
             return OnSignal(word.Word(part.length), part.component)
         case kinds.Trend():
@@ -55,6 +61,18 @@ def build_classifier(part: kinds.ClassifierSettings, kind: int, classes: cluster
             )
     assert not isinstance(part, kinds.Lookahead), "the lookahead drives the automaton, and is not built here"
     return bins.Clustered(build_clustering(part, kind))
+
+
+def build_future_classifier(
+    automaton: kinds.AutomatonSettings, estimate: Callable[[int, Any], Any]
+) -> adapters.PluginLookaheadAdapter | None:
+    """The automaton's plugin with lookahead, if it has one."""
+    parts = [part for part in automaton.classifiers if looks_ahead(part)]
+    if len(parts) > 1:
+        raise PluginError(f"the automaton {automaton.name!r} has {len(parts)} classifiers with lookahead; keep one")
+    if not parts or not isinstance(parts[0], kinds.Plugin):
+        return None
+    return adapters.PluginLookaheadAdapter(adapters.PluginAdapter(parts[0], plugin_types.LookaheadClassifier), estimate)
 
 
 def build_statistic(part: Any, kind: int, keep_instants: bool) -> statistic.Statistic:
@@ -93,12 +111,29 @@ def build_estimator(part: Any, bandwidth: tuple[tuple[float, ...], ...]) -> Esti
     return KernelEstimator(adapters.PluginKernelAdapter(adapters.PluginAdapter(part, plugin_types.Kernel)), bandwidth)
 
 
+def build_densities(part: Any, bandwidth: tuple[tuple[float, ...], ...], points: Points) -> Any:
+    """The StateDensities of `points`."""
+    from sigaut_core.densities.state_densities import StateDensities
+
+    return StateDensities(build_estimator(part, bandwidth), _kernel_lookup(part), points)
+
+
+@lru_cache(maxsize=32)
+def _kernel_lookup(part: Any) -> Any:
+    """One for all sensors, as it takes some 50 KB."""
+    from sigaut_core.densities.state_densities import LONGEST_REACH, KernelLookup
+
+    kernel = getattr(build_estimator(part, ()), "kernel", None)
+    return KernelLookup(kernel) if kernel is not None and kernel.reach <= LONGEST_REACH else None
+
+
 def check_plugins(automata: Iterable[kinds.AutomatonSettings]) -> None:
     """Raise PluginError now, and not at some sensor's first reading, for a plugin that cannot serve as named."""
     for automaton in automata:
         for part in automaton.classifiers:
-            if isinstance(part, kinds.Plugin):
+            if isinstance(part, kinds.Plugin) and not looks_ahead(part):
                 build_classifier(part, NUMBER, clustering.Clustering())
+        build_future_classifier(automaton, lambda letter, sampled: sampled)
         if automaton.clustering:
             build_clustering(automaton.clustering, NUMBER)
         build_statistic(automaton.transitions, NUMBER, automaton.keep_instants)
@@ -110,6 +145,10 @@ def check_plugins(automata: Iterable[kinds.AutomatonSettings]) -> None:
 
 def is_plugin(part: Any, base: type | tuple[type, ...]) -> bool:
     return isinstance(part, kinds.Plugin) and issubclass(adapters.plugin_class(part), base)
+
+
+def looks_ahead(part: Any) -> bool:
+    return isinstance(part, kinds.Lookahead) or is_plugin(part, plugin_types.LookaheadClassifier)
 
 
 def is_kernel(part: Any) -> bool:

@@ -15,10 +15,11 @@ from sigaut_core.base.recent_readings import dimension_of
 from sigaut_core.densities.base import Density, Numbers
 from sigaut_core.densities.continuous import ContinuousEmission
 from sigaut_core.densities.points import Points
-from sigaut_core.paper.hmm import Stochastic
+from sigaut_core.paper.emission import DiscreteEmission
 from sigaut_core.paper.instants import Instants, Visit
 from sigaut_core.paper.statistic_matrix import StatisticMatrix
-from sigaut_core.single.build_parts import build_statistic
+from sigaut_core.paper.stochastic_matrix import StochasticMatrix
+from sigaut_core.single.build_parts import build_densities, build_statistic
 from sigaut_core.single.configured_automaton import ConfiguredAutomaton
 from sigaut_core.single.part_defaults import emissions_of
 
@@ -45,7 +46,12 @@ def updated_matrices(automaton: ConfiguredAutomaton) -> Matrices:
     """The paper's nextHMM has kept it all along, so this only copies it out."""
     hmm, emission = automaton.hmm, automaton.emission
     states = hmm.automaton.states.keys.tolist()[: hmm.automaton.states.count]
-    emitter = emission if isinstance(emission, ContinuousEmission) else emission.events
+    emitter: list[Density] | StatisticMatrix
+    if isinstance(emission, ContinuousEmission):
+        emitter = [emission.densities.density(slot) for slot in range(len(states))]
+    else:
+        assert isinstance(emission, DiscreteEmission)
+        emitter = emission.events
     return _assemble(automaton, states, hmm.current, hmm.automaton.transitions, emitter, hmm.now)
 
 
@@ -56,12 +62,9 @@ def rebuilt_matrices(automaton: ConfiguredAutomaton, instants: Instants) -> Matr
     size = len(slots) + 1
     moves = {(slots[p], slots[q]): met for (p, q), met in instants.matrix().items() if p is not None}
     transitions = _filled(StatisticMatrix(build_statistic(settings.transitions, kind, True), size, size, size), moves)
-    emitter: ContinuousEmission | StatisticMatrix
+    emitter: list[Density] | StatisticMatrix
     if isinstance(automaton.emission, ContinuousEmission):
-        points = Points(size, len(visits) + 1, dimension_of(kind), recent=True)
-        emitter = ContinuousEmission(automaton.emission.estimator, points, automaton.clustering, kind)
-        for visit in visits:
-            emitter.record(slots[visit.state], visit.instant, visit.reading, visit.event)
+        emitter = _densities(automaton, slots, visits)
     else:
         sightings = defaultdict(list)
         for visit in visits:
@@ -72,11 +75,27 @@ def rebuilt_matrices(automaton: ConfiguredAutomaton, instants: Instants) -> Matr
     return _assemble(automaton, list(slots), current, transitions, emitter, now)
 
 
-def _filled(statistic_matrix: StatisticMatrix, cells: dict[tuple[int, int], list[Visit]]) -> StatisticMatrix:
+def _densities(automaton: ConfiguredAutomaton, slots: dict[int, int], visits: list[Visit]) -> list[Density]:
+    """Each state's, from all of its readings. The emission is replayed only for the states' usual moves."""
+    settings, kind = automaton.settings, automaton.kind
+    points = Points(len(slots), 1, dimension_of(kind), recent=True)
+    densities = build_densities(emissions_of(settings, kind), settings.bandwidth, points)
+    emission = ContinuousEmission(densities, automaton.clustering, kind)
+    readings: list[list[Any]] = [[] for _ in slots]
+    for visit in visits:
+        emission.record(slots[visit.state], visit.instant, visit.reading, visit.event)
+        readings[slots[visit.state]].append(visit.reading)
+    return [
+        densities.estimator(np.reshape(its, (len(its), -1)), emission.usual_moves.of(slot)[0])
+        for slot, its in enumerate(readings)
+    ]
+
+
+def _filled(statistics: StatisticMatrix, cells: dict[tuple[int, int], list[Visit]]) -> StatisticMatrix:
     for (row, column), visits in cells.items():
         for visit in visits:
-            statistic_matrix.add(row, column, visit.instant, visit.reading)
-    return statistic_matrix
+            statistics.add(row, column, visit.instant, visit.reading)
+    return statistics
 
 
 def _assemble(
@@ -84,7 +103,7 @@ def _assemble(
     states: list[int],
     current: int,
     transitions: StatisticMatrix,
-    emitter: Any,
+    emitter: list[Density] | StatisticMatrix,
     now: int,
 ) -> Matrices:
     count = len(states)
@@ -94,14 +113,12 @@ def _assemble(
     if isinstance(emitter, StatisticMatrix):
         events = automaton.clustering.labels
         return Matrices(*chain, events=(*events, DUMMY), emissions=_stochastic(emitter, count, len(events), now))
-    return Matrices(
-        *chain, densities=tuple(partial(_pdf, emitter.density(slot), emitter.kind) for slot in range(count))
-    )
+    return Matrices(*chain, densities=tuple(partial(_pdf, density, automaton.kind) for density in emitter))
 
 
-def _stochastic(statistic_matrix: StatisticMatrix, rows: int, columns: int, now: int) -> csr_array:
+def _stochastic(statistics: StatisticMatrix, rows: int, columns: int, now: int) -> csr_array:
     """With one more row and column for the dummy, to which each row without weight leads."""
-    entries = Stochastic(statistic_matrix, rows, now).complete().entries()
+    entries = StochasticMatrix(statistics, rows, now).entries()
     empty = set(range(rows + 1)) - {row for row, _, _ in entries}
     sources, targets, shares = zip(*entries, *((row, columns, 1.0) for row in empty), strict=True)
     matrix = csr_array((shares, (sources, targets)), shape=(rows + 1, columns + 1))

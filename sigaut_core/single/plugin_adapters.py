@@ -1,5 +1,6 @@
 """Loads users' plugins, and stands between them and the model so that a fault of theirs is named as theirs."""
 
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -12,12 +13,14 @@ import numpy as np
 
 from sigaut_core.automaton_settings import MOST_CLASSES, Plugin
 from sigaut_core.base import plugin_types
+from sigaut_core.base.plain_data import from_plain, to_plain
 from sigaut_core.base.recent_readings import RecentReadings, load_reading
-from sigaut_core.base.stored import are_within
+from sigaut_core.base.stored import Stored, are_within
 from sigaut_core.classifiers.base import ReadingClassifier, Vocabulary
 from sigaut_core.densities.base import Numbers
 from sigaut_core.errors import PluginError, SnapshotError, require
 from sigaut_core.paper.clustering import Clustering
+from sigaut_core.paper.lookahead import FUTURE_STATES
 from sigaut_core.paper.statistic import Interpreted
 
 
@@ -61,6 +64,16 @@ class PluginAdapter:
         self.insist(isinstance(size, int) and 1 <= size <= most, f"has {attribute} {size!r}, not 1 to {most}")
         return int(size)
 
+    def whole_state(self, state: Any) -> int:
+        self.insist(isinstance(state, Integral | np.bool_), f"gave the state {state!r}, not an integer or text")
+        return int(state)
+
+    def load(self, holder: Any, memory: Any) -> None:
+        try:
+            holder.load(memory)
+        except Exception as error:
+            raise SnapshotError(f"the plugin {self.name} cannot load its memory ({error!r})") from error
+
     def weight(self, *arguments: Any) -> float:
         weight: float = self.call(float, self.call(self.plugin.weight, *arguments))
         if not 0 <= weight < 1e300:
@@ -84,8 +97,7 @@ class PluginClassifierAdapter(ReadingClassifier):
             return None
         if isinstance(state, str):
             return 2 * self.vocabulary.number(state) + 1
-        self.adapter.insist(isinstance(state, Integral | np.bool_), f"gave the state {state!r}, not an integer or text")
-        return 2 * int(state)
+        return 2 * self.adapter.whole_state(state)
 
     def label(self, state: int) -> str:
         return self.vocabulary.name(state // 2) if state % 2 else str(state // 2)
@@ -97,10 +109,43 @@ class PluginClassifierAdapter(ReadingClassifier):
     def load(self, saved: Any) -> None:
         require(isinstance(saved, list) and len(saved) == 2, "a plugin has other fields")
         self.vocabulary.load(saved[0])
-        try:
-            (self.window or self.adapter.plugin).load(saved[1])
-        except Exception as error:
-            raise SnapshotError(f"the plugin {self.adapter.name} cannot load its memory ({error!r})") from error
+        self.adapter.load(self.window or self.adapter.plugin, saved[1])
+
+
+class PluginLookaheadAdapter(Stored):
+    """A classifier with lookahead. `pasts` has what it remembered at each real reading of the lookahead's window.
+
+    `estimate` turns an event that the lookahead has sampled into a reading, which is what the plugin takes.
+    """
+
+    def __init__(self, adapter: PluginAdapter, estimate: Callable[[int, Any], Any]) -> None:
+        self.adapter, self.estimate = adapter, estimate
+        self.depth = adapter.size("depth", 1000)
+        self.vocabulary = Vocabulary()
+        self.pasts: deque[Any] = deque([None] * (self.depth + 1), maxlen=self.depth + 1)
+
+    def remember(self, reading: Any, instant: int) -> Any:
+        """A copy of the plugin's account of the past, since it may go on to change the original."""
+        past = self.adapter.call(self.adapter.plugin.remember, reading, instant)
+        return from_plain(self.adapter.call(to_plain, past))
+
+    def state(self, place: int, future: tuple[Any, ...]) -> int:
+        state = self.adapter.call(self.adapter.plugin.classify, self.pasts[place], future)
+        if not isinstance(state, str):
+            state = str(self.adapter.whole_state(state))
+        return self.vocabulary.number(state) % FUTURE_STATES
+
+    def label(self, state: int) -> str:
+        return self.vocabulary.name(state)
+
+    def save(self) -> list[Any]:
+        return [self.vocabulary.save(), to_plain(list(self.pasts)), self.adapter.call(self.adapter.plugin.save)]
+
+    def load(self, saved: Any) -> None:
+        vocabulary, pasts, memory = saved
+        self.vocabulary.load(vocabulary)
+        self.pasts.extend(from_plain(pasts))
+        self.adapter.load(self.adapter.plugin, memory)
 
 
 class PluginClusteringAdapter(Clustering):

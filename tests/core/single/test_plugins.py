@@ -37,7 +37,7 @@ def test_sound_plugins_conform(name):
         ("Unstorable", "snapshot cannot hold"),
         ("Global", "other results on the same readings"),
         ("Fractional", "not an integer or text"),
-        ("Crashing", r"ValueError\('no fifth'\) at .*guests.py, line"),
+        ("Crashing", r"ValueError\('no fifth'\) at .*plugins.py, line"),
         ("Negative", "weight -1.0"),
         ("Overflowing", "class 2, not 0 to 1"),
         ("Doubled", "integrates to 2"),
