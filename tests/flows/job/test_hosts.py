@@ -17,10 +17,9 @@ class Cluster:
         self.launch, self.folder, self.lines = launch, folder, iter(LINES)
         self.flags = {"input": folder / "in.jsonl", "output": folder / "out", "horizon": 2}
 
-    def start(self, count, each=lambda index: {}, state_hosts=1, **flags):
+    def start(self, count, each=lambda index: {}, **flags):
         """Each run has 600 more lines to read."""
         write(self.flags["input"], [line for _, line in zip(range(600), self.lines, strict=False)])
-        flags["env"] = {"SIGAUT_STATE_HOSTS": str(state_hosts)}
         addresses = ",".join(f"127.0.0.1:{free_port()}" for _ in range(count))
         hosts = [{"addresses": addresses, "process_id": n, "state": self.host(n)} for n in range(count)]
         return [self.launch(**self.flags | flags | host | each(index)) for index, host in enumerate(hosts)]
