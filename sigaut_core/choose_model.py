@@ -5,7 +5,6 @@ The rarer ones are imported on first use, as they bring in NumPy or SciPy.
 
 from sigaut_core.automaton_settings import AutomatonSettings, Discounted, Dwell
 from sigaut_core.bank.bank import Bank
-from sigaut_core.bank.presets import build_bank
 from sigaut_core.base.model import Model
 from sigaut_core.base.readings import CLASS, NUMBER
 from sigaut_core.settings import ModelSettings
@@ -19,10 +18,10 @@ def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings:
     if kind == CLASS or (settings.automata and not settings.combine):
         return _paper_model(kind, horizon, quantiles, settings, seed)
     if kind == NUMBER:
-        return _bank(horizon, quantiles, settings, seed)
+        return Bank(horizon, quantiles, settings, seed)
     from sigaut_core.bank.vector_bank import VectorBank
 
-    return VectorBank([_bank(horizon, quantiles, settings, (seed + index) % 2**32) for index in range(kind)])
+    return VectorBank([Bank(horizon, quantiles, settings, (seed + index) % 2**32) for index in range(kind)])
 
 
 def _paper_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:
@@ -34,14 +33,3 @@ def _paper_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings
     if kind == CLASS and objection(automaton, kind):
         automaton = CLASS_AUTOMATON  # settings meant for a feed's numbers need not shut out its valves
     return PaperModel(ConfiguredAutomaton(automaton, kind, seed), horizon, quantiles)
-
-
-def _bank(horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Bank:
-    if not settings.automata:
-        return build_bank(horizon, quantiles, settings, seed)
-    from sigaut_core.bank.members.configured import ConfiguredMember
-
-    def extra() -> list[ConfiguredMember]:
-        return [ConfiguredMember(automaton, horizon, seed) for automaton in settings.automata]
-
-    return build_bank(horizon, quantiles, settings, seed, extra)

@@ -1,3 +1,4 @@
+cimport cython
 from libc.math cimport isfinite
 from sigaut_core.alerts.monitor cimport Monitor
 from sigaut_core.forecast cimport Forecast
@@ -14,11 +15,16 @@ cdef class Forecaster:
     cdef int _kind
     cdef readonly Model _engine
     cdef readonly Monitor _monitor
-    cdef object __weakref__
+    cdef object _first_readings, __weakref__
+    cdef readonly double _day
 
     cpdef Forecast update(self, object value)
     cdef Forecast _update_slowly(self, object value)
     cdef Model _build(self, int kind)
     cdef _change_kind(self, int kind)
-    cpdef skip(self, long long steps)
+    cdef _grow(self)
+    cdef _come_of_age(self)
+    cpdef skip(self, object steps)
+    @cython.locals(new=Forecaster)
+    cpdef Forecaster _relearn(self, object horizon, object quantiles, object model)
     cpdef _restore(self, object state)

@@ -7,12 +7,12 @@ from typing import Literal
 import msgspec
 
 from sigaut_core.automaton_settings import AutomatonSettings, Plugin, hint
+from sigaut_core.bank.members.table import MEMBERS, RETIRED
 
 HORIZON = 12
 LONGEST_HORIZON = 2016
 WARM_UP = 8  # the reading on which the bank first forecasts
 QUANTILES = (0.1, 0.5, 0.9)
-MEMBERS = ("lookahead", "trend", "level", "shape", "phase", "analogues", "autoregression", "averages")
 
 
 class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -34,7 +34,7 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
         msgspec.structs.force_setattr(self, "periods", tuple(map(float, self.periods)))
         names = (self.without,) if isinstance(self.without, str) else tuple(self.without)
         msgspec.structs.force_setattr(self, "without", names)
-        if unknown := [name for name in self.without if name not in (*MEMBERS, "word")]:
+        if unknown := [name for name in self.without if name not in (*MEMBERS, *RETIRED)]:
             raise ValueError(f"without names {unknown[0]!r}; the members are {', '.join(MEMBERS)}")
         if self.automata != ():
             self._check_automata()

@@ -10,7 +10,7 @@ from sigaut_core.errors import SnapshotError, require
 from sigaut_core.settings import ModelSettings
 
 FORMAT = "sigaut forecaster"
-VERSION = 1
+VERSION = 2
 
 
 def seal(settings: dict[str, Any], state: list[Any]) -> bytes:
@@ -19,25 +19,51 @@ def seal(settings: dict[str, Any], state: list[Any]) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "settings": settings,
-        "crc32": _sum(settings, body),
+        "crc32": _sum(VERSION, settings, body),
         "state": body,
     }
     return bytes(msgpack.packb(envelope))
 
 
+def pack(settings: dict[str, Any], state: list[Any]) -> bytes:
+    """With no checksum, for a caller who stores it inside an envelope of its own."""
+    return bytes(msgpack.packb([VERSION, settings, state]))
+
+
+def unpack(data: bytes) -> tuple[Any, Any]:
+    """The settings and the state of what `pack` or `seal` made."""
+    contents = _unpack(data)
+    if not isinstance(contents, list):
+        return _opened(contents)
+    require(len(contents) == 3, "it has other parts")
+    _checked_version(contents[0])
+    return contents[1], contents[2]
+
+
 def unseal(data: bytes) -> tuple[Any, Any]:
-    """The settings and the state, as plain data."""
-    envelope = _unpack(data)
-    if not isinstance(envelope, dict) or envelope.get("format") != FORMAT:
-        raise SnapshotError("these bytes are not a snapshot of a sigaut forecaster")
-    version, settings, body = envelope.get("version"), envelope.get("settings"), envelope.get("state")
+    """The settings and the state of what `seal` made."""
+    return _opened(_unpack(data))
+
+
+def _checked_version(version: Any) -> int:
     require(type(version) is int and version >= 1, "it has no format version")
-    if version != VERSION:
+    if version > VERSION:
         raise SnapshotError(
             f"the snapshot has format version {version}, newer than {VERSION}; upgrade sigaut to read it"
         )
-    require(isinstance(body, bytes) and envelope.get("crc32") == _sum(settings, body), "its checksum is wrong")
-    return settings, _unpack(envelope["state"])
+    return int(version)
+
+
+def _opened(envelope: Any) -> tuple[Any, Any]:
+    if not isinstance(envelope, dict) or envelope.get("format") != FORMAT:
+        raise SnapshotError("these bytes are not a snapshot of a sigaut forecaster")
+    version, settings, body = _checked_version(envelope.get("version")), envelope.get("settings"), envelope.get("state")
+    require(isinstance(body, bytes) and envelope.get("crc32") == _sum(version, settings, body), "its checksum is wrong")
+    state = _unpack(envelope["state"])
+    if version == 1:  # it ended with the model, whose layout was another
+        require(isinstance(state, list), "its state is no list")
+        state.append({"model_format": 1})
+    return settings, state
 
 
 def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
@@ -57,8 +83,8 @@ def model_settings(stored: Any, given: ModelSettings | None) -> ModelSettings:
     return given
 
 
-def _sum(settings: Any, body: Any) -> int:
-    return zlib.crc32(body, zlib.crc32(msgpack.packb(settings)))
+def _sum(version: int, settings: Any, body: Any) -> int:
+    return zlib.crc32(body, zlib.crc32(msgpack.packb(settings), version - 1))
 
 
 def _unpack(data: bytes) -> Any:

@@ -58,8 +58,7 @@ def compare(all_series: list[Series], ours: Column, unit: np.ndarray, cache: Pat
 
 
 def ablate(all_series: list[Series], ours: Column, unit: np.ndarray) -> None:
-    from sigaut_core.bank.presets import AUTOMATA
-    from sigaut_core.settings import MEMBERS
+    from sigaut_core.bank.members.table import AUTOMATA, MEMBERS
 
     models = {f"without {name}": {"without": (name,)} for name in MEMBERS}
     models |= {"without any automaton": {"without": tuple(AUTOMATA)}, "light preset": {"preset": "light"}}

@@ -29,9 +29,9 @@ class BankBands(Bands):
         self.bank = bank
 
     def read(self, step: int) -> bool:
-        builder = self.bank.builder
-        self.low, self.middle = builder.quantile(step, builder.low), builder.quantile(step, builder.middle)
-        self.high = builder.quantile(step, builder.high)
+        builder, layout = self.bank.builder, self.bank.layout
+        self.low, self.middle = builder.quantile(step, layout.low), builder.quantile(step, layout.middle)
+        self.high = builder.quantile(step, layout.high)
         return self.bank.readings > 0
 
 

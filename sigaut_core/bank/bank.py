@@ -1,21 +1,27 @@
-"""The bank: its members forecast, a regression combines them, and the spread puts quantiles around the result."""
+"""The bank: its members forecast, a regression combines them, and calibrated quantiles go around the result."""
 
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import cython
 
-from sigaut_core.bank.forecast_builder import tracked_levels
-from sigaut_core.settings import WARM_UP
+from sigaut_core.bank.layout import shared_layout
+from sigaut_core.bank.members.base import Context
+from sigaut_core.bank.members.table import TABLE, member_names
+from sigaut_core.settings import WARM_UP, ModelSettings
 
 if not cython.compiled:
     from math import fabs, sqrt
+    from math import nan as NAN
 
     from sigaut_core.bank.forecast_builder import ForecastBuilder
+    from sigaut_core.bank.layout import Layout
     from sigaut_core.bank.learning.combiner import Combiner
-    from sigaut_core.bank.learning.pending_forecasts import Outcome, PendingForecasts
-    from sigaut_core.bank.learning.quantiles import Spread
+    from sigaut_core.bank.learning.pending_forecasts import PendingForecasts
+    from sigaut_core.bank.learning.quantiles import QuantileLearner
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.bank.members.base import Member
+    from sigaut_core.bank.members.lookahead import Lookahead
+    from sigaut_core.bank.members.phase import Phase
     from sigaut_core.bank.outlier_guard import OutlierGuard
     from sigaut_core.bank.periods.history import History
     from sigaut_core.base.model import Model
@@ -24,78 +30,69 @@ if not cython.compiled:
     from sigaut_core.forecast import Forecast, make_correction
     from sigaut_core.native.numeric import clip, limit
 
-COMBINER_MEMORY = 450.0  # outcomes
-COMBINER_RIDGE = 35.0  # pulls towards the last value
+HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
 FIRST_FORECAST = WARM_UP
+FIRST_MOVES = 3  # until the signal has moved, it has no unit to learn in
+MOST_NOVELTY = 0.5  # above it the bank abstains
+
+
+def _build_members(layout: Layout, history: History, settings: ModelSettings, seed: int) -> list[Member]:
+    names = [name for name in member_names(layout.light, bool(settings.periods)) if name not in settings.without]
+    members = [TABLE[name].build(Context(name, layout, history, settings.periods)) for name in names]
+    for automaton in settings.automata:
+        from sigaut_core.bank.members.configured import ConfiguredMember  # only now, as it brings in NumPy
+
+        members.append(ConfiguredMember(Context(automaton.name, layout, history, ()), automaton, seed))
+    return members
 
 
 class Bank(Model):
-    """The model of a sensor of single numbers. Its corrections come from `lookahead`, one of the `members`."""
+    """The model of a sensor of single numbers. `lookahead` and `phase` are among its `members`, or None."""
 
     STORED = (
-        "signal",
-        "guard",
-        "history",
-        "members",
-        "pending",
-        "combiner",
-        "spread",
-        "builder",
-        "readings",
-        "expected",
-        "novelty",
+        *("signal", "guard", "history", "members", "pending", "combiner", "learner", "builder"),
+        *("readings", "expected", "novelty"),
     )
 
-    def __init__(
-        self,
-        horizon: int,
-        quantiles: tuple[float, ...],
-        members: Sequence[Member],
-        lookahead: Member | None,
-        history: History,
-        entries: int,
-        blank: Callable[[], "Bank"],
-    ) -> None:
-        levels = tracked_levels(quantiles)
-        self.horizon, self.members, self.lookahead = horizon, tuple(members), lookahead
-        self.automata = len([member for member in members if member.is_automaton])
-        self.signal = Signal()
-        self.history = history
-        self.guard = OutlierGuard()
-        self.blank = blank
-        self.pending = PendingForecasts(horizon, entries)
-        self.outcome = Outcome(horizon, len(levels), entries)
-        self.combiner = Combiner(
-            horizon, sum([member.outputs for member in members]), entries, COMBINER_MEMORY, COMBINER_RIDGE
-        )
-        self.spread = Spread(horizon, levels, entries)
-        self.builder = ForecastBuilder(horizon, quantiles)
+    def __init__(self, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> None:
+        """The `seed` is for the user's own automata."""
+        self.layout = shared_layout(horizon, quantiles, settings.preset == "light")
+        self.settings, self.seed = settings, seed
+        layout = self.layout
+        self.signal, self.guard = Signal(), OutlierGuard()
+        self.history = History(0 if layout.light else HISTORY)
+        self.members = tuple(_build_members(layout, self.history, settings, seed))
+        for member in self.members:
+            if isinstance(member, Lookahead):
+                self.lookahead = member
+            elif isinstance(member, Phase):
+                self.phase = member
+        self.pending = PendingForecasts(layout.steps, layout.entries)
+        self.combiner = Combiner(layout.steps, sum([member.outputs for member in self.members]), layout.entries)
+        self.learner = QuantileLearner(layout)
+        self.builder = ForecastBuilder(layout)
         self.readings = 0
         self.expected = self.novelty = 0.0
 
     def update(self, value: Any) -> Forecast:
-        reading, builder, lookahead = value, self.builder, self.lookahead
+        reading, builder = value, self.builder
         if reading != reading:
             return self.miss(None)
         reading = limit(reading, 1e300)
         surprise = builder.judge(reading, self.guard.reading, self.signal)
         if self.guard.is_missing(reading, self.signal, builder.age - builder.skipped):
             return self.miss(surprise)
-        hidden = self.guard.reading - self.signal.value  # what the guard has cut from jumps
-        admitted = self.guard.admit(reading, self.signal)
-        if self.guard.unit_has_changed(self.signal):
-            self.load(self.blank().save())
-            admitted = self.guard.admit(reading, self.signal)
-        self.observe(admitted)
-        before = builder.medians() if lookahead is not None and lookahead.replaced and builder.ready else None
-        self.learn()
-        self.predict()
-        builder.take(self.spread.quantiles, reading, self.signal, self.spread.resolution.size)
+        estimated = builder.median(0)
+        before = builder.medians() if self.overturns(reading) and builder.ready else None
+        self.take(reading)
         forecast = self.publish()
         forecast.surprise = surprise
-        if lookahead is not None and before is not None:
+        if before is not None:
+            replaced = self.lookahead.replaced(
+                (builder.median(0) - reading) / self.signal.scale if builder.ready else NAN
+            )
             forecast.correction = make_correction(
-                lookahead.estimated + hidden, value, builder.outside, lookahead.replaced, before, builder.medians()
+                estimated, value, builder.outside, replaced, before, builder.medians()
             )
         return forecast
 
@@ -106,22 +103,47 @@ class Bank(Model):
         forecast.surprise = surprise
         return forecast
 
+    def overturns(self, reading: float) -> bool:
+        """Show the lookahead a reading, with the medians that were published for it and for the next."""
+        if self.lookahead is None:
+            return False
+        previous, first, second = self.guard.reading, self.builder.median(0), self.builder.median(1)
+        scale, after_gap = self.signal.scale, self.signal.broken
+        return self.lookahead.advance(
+            (reading - previous) / scale, (first - previous) / scale, (second - first) / scale, after_gap
+        )
+
+    def take(self, reading: float) -> int:
+        """Learn from a reading, and leave the new quantiles with the builder."""
+        admitted = self.guard.admit(reading, self.signal)
+        if self.guard.unit_has_changed(self.signal):
+            self.load(Bank(self.layout.horizon, self.layout.quantiles, self.settings, self.seed).save())
+            admitted = self.guard.admit(reading, self.signal)
+        self.observe(admitted)
+        work = self.layout.borrow()
+        if work.inputs.size < self.combiner.weights.size:
+            work.inputs.resize(self.combiner.weights.size)
+        self.learn(work)
+        self.predict(work)
+        self.builder.take(work.quantiles.at, reading, self.signal, self.learner.resolution.size)
+        return self.layout.give_back(work)
+
     def measure(self, value: float) -> None:
         """Advance the signal, and follow the size of its moves and errors."""
         signal, before, since = self.signal, self.signal.value, self.history.instant
         broken, moved = signal.broken, signal.move != 0
         signal.advance(value)
         if not broken:
-            self.spread.resolution.observe(signal)
-            self.spread.widths.observe(signal, value - self.expected)
+            self.learner.resolution.observe(signal)
+            self.learner.widths.observe(signal, value - self.expected)
         elif since >= 0 and not moved:
             # Readings with a gap on each side make no move, and may be all there are. Guess one step's share.
             share = 1 / sqrt(clip(signal.instant - since, 1, 1e18))
             signal.rescale(fabs(value - before) * share)
-            self.spread.widths.observe(signal, (value - self.expected) * share)
+            self.learner.widths.observe(signal, (value - self.expected) * share)
 
     def observe(self, value: float) -> int:
-        signal, new, first = self.signal, 0.0, 0
+        signal, new, automata, first = self.signal, 0.0, 0, 0
         self.measure(value)
         self.readings += 1
         self.history.observe(signal)
@@ -129,46 +151,49 @@ class Bank(Model):
         for member in self.members:
             member.observe(signal)
             new += member.is_new
+            automata += member.has_states
             if member.restarted:
                 for output in range(member.outputs):
                     if member.restarted >> output & 1:
                         self.combiner.forget(first + output)
                 member.restarted = 0
             first += member.outputs
-        self.novelty = thousandths(new / self.automata) if new else 0.0
+        # One automaton alone is in a new state too often for that to tell anything.
+        self.novelty = thousandths(new / max(automata, 2)) if new else 0.0
         return 0
 
-    def learn(self) -> int:
-        outcome = self.outcome
-        while self.pending.close_entry(self.signal, outcome):
-            self.spread.learn(outcome)
-            self.combiner.learn(outcome.entry, outcome.moves.at, outcome.weights.at)
+    def learn(self, work: Workspace) -> int:
+        while self.pending.close_entry(self.signal, work.outcome):
+            self.learner.learn(work)
+            self.combiner.learn(work)
             for member in self.members:
-                member.learn(outcome)
+                member.learn(work)
         return 0
 
-    def predict(self) -> int:
-        signal, spread, inputs = self.signal, self.spread, self.combiner.inputs.at
-        spread.hints.clear()
+    def predict(self, work: Workspace) -> int:
+        signal, learner, inputs = self.signal, self.learner, work.inputs.at
+        work.hints.clear()
         for member in self.members:
-            member.predict(signal, inputs)
-            inputs += member.outputs * self.horizon
-            member.adjust(spread.hints)
-        self.combiner.predict(spread.moves)
-        spread.predict(signal, self.guard.top - self.guard.bottom)
-        self.expected = limit(signal.value + spread.trust * spread.moves[0] * signal.scale, 1e300)
-        # Until the signal has moved, it has no unit to learn in.
-        entry = self.pending.open_entry(signal) if signal.moves > 2 else -1
+            member.predict(signal, inputs, work.hints)
+            inputs += member.outputs * self.layout.steps
+        self.combiner.predict(work)
+        learner.predict(signal, self.guard.top - self.guard.bottom, work)
+        self.expected = limit(signal.value + learner.trust * work.moves.at[0] * signal.scale, 1e300)
+        entry = self.pending.open_entry(signal) if signal.moves >= FIRST_MOVES else -1
         if entry >= 0:
-            self.combiner.save_features(entry)
-            spread.save_features(entry)
-            for member in self.members:
+            self.combiner.save_features(entry, work)
+            learner.save_features(entry, work)
+        for member in self.members:
+            member.revise(signal, work)
+            if entry >= 0:
                 member.save_features(entry)
         return 0
 
     def publish(self) -> Forecast:
-        reason = "warming_up" if self.readings < FIRST_FORECAST else "new_state" if self.novelty > 0.5 else None
-        forecast = self.builder.publish(reason)
+        warming_up = self.readings < FIRST_FORECAST
+        forecast = self.builder.publish(
+            "warming_up" if warming_up else "new_state" if self.novelty > MOST_NOVELTY else None
+        )
         forecast.novelty = self.novelty
         return forecast
 
@@ -176,9 +201,21 @@ class Bank(Model):
         self.signal.skip(steps)
         self.builder.wait(steps, True)
 
+    def set_day(self, steps: float) -> None:
+        if self.phase is not None:
+            self.phase.day = steps
+
+    def shift_clock(self, steps: float) -> None:
+        if self.phase is not None:
+            self.phase.shift_clock(steps)
+
+    def held_values(self) -> list[float]:
+        """The latest values of the signal, oldest first, from whichever part holds the most."""
+        return max([self.history.values(), *[member.held_values() for member in self.members]], key=len)
+
     def describe(self) -> dict[str, Any]:
         """`weights` has the combiner's, for each output of each member, averaged over the steps."""
-        flat, steps = self.combiner.weights.tolist(), self.horizon
+        flat, steps = self.combiner.weights.tolist(), self.layout.steps
         means = iter([round(sum(flat[start : start + steps]) / steps, 3) for start in range(0, len(flat), steps)])
         parts = [member.describe() for member in self.members]
         return {

@@ -5,7 +5,9 @@ from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
 
 cdef double RANGE_RATE, ABSURD_RANGES, ABSURD_MOVES, NO_MARKER
-cdef long long BRIEF
+cdef double USUAL_MARKER_MOVES, ALARM_DECAY, MOST_ALARM, QUIET_SHARE
+cdef double[11] USUAL_MARKERS
+cdef long long BRIEF, LONGEST_QUIET
 
 @cython.final
 cdef class OutlierGuard(Stored):
@@ -13,6 +15,7 @@ cdef class OutlierGuard(Stored):
     cdef public long long stay, quiet
 
     cdef bint is_marker(self, double reading, Signal signal) noexcept
+    cdef bint looks_like_marker(self, double reading) noexcept
     cdef bint is_missing(self, double reading, Signal signal, long long missed) noexcept
     cdef double admit(self, double reading, Signal signal) noexcept
     cdef void align(self, double reading, Signal signal, double largest) noexcept

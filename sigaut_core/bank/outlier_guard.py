@@ -14,6 +14,11 @@ ABSURD_RANGES = 4.0
 ABSURD_MOVES = 50.0
 BRIEF = 3  # readings
 NO_MARKER = 1e308  # beyond any reading
+USUAL_MARKERS = [-99.9, -999.0, -999.25, -999.9, -9999.0, -9999.9, -99999.0, -32768.0, 9999.0, 32767.0, 65535.0]
+"""What loggers commonly write for a missing reading. These need less proof than other values."""
+USUAL_MARKER_MOVES = 3.0
+ALARM_DECAY, MOST_ALARM = 0.8, 3.5  # six absurd jumps in a row pass it
+QUIET_SHARE, LONGEST_QUIET = 1e-3, 1000
 
 
 class OutlierGuard(Stored):
@@ -36,10 +41,24 @@ class OutlierGuard(Stored):
         self.quiet = self.stay = 0
 
     def is_marker(self, reading: float, signal: Signal) -> bool:
-        return reading == self.marker and fabs(reading - self.reading) > ABSURD_MOVES * signal.typical_size
+        if reading != self.marker:
+            return False
+        return fabs(reading - self.reading) > ABSURD_MOVES * signal.typical_size or self.looks_like_marker(reading)
+
+    def looks_like_marker(self, reading: float) -> bool:
+        """Whether it is one of the usual markers, and outside the range of the other readings."""
+        if self.bottom <= self.inner + (reading - self.outer) <= self.top:
+            return False
+        for index in range(cython.sizeof(USUAL_MARKERS) // cython.sizeof(cython.double)):
+            if reading == USUAL_MARKERS[index]:
+                return True
+        return False
 
     def is_missing(self, reading: float, signal: Signal, missed: int) -> bool:
         """A marker that was brief last time stands for a missing reading, until a few have been `missed` in a row."""
+        jumped = fabs(reading - self.reading) > USUAL_MARKER_MOVES * signal.typical_size
+        if jumped and reading != self.marker and self.looks_like_marker(reading):
+            self.marker, self.stay = reading, 0
         return self.is_marker(reading, signal) and self.stay <= BRIEF and missed < BRIEF
 
     def admit(self, reading: float, signal: Signal) -> float:
@@ -51,7 +70,7 @@ class OutlierGuard(Stored):
         size = fabs(reading - self.reading)
         if size:
             self.loud = self.loud if self.quiet else signal.typical_size
-            self.quiet = self.quiet + 1 if size < 1e-3 * self.loud else 0
+            self.quiet = self.quiet + 1 if size < QUIET_SHARE * self.loud else 0
         self.reading = reading
         if signal.moves or not signal.broken:
             self.top = max(value, self.top - RANGE_RATE * span)
@@ -64,7 +83,7 @@ class OutlierGuard(Stored):
         """Cut a jump to the `largest`, or undo the last cut if the reading has come back."""
         jump = self.inner + (reading - self.outer) - signal.value
         back = self.former_inner + (reading - self.former_outer) - signal.value
-        self.alarm = 0.8 * self.alarm + (1.0 if fabs(jump) > largest else 0.0)
+        self.alarm = ALARM_DECAY * self.alarm + (1.0 if fabs(jump) > largest else 0.0)
         if self.outer != self.former_outer or self.inner != self.former_inner:
             self.stay = min(self.stay, BRIEF) + 1
         # The way back need not be absurd, as the cut jump has widened the range.
@@ -79,4 +98,4 @@ class OutlierGuard(Stored):
 
     def unit_has_changed(self, signal: Signal) -> bool:
         """Jump after jump was absurd, or moves have been a thousand times too small for as long as they were not."""
-        return self.alarm > 3.5 or self.quiet > max(3, min(signal.moves - self.quiet, 1000))
+        return self.alarm > MOST_ALARM or self.quiet > max(BRIEF, min(signal.moves - self.quiet, LONGEST_QUIET))

@@ -56,13 +56,20 @@ class VectorBank(Model):
             (back, " ".join(was for was, _ in pairs), " ".join(now for _, now in pairs))
             for back, pairs in sorted(words.items(), reverse=True)
         )
-        estimated = tuple(bank.lookahead.estimated for bank in self.banks if bank.lookahead)
         material = any(correction.material for correction in overturned.values())
-        return make_correction(estimated, values, material, replaced, before, self._medians())
+        return make_correction(before[0], values, material, replaced, before, self._medians())
 
     def skip(self, steps: int) -> None:
         for bank in self.banks:
             bank.skip(steps)
+
+    def set_day(self, steps: float) -> None:
+        for bank in self.banks:
+            bank.set_day(steps)
+
+    def shift_clock(self, steps: float) -> None:
+        for bank in self.banks:
+            bank.shift_clock(steps)
 
     def describe(self) -> dict[str, Any]:
         parts = [bank.describe() for bank in self.banks]

@@ -20,6 +20,12 @@ class Model(Stored):
         """Let grid steps pass with no reading, in a time that does not depend on their number."""
         raise NotImplementedError
 
+    def set_day(self, steps: float) -> None:
+        """Learn how many steps a day has, or with 0 that this is not known. It is told again after `load`."""
+
+    def shift_clock(self, steps: float) -> None:
+        """Local clocks have gone forward by so many steps, or back. What follows the day or the week follows them."""
+
     def describe(self) -> dict[str, Any]:
         """Plain data for a person: `skill`, `coverage`, `periods`, `weights` and `automata`.
 

@@ -1,4 +1,4 @@
-"""Holds a sensor's first readings. The bank would abstain on them anyway, and many ids never send more."""
+"""Holds a sensor's first readings until it is worth a model. Many ids never send more."""
 
 import math
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 from sigaut_core.base.model import Model
 from sigaut_core.errors import require
 from sigaut_core.forecast import Forecast, make_forecast
-from sigaut_core.settings import WARM_UP
 
+YOUNG = 48
+"""Up to so many readings the light preset stands in for the default, which has not learnt more by then."""
 WARMING_UP = make_forecast((None, (), None, None, "warming_up", None), (1.0, None, None, None))
 LONGEST_GAP = 2**62
 
@@ -18,10 +19,6 @@ class WarmUpBuffer(Model):
     def __init__(self) -> None:
         self.values: list[float] = []
         self.gaps = [0]
-
-    @property
-    def is_full(self) -> bool:
-        return len(self.values) == WARM_UP - 1
 
     def update(self, value: Any) -> Forecast:
         if math.isnan(value):
@@ -34,7 +31,8 @@ class WarmUpBuffer(Model):
     def skip(self, steps: int) -> None:
         self.gaps[-1] = min(self.gaps[-1] + steps, LONGEST_GAP)
 
-    def hand_over(self, model: Model) -> Model:
+    def replay(self, model: Any) -> Any:
+        """Into a model or a forecaster, which it returns."""
         for value, gap in zip(self.values, self.gaps[1:], strict=True):
             model.update(value)
             if gap:
@@ -46,7 +44,7 @@ class WarmUpBuffer(Model):
 
     def load(self, saved: Any) -> None:
         self.values, self.gaps = map(list, saved)
-        require(len(self.values) == len(self.gaps) - 1 < WARM_UP, "too many first readings")
+        require(len(self.values) == len(self.gaps) - 1 <= YOUNG, "too many first readings")
         require(all(type(value) is float and math.isfinite(value) for value in self.values), "a reading is no number")
         require(all(type(gap) is int and 0 <= gap <= LONGEST_GAP for gap in self.gaps), "a gap is out of range")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster, ModelSettings
-from sigaut_core.settings import MEMBERS
+from sigaut_core.bank.members.table import MEMBERS, RETIRED
 from tests.support.yardstick import wave
 
 VALUES = wave(600, 24).tolist()
@@ -87,15 +87,32 @@ def test_a_vector_is_forecast_by_component():
     assert forecasts[index].correction.revisions[0][2] == tuple(forecasts[index].quantiles[0, 1])
 
 
-def test_the_seed_changes_the_corrections_alone():
+def test_the_seed_changes_neither_forecasts_nor_corrections():
     one, other = Forecaster(seed="pump-7"), Forecaster(seed="pump-8")
     pairs = [(one.update(value), other.update(value)) for value in VALUES]
-    assert all(first.packed == second.packed for first, second in pairs)
-    assert any(first.correction != second.correction for first, second in pairs)
+    assert all(first == second for first, second in pairs)
+    assert sum(first.correction is not None for first, _ in pairs) > 100
 
 
-@pytest.mark.parametrize("without", [*[(name,) for name in MEMBERS], MEMBERS])
+@pytest.mark.parametrize("without", [*[(name,) for name in MEMBERS if name != "lookahead"], MEMBERS])
 def test_any_member_can_be_left_out(without):
     forecast = last_forecast(VALUES, model=ModelSettings(without=without))
     assert np.isfinite(forecast.quantiles).all()
     assert forecast.packed != last_forecast(VALUES).packed
+
+
+@pytest.mark.parametrize("name", [*RETIRED, "lookahead"])
+def test_leaving_out_a_retired_member_or_the_lookahead_changes_no_quantile(name):
+    assert last_forecast(VALUES, model=ModelSettings(without=(name,))).packed == last_forecast(VALUES).packed
+
+
+@pytest.mark.parametrize("steps", [-1, 2**63, 2**64])
+@pytest.mark.parametrize("count", [0, 20, 100])
+def test_an_impossible_gap_is_named_and_changes_nothing(steps, count):
+    forecaster = Forecaster()
+    for value in VALUES[:count]:
+        forecaster.update(value)
+    before = forecaster.to_bytes()
+    with pytest.raises(ValueError, match=f"steps is {steps}"):
+        forecaster.skip(steps)
+    assert forecaster.to_bytes() == before

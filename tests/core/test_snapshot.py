@@ -66,8 +66,8 @@ def test_a_truncated_snapshot_is_named():
 
 def test_a_newer_snapshot_is_named():
     envelope = msgpack.unpackb(Forecaster().to_bytes())
-    with pytest.raises(SnapshotError, match=r"version 2, newer.*upgrade"):
-        Forecaster.from_bytes(msgpack.packb({**envelope, "version": 2}))
+    with pytest.raises(SnapshotError, match=r"version 3, newer.*upgrade"):
+        Forecaster.from_bytes(msgpack.packb({**envelope, "version": 3}))
 
 
 def test_a_flipped_bit_is_noticed():

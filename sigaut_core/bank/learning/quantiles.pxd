@@ -1,35 +1,33 @@
 cimport cython
-from sigaut_core.native.arrays cimport Floats
+from libc.math cimport sqrt
+from sigaut_core.bank.layout cimport Layout
 from sigaut_core.bank.learning.resolution cimport Resolution
-from sigaut_core.bank.learning.width_hints cimport WidthHints
-from sigaut_core.bank.learning.pending_forecasts cimport Outcome
 from sigaut_core.bank.learning.widths cimport Widths
-from sigaut_core.native.numeric cimport clip, copy, float_abs, limit_float
+from sigaut_core.bank.learning.workspace cimport Outcome, Workspace
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
-from libc.math cimport sqrt
+from sigaut_core.native.arrays cimport Floats
+from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit_float
 
-cdef double FACTOR_RATE, EARLY_BOOST, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
+cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
+cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, DECILE_VARIANCE
 
 @cython.final
-cdef class Spread(Stored):
-    cdef Py_ssize_t horizon
-    cdef Floats levels, now, table
+@cython.no_gc
+cdef class QuantileLearner(Stored):
+    cdef Layout layout
     cdef readonly Widths widths
     cdef readonly Resolution resolution
     cdef public long long outcomes
     cdef public double usual_width, error, naive_error, trust
-    cdef readonly Floats factors, notes
-    cdef WidthHints hints
-    cdef float* moves
-    cdef float* quantiles
+    cdef readonly Floats factors, saved_moves, saved_widths, saved_offsets, saved_trusts
 
     @cython.locals(largest=float)
-    cdef void predict(self, Signal signal, double span) noexcept
-    @cython.locals(offset=float, trust=float)
-    cdef void fill_quantiles(self, float* entry) noexcept
-    cdef void save_features(self, Py_ssize_t entry) noexcept
-    cdef void learn(self, Outcome outcome) noexcept
+    cdef void predict(self, Signal signal, double span, Workspace work) noexcept
+    @cython.locals(offset=float)
+    cdef void fill_quantiles(self, float* quantiles, float* moves, float* widths, float* offsets, float trust) noexcept
+    cdef void save_features(self, Py_ssize_t entry, Workspace work) noexcept
+    cdef void learn(self, Workspace work) noexcept
     @cython.locals(stake=float, least=float, huber=float, most=float, one=float, error=float)
     cdef void weigh(self, Outcome outcome, float* moves, float* widths, double resolution) noexcept
     @cython.locals(rate=float, steep=float, half=float, target=float, total=float, miss=float)

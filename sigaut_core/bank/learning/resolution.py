@@ -8,7 +8,8 @@ if not cython.compiled:
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
 
-COARSE_SHARE = 0.45
+COARSE_SHARE = 0.45  # of the readings that repeat the last
+IDLE_RATE = 0.005
 
 
 class Resolution(Stored):
@@ -23,7 +24,7 @@ class Resolution(Stored):
     def observe(self, signal: Signal) -> None:
         self.seen += 1
         move = fabs(signal.move)
-        self.idle_share += max(0.005, 1.0 / self.seen) * ((0.0 if move else 1.0) - self.idle_share)
+        self.idle_share += max(IDLE_RATE, 1.0 / self.seen) * ((0.0 if move else 1.0) - self.idle_share)
         if move:
             # It creeps up, so that one odd small move is forgotten.
             self.least_move = move if not self.least_move or move < 1.2 * self.least_move else self.least_move * 1.005

@@ -1,14 +1,16 @@
 cimport cython
 from sigaut_core.native.arrays cimport Floats, Shorts
-from sigaut_core.bank.learning.width_hints cimport WidthHints
 from sigaut_core.bank.periods.history cimport History
+from sigaut_core.bank.learning.workspace cimport WidthHints
 from sigaut_core.bank.members.base cimport Member
-from sigaut_core.bank.learning.sizes cimport ERAS, FAR, NEAR
+from sigaut_core.bank.sizes cimport ERAS, LONG_CHANGE, SHORT_CHANGE
 from sigaut_core.native.numeric cimport add_scaled, fill, float_abs, limit, rough_exp2, rough_log2, short_abs, wrapped
 from sigaut_core.base.signal cimport Signal
 
-cdef double SHARPNESS
+cdef double SHARPNESS, USUAL_LOG_DISTANCE
+cdef int LEAST_DISTANCE, LEAST_LAG, SETTLING, MOST_KEPT, MOST_ADDED
 
+@cython.no_gc
 cdef class Analogues(Member):
     cdef History history
     cdef readonly Shorts distances
@@ -20,6 +22,6 @@ cdef class Analogues(Member):
     cdef Py_ssize_t closest(self, Py_ssize_t start, Py_ssize_t stop) noexcept
     @cython.locals(move=int)
     cdef double follow(self, Py_ssize_t era, Py_ssize_t lag, float unit) noexcept
-    cdef int predict(self, Signal signal, float* moves) except -1
+    cdef int predict(self, Signal signal, float* moves, WidthHints hints) except -1
     @cython.locals(trust=float)
-    cdef void adjust(self, WidthHints hints) noexcept
+    cdef void add_disagreement(self, float* mean, float* disagreement) noexcept

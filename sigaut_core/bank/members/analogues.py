@@ -2,11 +2,12 @@
 
 import cython
 
+from sigaut_core.bank.members.base import Context
+
 if not cython.compiled:
-    from sigaut_core.bank.learning.sizes import ERAS, FAR, NEAR
-    from sigaut_core.bank.learning.width_hints import WidthHints
+    from sigaut_core.bank.learning.workspace import WidthHints
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.bank.periods.history import History
+    from sigaut_core.bank.sizes import ERAS, LONG_CHANGE, SHORT_CHANGE
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Floats, Shorts
     from sigaut_core.native.clib import Pointer
@@ -21,7 +22,12 @@ if not cython.compiled:
         wrapped,
     )
 
-SHARPNESS = 5.0
+SHARPNESS = 5.0  # an analogue has a say of its distance to the power of minus this
+USUAL_LOG_DISTANCE = 9.5  # only keeps that power within a float
+LEAST_DISTANCE = 16
+MOST_KEPT, MOST_ADDED = 24000, 8000  # of a distance, so that their sum fits 16 bits
+LEAST_LAG = 12
+SETTLING = 24  # readings, until a new lag's distance means something
 
 
 class Analogues(Member):
@@ -34,20 +40,20 @@ class Analogues(Member):
 
     STORED = ("distances",)
 
-    def __init__(self, horizon: int, history: History) -> None:
-        Member.__init__(self, "analogues", horizon, 2, False)
-        self.history = history
+    def __init__(self, context: Context) -> None:
+        Member.__init__(self, context, outputs=2, has_states=False)
+        self.history = context.history
         self.distances = Shorts(self.history.length)
-        self.paths = Floats((ERAS + 1) * horizon)  # the last is their mean
+        self.paths = Floats(ERAS * self.steps)
         self.trusts = Floats(ERAS)
 
     def observe(self, signal: Signal) -> int:
         """All in 16 bits, so that one instruction serves many lags."""
-        levels, distances, most_kept, most_gap = self.history.levels(), self.distances.at, 24000, 8000
-        near, far = wrapped(levels[0] - levels[NEAR]), wrapped(levels[0] - levels[FAR])
+        levels, distances, most_kept, most_gap = self.history.levels(), self.distances.at, MOST_KEPT, MOST_ADDED
+        near, far = wrapped(levels[0] - levels[SHORT_CHANGE]), wrapped(levels[0] - levels[LONG_CHANGE])
         for lag in range(min(self.history.count, self.distances.size)):
-            gap = short_abs(wrapped(levels[lag] - levels[lag + NEAR] - near)) >> 1
-            gap += short_abs(wrapped(levels[lag] - levels[lag + FAR] - far)) >> 2
+            gap = short_abs(wrapped(levels[lag] - levels[lag + SHORT_CHANGE] - near)) >> 1
+            gap += short_abs(wrapped(levels[lag] - levels[lag + LONG_CHANGE] - far)) >> 2
             kept = distances[lag] - (wrapped(distances[lag] + 7) >> 4)
             distances[lag] = min(kept, most_kept) + min(gap, most_gap)
         return 0
@@ -62,17 +68,17 @@ class Analogues(Member):
 
     def follow(self, era: int, lag: int, unit: float) -> float:
         """Trace what came after a lag, and return how far to trust it."""
-        levels, path, move = self.history.levels(), self.paths.at + era * self.horizon, 0
-        for step in range(self.horizon):
+        levels, path, move = self.history.levels(), self.paths.at + era * self.steps, 0
+        for step in range(self.steps):
             if step < lag:
                 move += wrapped(levels[lag - step - 1] - levels[lag - step])
             path[step] = move * unit
-        return rough_exp2(-SHARPNESS * (rough_log2(self.distances.at[lag] + 16) - 9.5))
+        return rough_exp2(-SHARPNESS * (rough_log2(self.distances.at[lag] + LEAST_DISTANCE) - USUAL_LOG_DISTANCE))
 
-    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
-        steps, levels, trusts = self.horizon, self.history.levels(), self.trusts.at
-        mean, first = self.paths.at + ERAS * steps, min(max(steps, 12), 48)
-        reach = min(self.history.count - 24, self.distances.size) - first
+    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+        steps, levels, trusts = self.steps, self.history.levels(), self.trusts.at
+        mean, first = moves, max(steps, LEAST_LAG)
+        reach = min(self.history.count - SETTLING, self.distances.size) - first
         fill(mean, 0, steps)
         fill(trusts, 0, ERAS)
         unit, total, mismatch = limit(self.history.tick / signal.scale, 1), 1e-30, 0.0
@@ -85,18 +91,16 @@ class Analogues(Member):
             for era in range(ERAS):
                 trusts[era] /= total
                 add_scaled(mean, self.paths.at + era * steps, trusts[era], steps)
-        for step in range(steps):
-            moves[step] = mean[step]
         fill(moves + steps, mismatch / total * unit, steps)
+        self.add_disagreement(mean, hints.disagreement.at)
         return 0
 
-    def adjust(self, hints: WidthHints) -> None:
-        steps, error_estimates = self.horizon, hints.error_estimates.at
-        mean = self.paths.at + ERAS * steps
+    def add_disagreement(self, mean: "Pointer[float]", disagreement: "Pointer[float]") -> None:
+        steps = self.steps
         for era in range(ERAS):
             path, trust = self.paths.at + era * steps, self.trusts.at[era]
             for step in range(steps):
-                error_estimates[step] += trust * float_abs(path[step] - mean[step])
+                disagreement[step] += trust * float_abs(path[step] - mean[step])
 
     def output_names(self) -> list[str]:
         return ["analogues", "analogues' mismatch"]

@@ -1,42 +1,60 @@
 """One autoregression, whose normal equations all steps share."""
 
+from functools import cache
+
 import cython
+
+from sigaut_core.bank.members.base import Context
 
 if not cython.compiled:
     from math import sqrt
 
-    from sigaut_core.bank.learning.pending_forecasts import Outcome
+    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.bank.periods.gap_filler import GapFiller
+    from sigaut_core.bank.sizes import MOST_LAGS
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Doubles, Floats, Ints
     from sigaut_core.native.clib import Pointer, memmove
     from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit
 
+LAGS = (*range(1, 17), 18, 20, 22, 24, 26, 28, 31, 34, 37, 40, 44, 48, 54, 62, 74, 96)
+LIGHT_LAGS = (1, 2, 4, 7, 14, 20, 24, 30, 36, 42, 48)
+LATEST_OUTCOME = 3  # readings after its last step, as a gap can delay it
+SOLVE_EVERY = 64  # outcomes
+EARLY_SOLVES = (16, 32, 96)
 MEMORY = 4000.0  # outcomes
 RIDGE = 0.03
+RIDGE_PER_LAG = 0.03  # older moves are trusted less
 LEVERAGE = 10.0  # no outcome has more than so many times the usual say
+
+
+@cache
+def _as_array(lags: tuple[int, ...]) -> Ints:
+    """With a 0 in front. All sensors share it."""
+    array = Ints(len(lags) + 1)
+    for index, lag in enumerate(lags):
+        array.at[index + 1] = lag
+    return array
 
 
 class Autoregression(Member):
     """Regresses the move to each step on the moves between `lags`, which grow apart to reach far at little cost."""
 
-    STORED = ("instant", "outcomes", "usual_energy", "values", "gram", "moments", "weights")
+    BY_STEP = ("moments", "weights")
+    STORED = ("instant", "outcomes", "usual_energy", "values", "gram", *BY_STEP)
 
-    def __init__(self, horizon: int, gap_filler: GapFiller, lags: tuple[int, ...]) -> None:
-        Member.__init__(self, "autoregression", horizon, 1, False)
-        self.gap_filler, self.width = gap_filler, len(lags)
-        self.lags = Ints(self.width + 1)
-        for index, lag in enumerate(lags):
-            self.lags.at[index + 1] = lag
+    def __init__(self, context: Context) -> None:
+        Member.__init__(self, context, outputs=1, has_states=False)
+        self.gap_filler = context.history.gap_filler
+        self.lags = _as_array(LIGHT_LAGS if context.layout.light else LAGS)
+        self.width = self.lags.size - 1
         self.instant = -1
         self.outcomes = 0
         self.usual_energy = 0.0
-        self.values = Doubles(lags[self.width - 1] + horizon + 4)  # newest first
+        self.values = Doubles(self.lags.at[self.width] + self.steps + LATEST_OUTCOME + 1)  # newest first
         self.gram = Floats(self.width * (self.width + 1) // 2)
-        self.moments = Floats(self.width * horizon)
-        self.weights = Floats(self.width * horizon)
-        self.inputs = Floats(self.width)
+        self.moments = Floats(self.width * self.steps)
+        self.weights = Floats(self.width * self.steps)
 
     def observe(self, signal: Signal) -> int:
         values, size = self.values.at, self.values.size
@@ -50,46 +68,50 @@ class Autoregression(Member):
         self.instant = signal.instant
         return 0
 
-    def gather(self, back: int, scale: float) -> float:
+    def held_values(self) -> list[float]:
+        return self.values.tolist()[::-1]
+
+    def gather(self, back: int, scale: float, inputs: "Pointer[float]") -> float:
         """Fill `inputs` as they were `back` readings ago, and return the sum of their squares."""
         values, lags, unit, energy = self.values.at + back, self.lags.at, 1 / scale, 0.0
         for feature in range(self.width):
             move = limit((values[lags[feature]] - values[lags[feature + 1]]) * unit, 1e4)
-            self.inputs.at[feature] = move
+            inputs[feature] = move
             energy += move * move
         return energy
 
-    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
-        self.gather(0, signal.scale)
-        fill(moves, 0, self.horizon)
+    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+        inputs = cython.declare(cython.float[MOST_LAGS])
+        self.gather(0, signal.scale, inputs)
+        fill(moves, 0, self.steps)
         for feature in range(self.width):
-            add_scaled(moves, self.weights.at + feature * self.horizon, self.inputs.at[feature], self.horizon)
+            add_scaled(moves, self.weights.at + feature * self.steps, inputs[feature], self.steps)
         return 0
 
-    def learn(self, outcome: Outcome) -> None:
+    def learn(self, work: Workspace) -> None:
+        inputs = cython.declare(cython.float[MOST_LAGS])
+        outcome = work.outcome
         back = self.instant - outcome.instant
-        if not 0 <= back <= self.horizon + 3:
+        if not 0 <= back <= self.steps + LATEST_OUTCOME:
             return
-        energy = self.gather(back, outcome.scale) * outcome.weight
+        energy = self.gather(back, outcome.scale, inputs) * outcome.weight
         self.outcomes += 1
         cap = LEVERAGE * self.usual_energy + 1
         weight = outcome.weight * (cap / energy if energy > cap else 1.0)
         self.usual_energy += max(0.01, 1.0 / self.outcomes) * (min(energy, cap) - self.usual_energy)
-        inputs, row = self.inputs.at, self.gram.at
+        row = self.gram.at
         for feature in range(self.width):
             add_scaled(row, inputs, weight * inputs[feature], feature + 1)
-            add_scaled(
-                self.moments.at + feature * self.horizon, outcome.moves.at, weight * inputs[feature], self.horizon
-            )
+            add_scaled(self.moments.at + feature * self.steps, outcome.moves.at, weight * inputs[feature], self.steps)
             row += feature + 1
-        if self.outcomes % 64 == 0 or self.outcomes in (16, 32, 96):
-            decay(self.gram.at, 1 - 64 / MEMORY, self.gram.size)
-            decay(self.moments.at, 1 - 64 / MEMORY, self.moments.size)
+        if self.outcomes % SOLVE_EVERY == 0 or (self.outcomes < 2 * SOLVE_EVERY and self.outcomes in EARLY_SOLVES):
+            decay(self.gram.at, 1 - SOLVE_EVERY / MEMORY, self.gram.size)
+            decay(self.moments.at, 1 - SOLVE_EVERY / MEMORY, self.moments.size)
             self.solve()
 
     def solve(self) -> int:
         """By Cholesky's method, in doubles, as the moves of a smooth signal are nearly collinear."""
-        steps = self.horizon
+        steps = self.steps
         factor, solution = self.factorise(), Doubles(self.moments.size)
         for row in range(self.width):
             this, sought = factor.at + row * (row + 1) // 2, solution.at + row * steps
@@ -123,7 +145,7 @@ class Autoregression(Member):
                 that = factor.at + column * (column + 1) // 2
                 total = cython.cast(cython.double, self.gram.at[start + column])
                 if column == row:
-                    total = total * (1 + ridge * (1 + 0.03 * self.lags.at[row])) + 1e-6
+                    total = total * (1 + ridge * (1 + RIDGE_PER_LAG * self.lags.at[row])) + 1e-6
                 for inner in range(column):
                     total -= this[inner] * that[inner]
                 if column < row:

@@ -2,29 +2,33 @@
 
 import cython
 
+from sigaut_core.bank.members.base import Context
+
 if not cython.compiled:
+    from sigaut_core.bank.learning.workspace import WidthHints
     from sigaut_core.bank.members.base import Member
     from sigaut_core.base.signal import Signal
     from sigaut_core.classifiers.averages import Average
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import fill, limit
 
+RATES = (0.5, 0.1, 0.005)
+LIGHT_RATES = (0.02,)
+
 
 class Averages(Member):
     STORED = ("averages",)
 
-    def __init__(self, horizon: int, rates: tuple[float, ...]) -> None:
-        Member.__init__(self, "averages", horizon, len(rates), False)
+    def __init__(self, context: Context) -> None:
+        rates = LIGHT_RATES if context.layout.light else RATES
+        Member.__init__(self, context, outputs=len(rates), has_states=False)
         self.averages = tuple([Average(rate) for rate in rates])
-
-    def observe(self, signal: Signal) -> int:
-        return 0
 
     def output_names(self) -> list[str]:
         return [f"average at rate {average.rate}" for average in self.averages]
 
-    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
+    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
         for average in self.averages:
-            fill(moves, limit(average.distance(signal) / signal.scale, 1e4), self.horizon)
-            moves += self.horizon
+            fill(moves, limit(average.distance(signal) / signal.scale, 1e4), self.steps)
+            moves += self.steps
         return 0

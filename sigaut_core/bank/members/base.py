@@ -1,50 +1,63 @@
 """What the bank asks of each of its members."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import cython
 
+from sigaut_core.bank.periods.history import History
+
 if not cython.compiled:
-    from sigaut_core.bank.learning.pending_forecasts import Outcome
-    from sigaut_core.bank.learning.width_hints import WidthHints
+    from sigaut_core.bank.layout import Layout
+    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.clib import Pointer
 
 
-class Member(Stored):
-    """One source of `outputs` forecasts for the combiner.
+class Context(NamedTuple):
+    """What a member is built from. The bank keeps the `history` up to date, and `periods` are the user's."""
 
-    `observe` sets `is_new` where the automaton stands in a new state. A member with lookahead also sets `replaced`
-    to the provisional states that the reading overturned, or (), and `estimated` to what it had sampled for it.
+    name: str
+    layout: Layout
+    history: History
+    periods: tuple[float, ...]
+
+
+class Member(Stored):
+    """One source of `outputs` forecasts for the combiner, or of advice on the quantiles around them.
+
+    Of a member that `has_states`, `observe` sets `is_new` while it stands in a state for the first time. Methods that
+    return an int return 0, which lets C tell success from an exception.
     """
 
-    def __init__(self, name: str, horizon: int, outputs: int, is_automaton: bool) -> None:
-        self.name = name
-        self.horizon = horizon
+    def __init__(self, context: Context, outputs: int, has_states: bool) -> None:
+        self.name = context.name
+        self.steps = context.layout.steps
         self.outputs = outputs
-        self.is_automaton = is_automaton
+        self.has_states = has_states
         self.is_new = False
-        self.estimated = 0.0
         self.restarted = 0  # a bit for each output whose meaning has just changed
-        self.replaced: tuple[tuple[int, str, str], ...] = ()
 
     def observe(self, signal: Signal) -> int:
-        """Learn from the newest reading. Returns 0, which lets C tell success from an exception."""
-        raise NotImplementedError
+        """Learn from the newest reading."""
+        return 0
 
-    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
-        """Write the expected move from now to each step, in units of `signal.scale`, output after output."""
-        raise NotImplementedError
+    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+        """Write each output's expected move from now to each step, in units of `signal.scale`, and add to `hints`."""
+        return 0
 
-    def adjust(self, hints: WidthHints) -> None:
-        """Add what the present state says of the spread. See `WidthHints`."""
+    def revise(self, signal: Signal, work: Workspace) -> None:
+        """Change the finished `work.quantiles`."""
 
     def save_features(self, entry: int) -> None:
         """Keep what `learn` will need of the present forecast."""
 
-    def learn(self, outcome: Outcome) -> None:
-        """Learn from what followed the forecast noted on `outcome.entry`."""
+    def learn(self, work: Workspace) -> None:
+        """Learn from `work.outcome`. `work.quantiles` has the forecast that it followed, before any revision."""
+
+    def held_values(self) -> list[float]:
+        """The latest values of the signal, oldest first, if it keeps them."""
+        return []
 
     def describe(self) -> dict[str, Any]:
         """An entry of `automata` in `Model.describe`."""

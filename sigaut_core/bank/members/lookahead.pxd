@@ -1,24 +1,21 @@
 cimport cython
-from sigaut_core.native.arrays cimport Floats
-from sigaut_core.paper.automaton cimport Automaton
 from sigaut_core.bank.members.base cimport Member
-from sigaut_core.paper.emission cimport DiscreteEmission
-from sigaut_core.paper.hmm cimport Hmm
-from sigaut_core.paper.lookahead cimport Lookahead
-from sigaut_core.native.numeric cimport limit
 from sigaut_core.base.signal cimport Signal
-from sigaut_core.paper.statistic cimport Count
-from sigaut_core.paper.statistic_matrix cimport StatisticMatrix
+from sigaut_core.native.arrays cimport Floats
+
+cdef double[2] LIGHT_EDGES
+cdef double[4] EDGES
+cdef int DEPTH
 
 @cython.final
-cdef class LookaheadMember(Member):
-    cdef readonly Lookahead lookahead
-    cdef readonly Floats means, paths
-    cdef public double upcoming
-    cdef Floats edges
-    cdef dict labels
+@cython.no_gc
+cdef class Lookahead(Member):
+    cdef int letters, estimate, second_estimate, former
+    cdef public int word, filled
+    cdef readonly Floats counts
+    cdef tuple labels
 
-    @cython.locals(letter=Py_ssize_t)
-    cdef Py_ssize_t letter_of(self, double move) noexcept
-    @cython.locals(transitions=StatisticMatrix)
-    cdef int refresh(self) except -1
+    cdef int letter_of(self, double move) noexcept
+    cdef bint advance(self, double move, double first, double second, bint after_gap) noexcept
+    cdef double visits(self, int word) noexcept
+    cdef tuple replaced(self, double upcoming)

@@ -5,107 +5,87 @@ from typing import Any
 
 import cython
 
+from sigaut_core.bank.members.base import Context
 from sigaut_core.errors import require
-from sigaut_core.paper.lookahead import spell
 
 if not cython.compiled:
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Floats
-    from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import limit
-    from sigaut_core.paper.automaton import Automaton
-    from sigaut_core.paper.emission import DiscreteEmission
-    from sigaut_core.paper.hmm import Hmm
-    from sigaut_core.paper.lookahead import Lookahead
-    from sigaut_core.paper.statistic import Count
 
 DEPTH = 2
-# For each size of alphabet: the scaled moves that part the letters, and a first guess at each letter's mean move.
-ALPHABETS = {
-    3: ((-0.6, 0.6), (-1.5, 0.0, 1.5)),
-    5: ((-1.4, -0.4, 0.4, 1.4), (-2.2, -0.85, 0.0, 0.85, 2.2)),
-}
+EDGES = [-1.4, -0.4, 0.4, 1.4]  # the scaled moves that part one letter from the next
+LIGHT_EDGES = [-0.6, 0.6]
 
 
 @cache
-def words(letters: int) -> dict[int, str]:
-    return {word: spell(word, DEPTH, letters) for word in range(letters**DEPTH)}
+def _words(letters: int) -> tuple[str, ...]:
+    return tuple([first + second for first in "abcde"[:letters] for second in "abcde"[:letters]])
 
 
-class LookaheadMember(Member):
-    """Its state is the word of the next two scaled moves, from a (a sharp fall) on. The middle letter is no move.
+class Lookahead(Member):
+    """A reading's state is the word of the next two moves, from a (a sharp fall) on. The middle letter is no move.
 
-    `paths` has the expected move to each step from each settled state. With `outputs` 0 it only gives corrections.
+    So the two newest states are provisional: they rest on estimates, which are the moves of the published median.
+    `word` is the newest settled state, and `counts` tells how often each letter has followed each word.
     """
 
-    STORED = ("lookahead", "means", "paths", "upcoming")
+    STORED = ("word", "filled", "counts")
 
-    def __init__(self, horizon: int, seed: int, letters: int = 5, outputs: int = 1) -> None:
-        Member.__init__(self, "lookahead", horizon, outputs, True)
-        states = len(words(letters))
-        hmm = Hmm(Automaton(Count(), states, letters, DEPTH), DiscreteEmission(Count(), states, letters, DEPTH))
-        self.lookahead = Lookahead(hmm, DEPTH, letters, seed)
-        self.labels = words(letters)
-        self.edges, self.means, self.paths = Floats(letters - 1), Floats(letters), Floats(outputs * states * horizon)
-        edges, means = ALPHABETS[letters]
-        for letter in range(self.edges.size):
-            self.edges.at[letter] = edges[letter]
-        for letter in range(self.means.size):
-            self.means.at[letter] = means[letter]
-        self.upcoming = 0.0
-
-    def observe(self, signal: Signal) -> int:
-        lookahead = self.lookahead
-        letter = self.letter_of(signal.scaled_move)
-        self.means.at[letter] += 0.02 * (signal.scaled_move - self.means.at[letter])
-        lookahead.advance(0, signal.instant, None, letter)
-        # The settled state, not a provisional one: a sampled estimate says nothing new of the signal.
-        self.is_new = lookahead.filled > lookahead.depth and lookahead.hmm.automaton.states.added
-        self.replaced = lookahead.replaced(self.labels) if lookahead.overturned else ()
-        self.estimated = self.upcoming
-        expected_move = self.means.at[lookahead.letters.at[lookahead.depth + 1]]
-        self.upcoming = limit(signal.value + expected_move * signal.scale, 1e300)
-        return self.refresh() if self.outputs and lookahead.filled > lookahead.depth else 0
+    def __init__(self, context: Context) -> None:
+        Member.__init__(self, context, outputs=0, has_states=True)
+        self.letters = 1 + len(LIGHT_EDGES if context.layout.light else EDGES)
+        self.labels = _words(self.letters)
+        self.word = self.filled = self.former = self.estimate = self.second_estimate = 0
+        self.counts = Floats(len(self.labels) * self.letters)
 
     def letter_of(self, move: float) -> int:
         letter = 0
-        for edge in range(self.edges.size):
-            letter += move > self.edges.at[edge]
+        for edge in range(self.letters - 1):
+            letter += move > (LIGHT_EDGES[edge] if self.letters == 3 else EDGES[edge])
         return letter
 
-    def refresh(self) -> int:
-        """Bring the settled state's path up to date from its successors': T^j, a row at a time."""
-        automaton = self.lookahead.hmm.automaton
-        transitions, horizon = automaton.transitions, self.horizon
-        proposed, transitions.proposed = transitions.proposed, 0  # so that no estimate, and no seed, has a say
-        count = transitions.read(automaton.current, automaton.instant)
-        transitions.proposed = proposed
-        successors, counts = transitions.found, transitions.weights
-        unit, first_move = 1 / transitions.total if count else 0.0, 0.0
-        for cell in range(count):
-            first_move += counts[cell] * self.means.at[automaton.states.keys.at[successors[cell]] % self.means.size]
-        path = self.paths.at + automaton.current * horizon
-        for step in range(horizon - 1, 0, -1):  # downwards, as a state may follow itself
-            move = first_move
-            for cell in range(count):
-                move += counts[cell] * self.paths.at[successors[cell] * horizon + step - 1]
-            path[step] = move * unit
-        path[0] = first_move * unit
-        return 0
+    def advance(self, move: float, first: float, second: float, after_gap: bool) -> bool:
+        """Take a move, where `first` and `second` were the next two forecast. Returns whether it overturns them."""
+        letter = self.letter_of(move)
+        self.filled = 0 if after_gap else min(self.filled + 1, DEPTH + 1)
+        settled = self.filled > DEPTH
+        if settled:
+            self.counts.at[self.word * self.letters + letter] += 1
+        self.former = self.word % self.letters
+        self.word = self.former * self.letters + letter
+        self.is_new = settled and not self.visits(self.word)
+        self.estimate, self.second_estimate = self.letter_of(first), self.letter_of(second)
+        return settled and letter != self.estimate
 
-    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
-        known = self.lookahead.filled > self.lookahead.depth
-        start = self.lookahead.hmm.automaton.current * self.horizon
-        for step in range(self.outputs * self.horizon):
-            moves[step] = self.paths.at[start + step] if known else 0
-        return 0
+    def visits(self, word: int) -> float:
+        total = 0.0
+        for letter in range(self.letters):
+            total += self.counts.at[word * self.letters + letter]
+        return total
+
+    def replaced(self, upcoming: float) -> tuple[tuple[int, str, str], ...]:
+        """What the move overturned, as (readings back, was, now). `upcoming` is the move now forecast, or NaN."""
+        labels, letters = self.labels, self.letters
+        newest = labels[self.word % letters * letters + self.letter_of(upcoming)] if upcoming == upcoming else "?"
+        return (
+            (2, labels[self.former * letters + self.estimate], labels[self.word]),
+            (1, labels[self.estimate * letters + self.second_estimate], newest),
+        )
 
     def describe(self) -> dict[str, Any]:
-        return self.lookahead.hmm.describe(self.name, self.labels)
+        labels, letters = self.labels, self.letters
+        visits = {word: self.visits(word) for word in range(len(labels))}
+        moves = [
+            (cell // letters, cell % len(labels), count) for cell, count in enumerate(self.counts.tolist()) if count > 0
+        ]
+        seen = sorted({word for move in moves for word in move[:2]})
+        return {
+            "name": self.name,
+            "current": labels[self.word] if self.word in seen else None,
+            "states": [{"label": labels[word], "visits": int(visits[word])} for word in seen],
+            "transitions": [{"from": labels[p], "to": labels[q], "probability": n / visits[p]} for p, q, n in moves],
+        }
 
     def check(self) -> None:
-        states = self.lookahead.hmm.automaton.states
-        known = words(self.means.size).keys()
-        require(set(states.keys.tolist()[: states.count]) <= known, "a lookahead word is out of range")
-        require(not any(self.lookahead.pasts.tolist()), "a lookahead word has a past")
+        require(0 <= self.word < len(self.labels) and 0 <= self.filled <= DEPTH + 1, "a lookahead word is out of range")
+        require(min(self.counts.tolist()) >= 0 and sum(self.counts.tolist()) < 1e30, "a count is out of range")

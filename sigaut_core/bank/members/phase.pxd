@@ -1,28 +1,35 @@
 cimport cython
 from libc.math cimport fabs
+from sigaut_core.bank.learning.workspace cimport WidthHints, Workspace
+from sigaut_core.bank.members.base cimport Member
 from sigaut_core.bank.periods.correlogram cimport Correlogram
 from sigaut_core.bank.periods.cycle cimport Cycle
-from sigaut_core.bank.learning.width_hints cimport WidthHints
 from sigaut_core.bank.periods.history cimport History
-from sigaut_core.bank.learning.pending_forecasts cimport Outcome
-from sigaut_core.bank.members.base cimport Member
-from sigaut_core.bank.learning.sizes cimport CYCLE_OUTPUTS
-from sigaut_core.native.numeric cimport fill, wrapped
+from sigaut_core.bank.sizes cimport CYCLE_OUTPUTS
 from sigaut_core.base.signal cimport Signal
+from sigaut_core.native.numeric cimport fill, wrapped
 
+cdef int FIRST_MOVES, EAGER_BLOCKS, SEARCH_EVERY
+
+@cython.no_gc
 cdef class Phase(Member):
     cdef readonly tuple given, cycles
     cdef readonly Correlogram correlogram
+    cdef public double day
     cdef History history
 
     @cython.locals(cycle=Cycle)
     cdef int observe(self, Signal signal) except -1
     @cython.locals(cycle=Cycle)
-    cdef int follow(self, object periods, Signal signal) except -1
+    cdef int search(self, Signal signal) except -1
+    @cython.locals(cycle=Cycle)
+    cdef int follow(self, object periods, object tried, Signal signal) except -1
     cdef int replay(self, Cycle cycle, double period, Signal signal) except -1
     @cython.locals(cycle=Cycle)
-    cdef int predict(self, Signal signal, float* moves) except -1
+    cpdef shift_clock(self, double steps)
     @cython.locals(cycle=Cycle)
-    cdef void adjust(self, WidthHints hints) noexcept
+    cdef int predict(self, Signal signal, float* moves, WidthHints hints) except -1
     @cython.locals(cycle=Cycle)
-    cdef void learn(self, Outcome outcome) noexcept
+    cdef void learn(self, Workspace work) noexcept
+    @cython.locals(cycle=Cycle)
+    cpdef check(self)

@@ -5,34 +5,40 @@ from typing import Any
 
 import cython
 
+from sigaut_core.bank.members.base import Context
+from sigaut_core.bank.periods.calendar import day_and_week, follows_local_time
 from sigaut_core.bank.periods.choice import choose_periods, is_same_period
 
 if not cython.compiled:
     from math import fabs
 
-    from sigaut_core.bank.learning.pending_forecasts import Outcome
-    from sigaut_core.bank.learning.sizes import CYCLE_OUTPUTS
-    from sigaut_core.bank.learning.width_hints import WidthHints
+    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
     from sigaut_core.bank.members.base import Member
     from sigaut_core.bank.periods.correlogram import Correlogram
     from sigaut_core.bank.periods.cycle import Cycle
-    from sigaut_core.bank.periods.history import History
+    from sigaut_core.bank.sizes import CYCLE_OUTPUTS
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import fill, wrapped
 
+FOUND_CYCLES = 2
+FIRST_MOVES = 4  # that give a cycle its unit
+EAGER_BLOCKS, SEARCH_EVERY = 32, 4  # the search runs after each of the correlogram's first blocks, and then less often
+
 
 class Phase(Member):
-    """A cycle for each `given` period, or else for the two best that the correlogram shows."""
+    """A cycle for each `given` period, or else for the two best that the correlogram shows.
+
+    Where the length of a `day` is known, cycles that the search leaves free try the day and the week.
+    """
 
     STORED = ("correlogram", "cycles")
 
-    def __init__(self, horizon: int, history: History, given: tuple[float, ...]) -> None:
-        self.given, self.history = given, history
-        self.cycles = tuple([Cycle(horizon) for _ in range(len(given) or 2)])
-        self.correlogram = Correlogram(0 if given else self.history.length)
-        self.history.gap_filler.cycle = self.cycles[0]
-        Member.__init__(self, "phase", horizon, CYCLE_OUTPUTS * len(self.cycles), False)
+    def __init__(self, context: Context) -> None:
+        self.given, self.history, self.day = context.periods, context.history, 0.0
+        self.cycles = tuple([Cycle() for _ in range(len(self.given) or FOUND_CYCLES)])
+        self.correlogram = Correlogram(0 if self.given else self.history.length)
+        Member.__init__(self, context, outputs=CYCLE_OUTPUTS * len(self.cycles), has_states=False)
 
     def observe(self, signal: Signal) -> int:
         idle = False
@@ -42,19 +48,38 @@ class Phase(Member):
             else:
                 idle = True
         if self.given:
-            return self.follow(self.given, signal) if idle and signal.moves >= 4 else 0
-        if self.correlogram.absorb(self.history) and (self.correlogram.blocks < 32 or self.correlogram.blocks % 4 == 0):
-            return self.follow(choose_periods(self.correlogram, [cycle.period for cycle in self.cycles]), signal)
+            if idle and signal.moves >= FIRST_MOVES:
+                self.follow(self.given, (), signal)
+        elif self.correlogram.absorb(self.history) and (
+            self.correlogram.blocks < EAGER_BLOCKS or self.correlogram.blocks % SEARCH_EVERY == 0
+        ):
+            self.search(signal)
+        self.check()
         return 0
 
-    def follow(self, periods: Sequence[float], signal: Signal) -> int:
+    def search(self, signal: Signal) -> int:
+        periods = choose_periods(self.correlogram, self.periods(), self.day)
+        tried = [period for period in day_and_week(self.day) if period not in periods][: periods.count(0.0)]
+        waiting = list(tried)
+        for index in range(len(periods)):  # first those that are being tried already, so that they keep their cycle
+            cycle = self.cycles[index]
+            if not periods[index] and cycle.period in waiting:
+                periods[index] = cycle.period
+                waiting.remove(cycle.period)
+        # The week comes first, as a period that is found later takes the first cycle.
+        return self.follow([period or (waiting.pop() if waiting else 0.0) for period in periods], tried, signal)
+
+    def follow(self, periods: Sequence[float], tried: Sequence[float], signal: Signal) -> int:
         """Give each cycle its period. A small change keeps what the cycle has learnt."""
         for index in range(len(self.cycles)):
-            cycle = self.cycles[index]
-            if is_same_period(periods[index], cycle.period):
-                cycle.period = periods[index]
-            else:
-                self.replay(cycle, periods[index], signal)
+            cycle, period = self.cycles[index], periods[index]
+            if is_same_period(period, cycle.period):
+                cycle.period, cycle.on_trial = period, cycle.on_trial and period in tried
+                continue
+            was_active = cycle.is_active()
+            self.replay(cycle, period, signal)
+            cycle.on_trial = period in tried
+            if was_active or cycle.is_active():
                 self.restarted |= ((1 << CYCLE_OUTPUTS) - 1) << (CYCLE_OUTPUTS * index)
         return 0
 
@@ -75,27 +100,39 @@ class Phase(Member):
             cycle.observe(signal.instant - back, signal.value + level * self.history.tick)
         return 0
 
-    def predict(self, signal: Signal, moves: "Pointer[float]") -> int:
+    def shift_clock(self, steps: float) -> None:
         for cycle in self.cycles:
-            if cycle.states:
-                cycle.predict(signal.scale, moves)
+            if cycle.states and follows_local_time(cycle.period, self.day):
+                cycle.position = cycle.wrap(cycle.position + steps * cycle.states / cycle.period)
+
+    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+        for cycle in self.cycles:
+            if cycle.is_active():
+                cycle.predict(signal.scale, self.steps, moves, hints.log_widths.at)
             else:
-                fill(moves, 0, CYCLE_OUTPUTS * self.horizon)
-            moves += CYCLE_OUTPUTS * self.horizon
+                fill(moves, 0, CYCLE_OUTPUTS * self.steps)
+            moves += CYCLE_OUTPUTS * self.steps
         return 0
 
-    def adjust(self, hints: WidthHints) -> None:
+    def learn(self, work: Workspace) -> None:
         for cycle in self.cycles:
-            if cycle.states:
-                cycle.adjust(hints.log_widths.at)
+            if cycle.is_active():
+                cycle.learn(work.outcome, self.steps)
 
-    def learn(self, outcome: Outcome) -> None:
+    def periods(self) -> list[float]:
+        """By cycle, with 0 for one that is not in use."""
+        return [cycle.period if cycle.is_active() else 0.0 for cycle in self.cycles]
+
+    def check(self) -> None:
+        """Gaps are filled from the first cycle that is in use."""
+        self.history.gap_filler.cycle = None
         for cycle in self.cycles:
-            if cycle.states:
-                cycle.learn(outcome)
+            if cycle.is_active():
+                self.history.gap_filler.cycle = cycle
+                break
 
     def describe(self) -> dict[str, Any]:
-        return {"name": self.name, "periods": sorted([round(cycle.period, 2) for cycle in self.cycles if cycle.period])}
+        return {"name": self.name, "periods": sorted([round(period, 2) for period in self.periods() if period])}
 
     def output_names(self) -> list[str]:
         parts = ("recent path", "steady path", "anomaly", "distance")

@@ -1,17 +1,19 @@
 """Decides which of the periods found are worth a cycle."""
 
+from sigaut_core.bank.periods.calendar import DAYS_A_WEEK, USUAL_PERIODS, day_lengths
 from sigaut_core.bank.periods.correlogram import Correlogram
-from sigaut_core.bank.periods.search import CALENDAR, PeriodSearch
+from sigaut_core.bank.periods.cycle import LONGEST_EXACT_PERIOD
+from sigaut_core.bank.periods.search import PeriodSearch
 
-DAYS = (24, 48, 72, 96, 144, 288)
-LOYALTY = 1.2
+LOYALTY = 1.2  # a period that is held counts so much more
+NEAR = 0.07
 LEAST_WORTH = 0.03
 
 
-def choose_periods(correlogram: Correlogram, held: list[float]) -> list[float]:
-    """The period that each cycle should follow now, or 0, given those `held`."""
-    search = PeriodSearch(correlogram)
-    wanted = _best(search, held)
+def choose_periods(correlogram: Correlogram, held: list[float], day: float) -> list[float]:
+    """The period that each cycle should follow now, or 0, given those `held`. `day` is 0 where it is not known."""
+    search = PeriodSearch(correlogram, day)
+    wanted = _best(search, held, day_lengths(day))
     chosen = [0.0] * len(held)
     for index, period in enumerate(held):
         if near := [other for other in wanted if _is_near(other, period)]:
@@ -26,21 +28,23 @@ def choose_periods(correlogram: Correlogram, held: list[float]) -> list[float]:
 
 def is_same_period(new: float, old: float) -> bool:
     """Whether a cycle can carry on. A short calendar period gets exactly one state for each reading."""
-    return new == old or (_is_near(new, old) and not (new in CALENDAR and new <= 336 and int(old) != new))
+    needs_other_states = new in USUAL_PERIODS and new <= LONGEST_EXACT_PERIOD and int(old) != new
+    return new == old or (_is_near(new, old) and not needs_other_states)
 
 
-def _best(search: PeriodSearch, held: list[float]) -> list[float]:
+def _best(search: PeriodSearch, held: list[float], days: tuple[float, ...]) -> list[float]:
     def merit(period: float) -> float:
         return search.worth(period) * (LOYALTY if any(_is_near(period, other) for other in held) else 1)
 
     ranked = sorted(search.found, key=merit, reverse=True)
-    day = next((period for period in ranked if period in DAYS), None)
-    if day is not None and ranked[0] in (day, 7 * day):
-        return [day, 7 * day]  # what follows the day often follows the week, long before the correlogram can show it
+    day = next((period for period in ranked if period in days), None)
+    if day is not None and ranked[0] in (day, DAYS_A_WEEK * day):
+        # What follows the day often follows the week, long before the correlogram can show it.
+        return [day, DAYS_A_WEEK * day]
     if day is not None and merit(day) > merit(ranked[1]) / 2:
         return [ranked[0], day]
     return ranked[: len(held)]
 
 
 def _is_near(period: float, other: float) -> bool:
-    return abs(period - other) < 0.07 * period
+    return abs(period - other) < NEAR * period

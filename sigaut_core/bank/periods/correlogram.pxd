@@ -2,7 +2,7 @@ cimport cython
 from libc.math cimport rint
 from sigaut_core.native.arrays cimport Doubles, Shorts
 from sigaut_core.bank.periods.history cimport History
-from sigaut_core.bank.learning.sizes cimport BLOCK
+from sigaut_core.bank.sizes cimport BLOCK
 from sigaut_core.native.numeric cimport limit, short_abs, wrapped
 from sigaut_core.base.stored cimport Stored
 

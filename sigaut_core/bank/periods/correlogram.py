@@ -5,8 +5,8 @@ import cython
 from sigaut_core.errors import require
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.sizes import BLOCK
     from sigaut_core.bank.periods.history import History
+    from sigaut_core.bank.sizes import BLOCK
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Doubles, Shorts
     from sigaut_core.native.clib import Pointer, rint

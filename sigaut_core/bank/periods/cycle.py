@@ -7,18 +7,25 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from math import ceil, fabs, floor
 
-    from sigaut_core.bank.learning.pending_forecasts import Outcome
-    from sigaut_core.bank.learning.sizes import MOST_STATES, WIDTH_UNIT
+    from sigaut_core.bank.learning.workspace import Outcome
+    from sigaut_core.bank.sizes import MOST_STATES, WIDTH_UNIT
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Bytes, Floats, Shorts
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import clip, fill, limit
 
+LONGEST_EXACT_PERIOD = MOST_STATES  # a longer one has fewer states than readings
 RECENT_RATE = 0.45
 STEADY_RATE = 0.1
 WIDTH_RATE = 0.012
 ANOMALY_FAST = 0.4
 ANOMALY_SLOW = 0.03
+WIDTH_LEAK = 0.05
+FIRST_ERROR = 10.0  # in typical moves
+ERROR_RATE = 0.01
+LARGEST_ERROR = 8.0  # times the usual one
+LARGEST_DRIFT = 30.0  # times the usual move
+COUNTER_SHARE = 0.7  # of its moves that a counter makes in one direction
 
 
 class Cycle(Stored):
@@ -27,17 +34,17 @@ class Cycle(Stored):
     `position` counts states and need not be whole, so neither need the period, and a long one has fewer states than
     readings. A reading is shared between the states on either side. It reaches them only once they are behind, or it
     would leak into the forecast. Levels are in `unit`s from `origin`; an anomaly is a level less the recent one.
+    A cycle `on_trial` has no evidence for its period, and no say until it has seen a whole turn.
     """
 
     STORED = (
         *("states", "state", "instant", "period", "position", "origin", "unit", "seen", "value", "drift", "travel"),
-        *("turns", "known"),
+        *("turns", "known", "on_trial"),
         *("expected", "anomaly", "fast_anomaly", "slow_anomaly", "usual_error"),
         *("lower_sum", "lower_weight", "upper_sum", "upper_weight", "recent", "steady", "widths", "visited"),
     )
 
-    def __init__(self, horizon: int) -> None:
-        self.horizon = horizon
+    def __init__(self) -> None:
         self.recent, self.steady, self.widths, self.visited = Floats(), Floats(), Shorts(), Bytes()
         self.start(0.0, 0, 0.0, 1.0)
 
@@ -51,9 +58,12 @@ class Cycle(Stored):
             self.allocate()
         self.position = self.expected = self.anomaly = self.fast_anomaly = self.slow_anomaly = 0.0
         self.lower_sum = self.lower_weight = self.upper_sum = self.upper_weight = 0.0
-        self.usual_error, self.turns, self.known = 10.0, 0.0, False
+        self.usual_error, self.turns, self.known, self.on_trial = FIRST_ERROR, 0.0, False, False
         self.seen, self.value, self.drift, self.travel = 0, origin, 0.0, 0.0
         return 0
+
+    def is_active(self) -> bool:
+        return self.states > 0 and (self.turns >= 1 or not self.on_trial)
 
     def wrap(self, position: float) -> float:
         if 0 <= position < self.states:
@@ -75,10 +85,10 @@ class Cycle(Stored):
         if not was_known:
             self.fast_anomaly = self.slow_anomaly = self.anomaly
         # Clipped, so that a spike does not come back at each turn.
-        error = limit(self.anomaly - self.fast_anomaly, 8 * self.usual_error + 1)
+        error = limit(self.anomaly - self.fast_anomaly, LARGEST_ERROR * self.usual_error + 1)
         level = self.expected + self.fast_anomaly + error
         if was_known and self.known:
-            self.usual_error += 0.01 * (fabs(error) - self.usual_error)
+            self.usual_error += ERROR_RATE * (fabs(error) - self.usual_error)
         self.fast_anomaly += ANOMALY_FAST * error
         self.slow_anomaly += ANOMALY_SLOW * (self.fast_anomaly - self.slow_anomaly)
         share = self.position - state
@@ -90,12 +100,12 @@ class Cycle(Stored):
     def follow_drift(self, elapsed: int, value: float) -> None:
         """Move the origin with a counter, whose climb would otherwise leave a cliff where the turns meet."""
         self.seen += 1
-        move = limit((value - self.value) / max(elapsed, 1), 30 * self.unit + 30 * self.travel)
+        move = limit((value - self.value) / max(elapsed, 1), LARGEST_DRIFT * (self.unit + self.travel))
         rate = max(1.0 / self.seen, min(0.1 / self.period, 0.001))
         self.drift += rate * (move - self.drift)
         self.travel += rate * (fabs(move) - self.travel)
         self.value = value
-        if fabs(self.drift) > 0.7 * self.travel:
+        if fabs(self.drift) > COUNTER_SHARE * self.travel:
             self.origin = limit(self.origin + self.drift * elapsed, 1e300)
 
     def outline(self, instant: int) -> float:
@@ -140,35 +150,32 @@ class Cycle(Stored):
             return levels[lower]
         return levels[lower] + (position - lower) * (levels[upper] - levels[lower])
 
-    def predict(self, scale: float, moves: "Pointer[float]") -> None:
+    def predict(self, scale: float, steps: int, moves: "Pointer[float]", log_widths: "Pointer[float]") -> None:
         """The recent path, the steady path, the sudden part of the anomaly, and the distance from the steady level."""
-        steps, unit, pace = self.horizon, self.unit / scale if self.known else 0.0, self.states / self.period
+        unit, pace = self.unit / scale if self.known else 0.0, self.states / self.period
+        recent_path, steady_path, sudden, distance = moves, moves + steps, moves + 2 * steps, moves + 3 * steps
         recent, position = self.expected, self.position
         steady = now = self.level_at(self.steady.at, position, recent)
         for step in range(steps):
             position = self.wrap(position + pace)
             recent = self.level_at(self.recent.at, position, recent)
             steady = self.level_at(self.steady.at, position, steady)
-            moves[step] = limit((recent - self.expected) * unit, 1e4)
-            moves[steps + step] = limit((steady - now) * unit, 1e4)
-        fill(moves + 2 * steps, limit((self.anomaly - self.slow_anomaly) * unit, 1e4), steps)
-        fill(moves + 3 * steps, limit((self.anomaly + self.expected - now) * unit, 1e4), steps)
+            recent_path[step] = limit((recent - self.expected) * unit, 1e4)
+            steady_path[step] = limit((steady - now) * unit, 1e4)
+            log_widths[step] += self.widths.at[cython.cast(cython.Py_ssize_t, position)] * (1.0 / WIDTH_UNIT)
+        fill(sudden, limit((self.anomaly - self.slow_anomaly) * unit, 1e4), steps)
+        fill(distance, limit((self.anomaly + self.expected - now) * unit, 1e4), steps)
 
     def state_at(self, position: float) -> int:
         return cython.cast(cython.Py_ssize_t, self.wrap(position))
 
-    def adjust(self, log_widths: "Pointer[float]") -> None:
-        pace = self.states / self.period
-        for step in range(self.horizon):
-            log_widths[step] += self.widths.at[self.state_at(self.position + (step + 1) * pace)] * (1.0 / WIDTH_UNIT)
-
-    def learn(self, outcome: Outcome) -> None:
+    def learn(self, outcome: Outcome, steps: int) -> None:
         pace = self.states / self.period
         start = self.position - (self.instant - outcome.instant) * pace
-        rate = WIDTH_RATE * pace * outcome.worth * min(12.0 / self.horizon, 4)
-        for step in range(self.horizon):
+        rate = WIDTH_RATE * pace * outcome.worth * min(12.0 / steps, 4)
+        for step in range(steps):
             width = self.widths.at + self.state_at(start + (step + 1) * pace)
-            change = rate * (outcome.width_errors.at[step] * WIDTH_UNIT - 0.05 * width[0])
+            change = rate * (outcome.width_errors.at[step] * WIDTH_UNIT - WIDTH_LEAK * width[0])
             width[0] = cython.cast(cython.short, limit(width[0] + change, 32000))
 
     def allocate(self) -> None:

@@ -17,7 +17,7 @@ class GapFiller:
         """How much the signal rose in the last `back` steps, given its value `before`, `elapsed` steps ago."""
         share = back / cython.cast(cython.double, elapsed)
         rise = share * (signal.value - before)
-        if self.cycle is not None and self.cycle.states and 0 < back < elapsed:
+        if self.cycle is not None and 0 < back < elapsed:
             now = self.cycle.outline(signal.instant)
             rise += now - self.cycle.outline(signal.instant - back)
             rise -= share * (now - self.cycle.outline(signal.instant - elapsed))

@@ -3,7 +3,7 @@ from libc.math cimport rint
 from libc.string cimport memmove
 from sigaut_core.native.arrays cimport Shorts
 from sigaut_core.bank.periods.gap_filler cimport GapFiller
-from sigaut_core.bank.learning.sizes cimport SLACK
+from sigaut_core.bank.sizes cimport SLACK
 from sigaut_core.native.numeric cimport limit, wrapped
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
@@ -11,6 +11,7 @@ from sigaut_core.base.stored cimport Stored
 cdef double TICKS, LARGEST_MOVE, UNIT_RATE
 
 @cython.final
+@cython.no_gc
 cdef class History(Stored):
     cdef readonly Py_ssize_t length
     cdef public long long instant, count

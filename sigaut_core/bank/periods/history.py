@@ -5,16 +5,16 @@ import cython
 from sigaut_core.errors import require
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.sizes import SLACK
     from sigaut_core.bank.periods.gap_filler import GapFiller
+    from sigaut_core.bank.sizes import SLACK
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Shorts
     from sigaut_core.native.clib import Pointer, memmove, rint
     from sigaut_core.native.numeric import limit, wrapped
 
-TICKS = 128.0
-LARGEST_MOVE = 4000.0
+TICKS = 128.0  # in a typical move
+LARGEST_MOVE = 4000.0  # ticks, so that the changes that analogues compare fit 16 bits
 UNIT_RATE = 0.001
 
 
@@ -54,6 +54,13 @@ class History(Stored):
         self.count += 1
         if self.count % SLACK == 0:
             memmove(self.store.at + SLACK, self.store.at, (self.store.size - SLACK) * 2)
+
+    def values(self) -> list[float]:
+        """Oldest first. They are rough, as the tick has changed on the way, and large moves were cut."""
+        levels, values = self.levels(), [self.value]
+        for back in range(min(self.count, self.length)):
+            values.append(values[back] - wrapped(levels[back] - levels[back + 1]) * self.tick)
+        return values[::-1]
 
     def check(self) -> None:
         require(0 <= self.count < 1e17 and (self.length or not self.count), "the history's length is out of range")

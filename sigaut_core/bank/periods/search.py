@@ -2,6 +2,8 @@
 
 import cython
 
+from sigaut_core.bank.periods.calendar import USUAL_PERIODS, day_and_week, day_lengths
+
 if not cython.compiled:
     from math import fabs, sqrt
 
@@ -14,8 +16,9 @@ DAY_SIGNIFICANCE = 2.5
 IMPROVEMENT = 0.85
 LEAST_HEIGHT = 0.08
 LEAST_SHORT_HEIGHT = 0.4  # bursts make false peaks at short lags, which the autoregression covers anyway
-CALENDAR = (12, 24, 48, 60, 72, 96, 120, 144, 168, 240, 288, 336, 360, 480, 504, 672, 720, 1008, 1440)
-"""Hours, days and weeks, at the usual intervals. One of these is preferred to a neighbour that is no better."""
+MOST_FOUND = 16
+SHORT_LAG = 20
+LAG_PER_SPAN, LONGEST_SPAN = 12.0, 64.0
 
 
 class PeriodSearch:
@@ -24,7 +27,8 @@ class PeriodSearch:
     A change is taken over a span that grows with the lag: single moves would hide a slow cycle in their noise.
     """
 
-    def __init__(self, correlogram: Correlogram) -> None:
+    def __init__(self, correlogram: Correlogram, day: float) -> None:
+        self.day = day
         self.correlogram = correlogram
         self.variances = self.correlogram.variogram()
         self.found: list[float] = []
@@ -32,7 +36,7 @@ class PeriodSearch:
         self.scan()
 
     def span(self, lag: float) -> int:
-        return cython.cast(cython.Py_ssize_t, clip(1 + lag / 12, 1, 64))
+        return cython.cast(cython.Py_ssize_t, clip(1 + lag / LAG_PER_SPAN, 1, LONGEST_SPAN))
 
     def correlation(self, lag: int, span: int) -> float:
         variances = self.variances.at
@@ -52,14 +56,17 @@ class PeriodSearch:
         return sqrt(span / self.correlogram.pairs(lag + span))
 
     def scan(self) -> int:
+        days = {round(day): day for day in day_lengths(self.day)}
         for lag in range(2, self.variances.size):
             span = self.span(lag)
-            if lag + span + 2 >= self.variances.size or len(self.found) >= 16:
+            if lag + span + 2 >= self.variances.size or len(self.found) >= MOST_FOUND:
                 break
             height = self.correlation(lag, span)
-            if lag in (24, 48, 96, 144, 288, 1440) and self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
-                self.add(lag)
-            if height < (LEAST_SHORT_HEIGHT if lag < 20 else LEAST_HEIGHT) or height < self.correlation(lag + 1, span):
+            if lag in days and self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
+                self.add(days[lag])
+            if height < (LEAST_SHORT_HEIGHT if lag < SHORT_LAG else LEAST_HEIGHT) or height < self.correlation(
+                lag + 1, span
+            ):
                 continue
             significant = height > SIGNIFICANCE * self.noise(lag, span)
             if significant and self.is_summit(lag, span) and self.beats_shorter(lag, span):
@@ -115,7 +122,7 @@ class PeriodSearch:
             if self.doubt / turns < doubt:
                 period, doubt = vertex, self.doubt / turns
             turns *= 2
-        for usual in CALENDAR:
+        for usual in (*day_and_week(self.day), *USUAL_PERIODS):
             if fabs(usual - period) < min(5 * doubt + 0.003 * period, 0.06 * period):
                 return usual
         return max(rint(period) if fabs(rint(period) - period) < doubt else period, 2)

@@ -1,31 +1,22 @@
 """The default bank's automaton with lookahead, which gives its corrections."""
 
-import random
-
-import msgpack
 import numpy as np
 import pytest
 
-from sigaut_core import Forecaster, ModelSettings, SnapshotError
-from sigaut_core.bank.members.lookahead import LookaheadMember
-from sigaut_core.bank.presets import build_bank
-from tests.support.damaged_state import damage
+from sigaut_core import Forecaster, ModelSettings
 from tests.support.single import feed
 
 WALK = np.random.default_rng(0).normal(0, 1, 1500).cumsum().tolist()
 
 
-def member_of(forecaster):
-    return forecaster._engine.lookahead
-
-
-def test_the_seed_chooses_the_estimates_and_nothing_that_is_settled():
-    forecasters = [Forecaster(seed=seed) for seed in ("a", "b")]
-    first, second = (feed(forecaster, WALK) for forecaster in forecasters)
-    assert [forecast.correction for forecast in first] != [forecast.correction for forecast in second]
-    assert [forecast.packed for forecast in first[500:]] == [forecast.packed for forecast in second[500:]]
-    settled = [member_of(forecaster).lookahead.hmm.save() for forecaster in forecasters]
-    assert settled[0] == settled[1]
+@pytest.mark.parametrize("settings", [{}, {"horizon": 1}, {"horizon": 60}, {"model": ModelSettings(preset="light")}])
+def test_the_estimate_is_the_median_that_was_published(settings):
+    values = [np.nan if index % 97 == 96 else value for index, value in enumerate(WALK[:400])]
+    forecasts = feed(Forecaster(**settings), values)
+    corrected = [index for index, forecast in enumerate(forecasts) if forecast.correction]
+    assert len(corrected) > 100
+    for index in corrected:
+        assert forecasts[index].correction.estimated == forecasts[index - 1].quantiles[0, 1]
 
 
 def test_a_correction_replaces_the_estimated_letter_in_both_provisional_words():
@@ -43,30 +34,15 @@ def test_a_correction_replaces_the_estimated_letter_in_both_provisional_words():
 
 def test_a_regular_signal_needs_few_corrections_until_it_breaks():
     forecaster = Forecaster()
-    assert sum(bool(forecast.correction) for forecast in feed(forecaster, [0.0, 1.0] * 200)[50:]) < 10
+    assert sum(bool(forecast.correction) for forecast in feed(forecaster, [0.0, 1.0] * 200)[80:]) < 10
     correction = forecaster.update(9.0).correction
     assert correction.estimated == pytest.approx(0, abs=0.1)
     assert correction.material
 
 
-@pytest.mark.parametrize(("letters", "outputs", "limit"), [(5, 1, 3000), (3, 0, 600)])
-def test_its_snapshot_is_small(letters, outputs, limit):
-    member = LookaheadMember(12, 0, letters, outputs)
-    feed(build_bank(12, (0.5,), ModelSettings(), 0, lambda: [member]), WALK * 10)
-    assert len(msgpack.packb(member.save())) < limit
-
-
-def test_a_damaged_member_is_refused_or_harmless():
-    forecaster = Forecaster(2)
-    feed(forecaster, WALK[:200])
-    member, chance, refused = member_of(forecaster), random.Random(0), 0
-    saved = member.save()
-    for _ in range(1000):
-        try:
-            member.load(damage(saved, chance))
-        except (SnapshotError, OverflowError):
-            refused += 1
-        else:
-            feed(forecaster, WALK[200:205])
-            member.describe()
-    assert 300 < refused < 900
+def test_its_transitions_are_those_of_the_signal():
+    forecaster = Forecaster()
+    feed(forecaster, [0.0, 1.0] * 200)
+    (automaton,) = [one for one in forecaster.describe()["automata"] if one["name"] == "lookahead"]
+    assert {"from": "bd", "to": "db", "probability": 1.0} in automaton["transitions"]
+    assert automaton["current"] == "bd"

@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 
 from sigaut_connectors.errors import UsageError
 from sigaut_core import ModelSettings
+from sigaut_core.bank.members.table import MEMBERS
 from sigaut_core.base.readings import CLASS, NUMBER
-from sigaut_core.settings import MEMBERS
 from sigaut_flows.cli.app import app
 from sigaut_flows.settings.load import load_settings
 from sigaut_flows.settings.sensor import SensorSettings

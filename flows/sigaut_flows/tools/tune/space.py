@@ -13,10 +13,9 @@ from scipy.signal import correlate, detrend, find_peaks
 from sigaut_core import ModelSettings
 from sigaut_core import automaton_settings as kinds
 from sigaut_core.automaton_settings import AutomatonSettings
-from sigaut_core.bank.presets import build_bank
+from sigaut_core.bank.members.table import member_names
 from sigaut_core.base.readings import CLASS, NUMBER
 from sigaut_core.choose_model import CLASS_AUTOMATON
-from sigaut_core.settings import HORIZON, QUANTILES
 from sigaut_flows.tools.tune.series import Series
 
 # The numbers of a part that are searched: by halving and doubling, by ones, and by factors of 4 from 0 or from 1.
@@ -52,8 +51,8 @@ class Space:
             yield partial(replace, model, periods=periods)
 
     def _of_members(self, model: ModelSettings) -> Iterator[Any]:
-        bank = build_bank(HORIZON, QUANTILES, ModelSettings(preset=model.preset), seed=0)
-        for name in sorted({member.name for member in bank.members} - {"lookahead"}):  # which gives the corrections
+        names = member_names(light=model.preset == "light", has_periods=False)
+        for name in sorted({*names} - {"lookahead"}):  # which gives the corrections
             yield partial(replace, model, without=tuple(sorted({*model.without} ^ {name})))
 
     def _of_guests(self, model: ModelSettings) -> Iterator[Any]:

@@ -1,0 +1,61 @@
+"""The sizes and scratch memory that all banks of one horizon, set of quantiles and preset share."""
+
+from functools import lru_cache
+from statistics import NormalDist
+
+import cython
+
+if not cython.compiled:
+    from sigaut_core.bank.learning.workspace import Workspace
+    from sigaut_core.native.arrays import Floats, Ints
+
+MOST_STEPS = 2016
+LIGHT_ENTRIES = 3
+FEWEST_ENTRIES, MOST_ENTRIES = 6, 12
+
+
+def normal_factor(level: float) -> float:
+    """A quantile of the normal distribution, in mean absolute errors, of which a standard deviation is 1.25."""
+    return round(1.25 * NormalDist().inv_cdf(level), 3)
+
+
+def tracked_levels(quantiles: tuple[float, ...]) -> tuple[float, ...]:
+    """Surprise and corrections need the median and the 80% band, whatever the user asked for."""
+    return tuple(sorted({*quantiles, 0.1, 0.5, 0.9}))
+
+
+class Layout:
+    """The members forecast the first `steps` of the `horizon`, and `entries` of their forecasts wait to be scored.
+
+    `levels` are the `tracked` quantile levels. `low`, `middle` and `high` are the places of 0.1, 0.5 and 0.9 among
+    them, and `asked` those of the user's `quantiles`.
+    """
+
+    def __init__(self, horizon: int, quantiles: tuple[float, ...], light: bool) -> None:
+        self.horizon, self.quantiles, self.light = horizon, quantiles, light
+        self.steps = min(horizon, MOST_STEPS)
+        # Half the forecasts teach as much as all: neighbours share most of their future.
+        entries = LIGHT_ENTRIES if light else min(max(self.steps // 2, FEWEST_ENTRIES), MOST_ENTRIES)
+        self.entries = min(self.steps, entries)
+        tracked = self.tracked = tracked_levels(quantiles)
+        self.level_count, self.shape = len(tracked), (horizon, len(quantiles))
+        self.low, self.middle, self.high = tracked.index(0.1), tracked.index(0.5), tracked.index(0.9)
+        self.levels, self.normal_factors, self.asked = Floats(len(tracked)), Floats(len(tracked)), Ints(len(quantiles))
+        for index, level in enumerate(tracked):
+            self.levels.at[index], self.normal_factors.at[index] = level, normal_factor(level)
+        for index, level in enumerate(quantiles):
+            self.asked.at[index] = tracked.index(level)
+        self.spare: list[Workspace] = []
+
+    def borrow(self) -> Workspace:
+        """Each update borrows its own, as a plugin's Python code can let another thread run in the middle of one."""
+        return self.spare.pop() if self.spare else Workspace(self.steps, self.level_count)
+
+    def give_back(self, work: Workspace) -> int:
+        self.spare.append(work)
+        return 0
+
+
+@lru_cache(maxsize=64)
+def shared_layout(horizon: int, quantiles: tuple[float, ...], light: bool) -> Layout:
+    return Layout(horizon, quantiles, light)

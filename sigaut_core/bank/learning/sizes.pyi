@@ -1,9 +1,0 @@
-SLACK: int
-BLOCK: int
-NEAR: int
-FAR: int
-ERAS: int
-CUES: int
-CYCLE_OUTPUTS: int
-MOST_STATES: int
-WIDTH_UNIT: int

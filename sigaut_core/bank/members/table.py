@@ -1,0 +1,40 @@
+"""The members of the bank. A new one is a module in this folder and a line here."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from sigaut_core.bank.members.analogues import Analogues
+from sigaut_core.bank.members.autoregression import Autoregression
+from sigaut_core.bank.members.averages import Averages
+from sigaut_core.bank.members.base import Context, Member
+from sigaut_core.bank.members.lookahead import Lookahead
+from sigaut_core.bank.members.phase import Phase
+from sigaut_core.bank.members.state_statistics import level_statistics, trend_statistics
+
+
+class Entry(NamedTuple):
+    build: Callable[[Context], Member]
+    automaton: bool = False
+    light: bool = False
+    """Whether the light preset has it too. The default has all."""
+
+
+TABLE = {
+    "lookahead": Entry(Lookahead, automaton=True, light=True),
+    "trend": Entry(trend_statistics, automaton=True),
+    "level": Entry(level_statistics, automaton=True),
+    "analogues": Entry(Analogues),
+    "autoregression": Entry(Autoregression, light=True),
+    "averages": Entry(Averages, light=True),
+    # Last, so that until it has a period its part of the combiner is trailing zeros, which snapshots leave out.
+    "phase": Entry(Phase, automaton=True),
+}
+MEMBERS = tuple(TABLE)
+AUTOMATA = tuple(name for name, entry in TABLE.items() if entry.automaton)
+RETIRED = ("shape", "word")
+"""No preset has these any more, but settings that leave them out are still valid."""
+
+
+def member_names(light: bool, has_periods: bool) -> list[str]:
+    """The light preset looks for no period, but follows those that it is given."""
+    return [name for name, entry in TABLE.items() if entry.light or not light or (name == "phase" and has_periods)]
