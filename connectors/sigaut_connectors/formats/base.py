@@ -12,6 +12,9 @@ from sigaut_connectors.messages import Message
 
 # Between a device's name and its field's, where one message holds several sensors.
 SEPARATOR = "."
+# Keys that a layout may add to a sample's context, for the advice in warnings.
+NAMED_BY = "@named_by"  # the paths of --sensor that give the sensor the name it has, as a list
+LIST_NAME = "@list"  # the path of the wrapper's list that the sample came from
 
 BRIEF = reprlib.Repr()
 BRIEF.maxlevel, BRIEF.maxlist, BRIEF.maxstring, BRIEF.maxother = 2, 12, 80, 120

@@ -2,16 +2,17 @@
 
 import logging
 import re
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import islice, pairwise
+from shlex import quote
 from statistics import median
 from typing import Any, NamedTuple
 
-from sigaut_connectors.formats.base import SEPARATOR, Notice
+from msgspec.structs import replace
+
+from sigaut_connectors.formats.base import LIST_NAME, NAMED_BY, SEPARATOR, Notice
 from sigaut_connectors.formats.labels import device_of, metric_of
-from sigaut_connectors.formats.parts import MESSAGE_KEY
-from sigaut_connectors.formats.plain import LIST_NAME
+from sigaut_connectors.formats.parts import MESSAGE_KEY, OPTIONAL
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.usual_keys import (
     COUNTERS,
@@ -28,14 +29,18 @@ from sigaut_connectors.formats.usual_keys import (
 )
 from sigaut_connectors.formats.values import is_number
 from sigaut_connectors.messages import Message, Reading, Value
+from sigaut_connectors.misread_warnings import misread_warnings
 
 log = logging.getLogger(__name__)
 
 MOST_WARNINGS = 20
+FEWEST_READINGS, MOST_READINGS, LONGEST_RAW = 6, 3000, 1000
+PARTICULARS = re.compile(r"'[^']*'|[\d.-]+")  # in a warning: names and numbers, which do not make it a new one
 MOST_LABELS, LONGEST_LABEL, DEEPEST_LABEL = 100, 200, 4
 BASE64 = re.compile(r"(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/][AQgw]==|[A-Za-z0-9+/]{2}[AEIMQUYcgkosw048]=)?")
-WORD_OR_CODE = re.compile(r"(?:[A-Z]?[a-z]+|[A-Z]+|\d+|/)(?:[A-Z][a-z]{2,}|\d+|/[A-Za-z]+)*[A-Z]?")
+WORD_OR_CODE = re.compile(r"[A-Z\d/]+|[a-z\d/]+|[A-Z]?[a-z]+(?:/?[A-Z][a-z]+)*\d*")
 NUMBER_AS_TEXT = re.compile(r"0[xX][0-9a-fA-F]+|[+-]?\d+(?:\.\d+)? ?[^\W\d][\w/°²³]{0,7}")
+DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class Observation(NamedTuple):
@@ -47,7 +52,7 @@ class Observation(NamedTuple):
 def labels_in(node: dict[Any, Any], prefix: str = "", depth: int = DEEPEST_LABEL) -> Iterator[tuple[str, str | int]]:
     """Every field that could be a label: text and whole numbers."""
     for key, value in node.items():
-        if type(value) is int or (type(value) is str and len(value) <= LONGEST_LABEL):
+        if type(value) is int or (type(value) is str and len(value) <= LONGEST_LABEL and not DATE.match(value)):
             yield f"{prefix}{key}", value
         elif isinstance(value, dict) and depth:
             yield from labels_in(value, f"{prefix}{key}{SEPARATOR}", depth - 1)
@@ -71,11 +76,22 @@ def parts_moments(seen: Sequence[Observation], labels: list[Any]) -> bool:
         return False
     steps = zip(pairwise(seen), pairwise(labels), strict=True)
     returns = [one != other for (a, b), (one, other) in steps if b.ts <= a.ts and a.value != b.value]
-    return bool(returns) and all(returns)
+    # One late reading may differ in anything, so it takes a habit of this, or a label that changes at no other time.
+    is_habit = len(returns) >= max(3, len(seen) / 5) or (len(seen) >= 12 and len(returns) == changes(labels))
+    return bool(returns) and all(returns) and is_habit
+
+
+def shares_moments(seen: Sequence[Observation], labels: list[Any]) -> bool:
+    steps = zip(pairwise(seen), pairwise(labels), strict=True)
+    return any(a.ts == b.ts and a.value != b.value and one != other for (a, b), (one, other) in steps)
+
+
+def changes(labels: list[Any]) -> int:
+    return sum(before != after for before, after in pairwise(labels))
 
 
 def takes_turns(labels: list[Any]) -> bool:
-    return len(labels) >= 6 and 3 * sum(a != b for a, b in pairwise(labels)) >= len(labels)
+    return len(labels) >= 6 and 3 * changes(labels) >= len(labels)
 
 
 def has_own_levels(seen: Sequence[Observation], labels: list[Any]) -> bool:
@@ -92,31 +108,37 @@ def has_own_levels(seen: Sequence[Observation], labels: list[Any]) -> bool:
     return bool(within and between) and median(between) > 3 * median(within)
 
 
+def is_value(label: Any, each: Observation) -> bool:
+    return label == each.value or (is_number(label) and len(str(label)) < 30 and float(label) == each.value)
+
+
 def merging_paths(seen: Sequence[Observation], has_own_name: bool) -> list[str]:
     """The fields that seem to tell apart several series within one sensor's observations."""
     certain, likely = [], []
     for path in dict.fromkeys(path for each in seen for path in each.labels):
         labels = [each.labels.get(path) for each in seen]
         distinct = set(labels)
-        if len(distinct) < 2:
+        if len(distinct) < 2 or all(map(is_value, labels, seen)):
             continue
         repeats, is_unit = 2 * len(distinct) <= len(labels), is_among(path.rpartition(SEPARATOR)[2], UNITS)
         if is_unit and len(distinct - {None}) > 1:
             certain.append(path)
         elif names_series(path):
-            if parts_moments(seen, labels) or (repeats and (takes_turns(labels) or len(distinct - {None}) > 1)):
+            if shares_moments(seen, labels) or (repeats and (takes_turns(labels) or len(distinct - {None}) > 1)):
                 certain.append(path)
         elif repeats or (may_name_series(path) and len({each.ts for each in seen}) * 4 <= len(seen)):
             is_text = not any(label is not None and is_number(label) for label in distinct)
             is_label = is_text or may_name_series(path)
             alternates = is_label and takes_turns(labels) and (not has_own_name or has_own_levels(seen, labels))
-            if alternates or parts_moments(seen, labels):
-                likely.append((not may_name_series(path), not is_text, -len(distinct), path))
-    return certain or [path for *_, path in sorted(likely)[:1]]
+            if (parts := parts_moments(seen, labels)) or alternates:
+                likely.append((parts, may_name_series(path), is_text, len(distinct), path))
+    return certain or [path for *_, path in sorted(likely)[-1:]]
 
 
 def odd_classes(classes: list[str]) -> str | None:
     distinct = set(classes)
+    if len(distinct) >= 3 and all(map(NUMBER_AS_TEXT.fullmatch, distinct)):
+        return "look like numbers in hexadecimal or with a unit; if they are, send them as plain numbers"
     if all(map(BASE64.fullmatch, distinct)):
         odd = [text for text in distinct if not WORD_OR_CODE.fullmatch(text)]
         if any(text.endswith("=") for text in odd) or (len(odd) >= 3 and 2 * len(odd) > len(distinct)):
@@ -124,22 +146,9 @@ def odd_classes(classes: list[str]) -> str | None:
                 "look like base64, as decimals or binary payloads are sent; for decimals, have Kafka Connect send its "
                 "schema or numbers (decimal.handling.mode=double), and for a payload, point --value at a decoded field"
             )
-    if len(distinct) >= 3 and all(map(NUMBER_AS_TEXT.fullmatch, distinct)):
-        return "look like numbers in hexadecimal or with a unit; if they are, send them as plain numbers"
     if len(distinct) == len(classes) >= 6 and (len(classes) >= 12 or all(re.search(r"\d", text) for text in distinct)):
         return "never repeat, as ids and times do; check --value"
     return None
-
-
-def is_clock(seen: Sequence[Observation]) -> bool:
-    """Whether the values are the readings' own times, give or take a day, in seconds or a finer unit."""
-    return any(
-        all(
-            isinstance(each.value, float) and abs(each.value * scale - each.ts) < 86_400e9 < each.ts / 1e3
-            for each in seen
-        )
-        for scale in (1e9, 1e6, 1e3, 1)
-    )
 
 
 class Checks:
@@ -149,11 +158,27 @@ class Checks:
         self.settings, self.enabled = settings, enabled
         self.not_labels = {*TIME_KEYS, *VALUE_KEYS, *settings.value, *(settings.time or "").split("+")}
         self.said: set[object] = set()
+        self.topic_start: list[Reading] = []
+        self.judged = FEWEST_READINGS // 2
 
     def warn(self, topic: object, origin: str, text: str) -> None:
         if self.enabled and topic not in self.said and len(self.said) < MOST_WARNINGS:
             self.said.add(topic)
             log.warning("%s: %s", "standard input" if origin == "-" else origin, text)
+
+    def judge_topic(self, items: list[Any], origin: str) -> bool:
+        """Do for a topic's first readings what the file reader does for a file's. False once it has seen enough."""
+        readings = islice((item for item in items if type(item) is Reading), MOST_READINGS - len(self.topic_start))
+        self.topic_start += [replace(reading, raw=reading.raw[:LONGEST_RAW]) for reading in readings]
+        is_full = len(self.topic_start) == MOST_READINGS
+        # A slow topic should not wait for its warnings, so it is judged each time that it has doubled.
+        if is_full or len(self.topic_start) >= 2 * self.judged:
+            self.judged = len(self.topic_start)
+            for text in misread_warnings(self.topic_start, self.settings):
+                self.warn(PARTICULARS.sub("", text), origin, text)
+        if is_full:
+            self.topic_start.clear()
+        return not is_full
 
     def notice(self, notice: Notice, message: Message) -> None:
         if notice not in self.said:
@@ -161,50 +186,89 @@ class Checks:
 
     def observe(self, reading: Reading, context: dict[Any, Any] | None) -> Observation:
         found = islice(labels_in(context or {}), MOST_LABELS)
-        labels = {path: label for path, label in found if path not in self.not_labels and label != reading.value}
-        return Observation(reading.ts, reading.value, labels)
+        return Observation(
+            reading.ts, reading.value, {path: label for path, label in found if path not in self.not_labels}
+        )
 
-    def judge(self, sensor: str, seen: deque[Observation], context: dict[Any, Any] | None, message: Message) -> None:
-        """Look at one sensor's recent readings."""
-        if not self.enabled:
-            return
+    def judge(
+        self,
+        sensor: str,
+        seen: Sequence[Observation],
+        others: Container[str],
+        context: dict[Any, Any],
+        message: Message,
+    ) -> None:
+        """Look at one sensor's recent readings. `others` holds other sensors' names, and the rest is of the latest."""
+        if self.enabled:
+            for topic, text in (
+                *self.odd_values(sensor, seen),
+                *self.odd_names(sensor, seen, others, context, message),
+            ):
+                self.warn(topic, message.origin, text)
+
+    def odd_values(self, sensor: str, seen: Sequence[Observation]) -> Iterator[tuple[object, str]]:
         classes = [each.value for each in seen if isinstance(each.value, str)]
         if 2 * len(classes) > len(seen) and (fault := odd_classes(classes)):
-            text = f"the values of {sensor!r}, such as {classes[0]!r}, are forecast as classes but {fault}"
-            self.warn(fault, message.origin, text)
+            yield fault, f"the values of {sensor!r}, such as {classes[0]!r}, are forecast as classes but {fault}"
         field = sensor.rpartition(SEPARATOR)[2]
-        if len(seen) >= 3 and (is_clock(seen) or (field != sensor and is_among(field, COUNTERS))):
-            text = f"{sensor!r} is forecast, but seems to count or time the messages; choose the fields with --value"
-            self.warn(("bookkeeping", field), message.origin, text)
-        if context:
-            naming = self.naming_paths(context, message)
-            if paths := merging_paths(seen, has_own_name=bool(naming)):
-                self.merged(sensor, paths, seen, context, message)
+        is_unasked = field != sensor and not any(path.endswith(field) for path in self.settings.value)
+        if len(seen) >= 3 and is_unasked and (is_among(field, COUNTERS) or is_identifier(field)):
+            advice = "choose the fields with --value"
+            yield field, f"{sensor!r} is forecast, but seems to identify or count the messages; {advice}"
+
+    def odd_names(
+        self,
+        sensor: str,
+        seen: Sequence[Observation],
+        others: Container[str],
+        context: dict[Any, Any],
+        message: Message,
+    ) -> Iterator[tuple[object, str]]:
+        naming = self.naming_paths(context, message)
+        if paths := merging_paths(seen, has_own_name=bool(naming)):
+            what = (
+                "their list" if paths == [LIST_NAME] else ", ".join(repr(each) for each in paths if each != LIST_NAME)
+            )
+            flags = advice_for(paths, naming, seen, context, message)
+            yield (
+                tuple(paths),
+                f"messages that differ in {what} are read as one sensor, {sensor!r}; to part them, give {flags}",
+            )
+        # A label joins a name only in a message of several series, so a series that comes alone loses it.
+        for path, label in seen[-1].labels.items():
+            if (other := f"{sensor}{SEPARATOR}{label}") in others and (names_series(path) or may_name_series(path)):
+                flags = advice_for([path], naming, seen, context, message)
+                yield (
+                    (path,),
+                    f"one series seems to be read as both {sensor!r} and {other!r}; to join them, give {flags}",
+                )
 
     def naming_paths(self, context: dict[Any, Any], message: Message) -> list[str]:
+        """The paths that give the sensor its present name. There are none if that is the key's."""
         if self.settings.sensor:
             return self.settings.sensor.split("+")
+        if NAMED_BY in context:
+            return list(context[NAMED_BY])
         own = [key for key in SENSOR_KEYS if key in context][:1]
         if message.by_labels or not (own or message.key):
             return [*(own or device_of(context)), *metric_of(context)]
         return own
 
-    def merged(
-        self, sensor: str, paths: list[str], seen: Sequence[Observation], context: dict[Any, Any], message: Message
-    ) -> None:
-        if paths == [LIST_NAME]:
-            lists = sorted({str(each.labels[LIST_NAME]) for each in seen if LIST_NAME in each.labels})
-            flags = " ".join(f"--value {name}" for name in lists)
-            text = f"the lists {lists} are read as one sensor, {sensor!r}; to part them, give {flags}"
-        else:
-            paths = [path for path in paths if path != LIST_NAME]
-            naming = self.naming_paths(context, message)
-            if not naming:
-                # Labels go with their metric's name. A topic's key may name a device, while a file's name does not.
-                has_device = any(is_among(path.rpartition(SEPARATOR)[2], DEVICES + " instance") for path in paths)
-                naming = [MESSAGE_KEY] if message.ts is not None and message.key and not has_device else []
-                naming += [path for path, label in metric_of(context).items() if not isinstance(label, dict)]
-            flag = "--sensor " + "+".join(dict.fromkeys([*naming, *paths]))
-            differing = ", ".join(map(repr, paths))
-            text = f"messages that differ in {differing} are read as one sensor, {sensor!r}; to part them, give {flag}"
-        self.warn(tuple(paths), message.origin, text)
+
+def advice_for(
+    paths: list[str], naming: list[str], seen: Sequence[Observation], context: dict[Any, Any], message: Message
+) -> str:
+    """The flags that add these paths to the sensor's name."""
+    if paths == [LIST_NAME]:
+        lists = sorted({str(each.labels[LIST_NAME]) for each in seen if LIST_NAME in each.labels})
+        return " ".join(f"--value {quote(name)}" for name in lists) + " --value OTHER_LIST" * (len(lists) == 1)
+    added = [path + OPTIONAL * any(path not in each.labels for each in seen) for path in paths if path != LIST_NAME]
+    if not naming:
+        # A topic's key may name a device, while a file's name is needed only where nothing else would be left.
+        has_device = any(is_among(path.rpartition(SEPARATOR)[2], f"{DEVICES} instance") for path in paths)
+        needs_key = (message.ts is not None and not has_device) or all(path.endswith(OPTIONAL) for path in added)
+        naming = [MESSAGE_KEY] if needs_key and message.key else []
+        naming += [
+            path for path, label in metric_of(context).items() if not isinstance(label, dict) and path not in paths
+        ]
+    return "--sensor " + quote("+".join([*naming, *added]))

@@ -5,6 +5,8 @@ from sigaut_connectors.formats.values cimport checked_name, is_number, name_text
 from sigaut_connectors.formats.watcher cimport Watcher
 from sigaut_connectors.timestamps cimport TimeParser
 
+cdef Py_ssize_t LONGEST_TIME
+
 @cython.final
 cdef class Decoder:
     cdef object settings, chosen, markers, checks
@@ -13,14 +15,14 @@ cdef class Decoder:
     cdef dict parsers
     cdef TimeParser times
     cdef dict good_names
-    cdef bint expects_plain, has_markers
+    cdef bint expects_plain, has_markers, is_at_start
     cdef Py_ssize_t max_bytes, max_name_bytes
     cdef int max_depth
 
     cpdef list decode(self, object items)
-    @cython.locals(payload=bytes, fields=dict, has_more=bint)
+    @cython.locals(payload=bytes, fields=dict, has_more=bint, ts=int64_t, fold=int64_t)
     cdef object plain_reading(self, object message)
     cdef object checked(self, object reading)
     cdef str name(self, str name)
-    @cython.locals(times=TimeParser, fold=int64_t)
+    @cython.locals(times=TimeParser, ts=int64_t, fold=int64_t)
     cdef object reading(self, object sample, object message, bytes raw)

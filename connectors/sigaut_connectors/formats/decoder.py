@@ -68,11 +68,13 @@ class Decoder:
         self.markers = Markers(missing)
         self.has_markers = bool(self.markers.own_words)
         self.checks = Checks(settings, warn)
+        self.is_at_start = warn
         self.watcher = Watcher(self.checks)
 
     def decode(self, items: Iterable[Message | Reading | DeadLetter]) -> list[Reading | DeadLetter]:
         """Readings and dead letters, as from a table, pass through. A tombstone gives nothing."""
         out = []  # type: list[Reading | DeadLetter]
+        item = None  # type: Any
         for item in items:
             if type(item) is Message:
                 reading = self.plain_reading(item) if self.expects_plain else None
@@ -82,6 +84,8 @@ class Decoder:
                     out += self.read(item.payload, item)
             else:
                 out.append(self.checked(item))
+        if self.is_at_start and type(item) is Message:  # only Kafka's messages have a timestamp
+            self.is_at_start = item.ts is not None and self.checks.judge_topic(out, item.origin)
         return out
 
     def plain_reading(self, message: Message) -> Reading | None:
@@ -109,7 +113,8 @@ class Decoder:
                 return None
             if self.has_markers:
                 value = self.unless_marker(value)
-            ts, fold = (sent_at(message, None), 0) if time is None else (self.times.parse(time), self.times.fold)
+            ts = sent_at(message, None) if time is None else self.times.parse(time)
+            fold = 0 if time is None else self.times.fold
             reading = Reading(self.name(sensor), ts, value, payload, message.origin, message.position, fold)
             if has_more or self.watcher.is_watching:
                 self.watcher.see(reading, ts, fields, message)

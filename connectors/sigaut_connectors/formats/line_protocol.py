@@ -14,18 +14,19 @@ VALUE = rb'"(?:[^"\\]++|\\[\s\S])*+"|[^, "\r\n]++'
 class Grammar:
     """Every repeat is possessive, so a match takes time in proportion to the line, whatever the line holds."""
 
-    def __init__(self, backslash: bytes) -> None:
-        name, key = (rb"(?:[^\\%b\n]++|%b)++" % (ends, backslash) for ends in (b", ", b",= "))
-        series, field = rb"(%b)((?:,%b=%b)*+)" % (name, key, name), rb"%b=(?:%b)" % (key, VALUE)
+    def __init__(self, backslash: bytes, after_tag: bytes) -> None:
+        name, key, tag = (rb"(?:[^\\%b\n]++|%b)++" % (ends, backslash) for ends in (b", ", b",= ", after_tag))
+        series, field = rb"(%b)((?:,%b=%b)*+)" % (name, key, tag), rb"%b=(?:%b)" % (key, VALUE)
         self.start = re.compile(rb"%b ++%b=" % (series, key))
         self.line = re.compile(rb"%b ++(%b(?:,%b)*+)(?: ++(-?\d{1,19}))?[ \t\r]*+(?=\n|\Z)" % (series, field, field))
-        self.tag = re.compile(rb",(%b)=(%b)" % (key, name))
+        self.tag = re.compile(rb",(%b)=(%b)" % (key, tag))
         self.field = re.compile(rb"(%b)=(%b),?" % (key, VALUE))
 
 
-# In a name, InfluxDB and Telegraf write a backslash as it is, so `a\\ b` is "a\ b". That leaves no way to end a name in
-# one, and some clients double it there: `C:\\ used=1`. A line seldom makes sense both ways.
-GRAMMARS = (Grammar(rb"\\."), Grammar(rb"\\[, =]?+"))
+# InfluxDB and Telegraf write a backslash in a name as it is, so `a\\ b` is "a\ b".
+STRICT = Grammar(rb"\\[, =]?+", after_tag=b",= ")
+# That leaves no way to end a name in one. Some clients double it there, as in `C:\\ used=1`, or leave "=" unescaped.
+LENIENT = Grammar(rb"\\.", after_tag=b", ")
 BLANK = re.compile(rb"(?:\s++|#[^\n]*+)*+")
 NUMBER = re.compile(rb"([+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?)|(-?\d++)i|(\d++)u")
 NAME_ESCAPE = re.compile(rb"\\([, =]|\\\Z)")
@@ -54,11 +55,11 @@ def skip_blank(payload: bytes, at: int) -> int:
 
 
 def starts_line(payload: bytes, at: int) -> bool:
-    return any(grammar.start.match(payload, at) for grammar in GRAMMARS)
+    return bool(STRICT.start.match(payload, at) or LENIENT.start.match(payload, at))
 
 
 def match_line(payload: bytes, at: int = 0) -> re.Match[bytes] | None:
-    return GRAMMARS[0].line.match(payload, at) or GRAMMARS[1].line.match(payload, at)
+    return STRICT.line.match(payload, at) or LENIENT.line.match(payload, at)
 
 
 def lines(payload: bytes) -> Iterator[re.Match[bytes] | bytes]:
@@ -91,7 +92,7 @@ class LineProtocol(Format):
                 yield from self.read_line(line)
 
     def read_line(self, line: re.Match[bytes]) -> Samples:
-        grammar = GRAMMARS[line.re is GRAMMARS[1].line]
+        grammar = STRICT if line.re is STRICT.line else LENIENT
         try:
             name = unescaped(line[1])
             tags = {unescaped(tag): unescaped(value) for tag, value in grammar.tag.findall(line[2])}

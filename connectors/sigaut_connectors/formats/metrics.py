@@ -2,9 +2,13 @@
 
 from typing import Any
 
-from sigaut_connectors.formats.base import Refusal, Sample, Samples, listed
+from sigaut_connectors.formats.base import NAMED_BY, Refusal, Sample, Samples, listed
 from sigaut_connectors.formats.labels import joined
+from sigaut_connectors.formats.parts import OPTIONAL
 from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.formats.usual_keys import DEVICES, MAYBE_SERIES, keys_among
+
+LABEL_FIELDS = f"{DEVICES} tagid {MAYBE_SERIES}"  # fields that should perhaps have been tags
 
 
 class MetricReader:
@@ -29,7 +33,12 @@ class MetricReader:
         except Refusal as refusal:
             return [Refusal(refusal.reason, refusal.detail, raw)]
         alone = self.naming and len(self.wanted) == 1
-        context = {"name": name, "tags": tags, "fields": fields}
+        labels = {key: whole(fields[key]) for key in keys_among(fields, LABEL_FIELDS)}
+        context = (
+            {"name": name, "tags": tags, "fields": labels, NAMED_BY: ["name", "tags"]}
+            if labels or self.naming
+            else None
+        )
         return [
             Sample(sensor, time, fields[field], None if alone else str(field), self.unit, raw, context)
             for field in chosen
@@ -40,9 +49,10 @@ class MetricReader:
             return ",".join([name, *sorted(f"{tag}={value}" for tag, value in tags.items())])
         labels = fields | {"name": name, "measurement": name, "tags": tags} | tags
         for tag in self.naming:
-            if tag not in labels:
+            if tag not in labels and not tag.endswith(OPTIONAL):
                 raise Refusal("bad_sensor", f"the metric has no tag {tag!r}, only {listed(tags)}; check --sensor")
-        return joined(whole(labels[tag]) for tag in self.naming)
+        present = [tag if tag in labels else tag.removesuffix(OPTIONAL) for tag in self.naming]
+        return joined(whole(labels[tag]) for tag in present if tag in labels)
 
 
 def whole(label: Any) -> Any:

@@ -12,6 +12,7 @@ from sigaut_connectors.formats.values import key_name, name_text
 from sigaut_connectors.messages import Message
 
 MESSAGE_KEY = "@key"  # a path that leads to the Kafka key, or the file's name
+OPTIONAL = "?"  # after a part of --sensor that not every message has
 
 
 class Part:
@@ -61,15 +62,24 @@ class Part:
 class SensorPart(Part):
     FLAG, USUAL = "sensor", SENSOR_KEYS
 
+    def __init__(self, given: str | None) -> None:
+        super().__init__(given)
+        # Prometheus leaves out a label that is empty, so not every metric has the same ones.
+        texts = [path.text for path in self.paths if path.text.endswith(OPTIONAL) or path.steps[:-1] == ["labels"]]
+        self.optional = {text: Path(text.removesuffix(OPTIONAL)) for text in texts}
+        self.keys |= {key.removesuffix(OPTIONAL) for key in self.keys}
+
     def follow_paths(self, document: dict[Any, Any], message: Message) -> list[Any]:
         found = []
         for path in self.paths:
             part = path.find(document)
             if part is ABSENT and path.text == MESSAGE_KEY and message.key:
                 part = key_name(message.key)
-            # Prometheus leaves out a label that is empty, so not every metric has the same ones.
-            if not (part is ABSENT and path.steps[:-1] == ["labels"] and isinstance(document.get("labels"), dict)):
-                found.append(part)
+            elif part is ABSENT and path.text in self.optional:
+                part = self.optional[path.text].find(document)
+                if part is ABSENT or part is None:
+                    continue
+            found.append(part)
         return found or [ABSENT]
 
     def join(self, found: list[Any]) -> Any:

@@ -8,11 +8,12 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from sigaut_connectors.formats.base import SEPARATOR, Layout, Notice, Refusal, Sample, Samples, listed, shown
+from sigaut_connectors.formats.base import LIST_NAME, SEPARATOR, Layout, Notice, Refusal, Sample, Samples, listed, shown
 from sigaut_connectors.formats.encoded import opened
 from sigaut_connectors.formats.fields import Field, Fields, is_batch
 from sigaut_connectors.formats.labels import device_of, is_name, joined, keys_telling_apart, metric_of
 from sigaut_connectors.formats.parts import SensorPart, TimePart
+from sigaut_connectors.formats.paths import ABSENT
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.usual_keys import VALUE_KEYS
 from sigaut_connectors.formats.values import is_number
@@ -20,7 +21,6 @@ from sigaut_connectors.messages import Message
 
 Object = dict[Any, Any]
 
-LIST_NAME = "@list"  # in a sample's context: the path of the wrapper's list that it came from
 MOST_OUTER_FIELDS = 64
 TIME_UNREAD = "messages have {0!r}, but their Kafka timestamp is taken for the time; to use it instead, give --time {0}"
 
@@ -39,6 +39,7 @@ class Plain(Layout):
         super().__init__(settings)
         self.sensor, self.time = SensorPart(settings.sensor), TimePart(settings.time)
         self.fields = Fields(settings.value, self.sensor.keys | self.time.keys, next(iter(self.time.paths), None))
+        self.has_no_paths = not (settings.sensor or settings.time or settings.value)
 
     def fits(self, document: Any) -> bool:
         return True
@@ -73,12 +74,20 @@ class Plain(Layout):
         return {key: wrapper[key] for key in keys if key in wrapper}
 
     def read_object(self, document: Object, place: Place) -> Samples:
+        if (
+            self.has_no_paths
+            and type(document.get("value")) is float
+            and not (place.naming_keys or place.message.by_labels)
+        ):
+            sensor, time = self.sensor.find(document, place.message), self.time.find(document, place.message)
+            if sensor is not None and type(time) in (int, str):  # the common case, by a short cut
+                context = place.outer | document if place.outer else document
+                return [Sample(sensor, time, document["value"], place.prefix or None, context=context)]
         fields, notices = self.values_of(document)
-        if fields:
-            return [*self.read_fields(document, fields, place), *notices]
-        if "op" in document and "after" in document:  # Debezium's change event, where a deleted row is no reading
-            after = opened(document["after"])
-            return self.read_object(after, place) if isinstance(after, dict) else ()
+        if fields and (samples := self.read_fields(document, fields, place)):
+            return [*samples, *notices] if notices else samples
+        if "op" in document and isinstance(after := opened(document.get("after", ABSENT)), dict | None):
+            return () if after is None else self.read_object(after, place)  # Debezium's event; a deletion is no reading
         if lists := self.lists_of_readings(document):
             return self.read_lists(lists, document, place)
         return [self.no_value(document, place.message)]
@@ -93,28 +102,29 @@ class Plain(Layout):
         wanted, advice = ", ".join(self.settings.value) or "value", "name its fields with --value, or all with '*'"
         return Refusal("bad_value", f"the message has no {wanted!r}, only {listed(document)}; {advice}")
 
-    def read_fields(self, document: Object, fields: list[Field], place: Place) -> Samples:
+    def read_fields(self, document: Object, fields: list[Field], place: Place) -> list[Sample | Refusal | Notice]:
+        found: list[Sample | Refusal | Notice] = []
         own = []
         for name, value in fields:
-            if self.settings.value and is_batch(value):
-                yield from self.read_chosen_list(value, document, replace(place, prefix=dotted(place.prefix, name)))
+            if type(value) is list and self.settings.value and is_batch(value):
+                found += self.read_chosen_list(value, document, replace(place, prefix=dotted(place.prefix, name)))
             elif not name or name not in place.naming_keys:
                 own.append((name, value))
         try:
-            yield from self.samples(document, own, place) if own else ()
+            return found + self.samples(document, own, place) if own else found
         except Refusal as refusal:
-            yield refusal
+            return [*found, refusal]
 
-    def samples(self, document: Object, fields: list[Field], place: Place) -> Samples:
+    def samples(self, document: Object, fields: list[Field], place: Place) -> list[Sample | Refusal | Notice]:
+        found: list[Sample | Refusal | Notice] = []
         message, context = place.message, place.outer | document if place.outer else document
-        sensor, naming_keys = self.sensor.find(document, message), place.naming_keys
+        sensor, naming_keys, prefix = self.sensor.find(document, message), place.naming_keys, place.prefix
         # With no key, a field's name is already a name for its sensor.
         is_nameless = sensor is None and not message.key and not fields[0][0]
-        if not self.sensor.given and (message.by_labels or is_nameless):
+        if (message.by_labels or is_nameless) and not self.sensor.given:
             labels = (device_of(context) if sensor is None else {None: sensor}) | metric_of(context)
             sensor = joined(labels.values()) or None
             naming_keys = tuple(key for key in naming_keys if key not in labels)
-        prefix = place.prefix
         if naming_keys:
             prefix = dotted(prefix, joined([document[key] for key in naming_keys if document.get(key) is not None]))
         time = self.time.find(document, message)
@@ -122,14 +132,15 @@ class Plain(Layout):
             fields = [field for field in fields if field[0] not in time_keys]
             if message.ts is None:
                 time = self.time.join([document[key] for key in time_keys])
-            else:
-                yield Notice(TIME_UNREAD, "+".join(map(str, time_keys)))
+            elif fields:
+                found.append(Notice(TIME_UNREAD, "+".join(map(str, time_keys))))
         for name, value in fields:
-            field = dotted(prefix, name) or None
+            field = (dotted(prefix, name) if prefix else name) or None
             if type(time) is list and type(value) is list and len(time) == len(value):  # two columns of a table
-                yield from (Sample(sensor, *pair, field) for pair in zip(time, value, strict=True))
+                found += [Sample(sensor, *pair, field) for pair in zip(time, value, strict=True)]
             else:
-                yield Sample(sensor, time, value, field, context=context)
+                found.append(Sample(sensor, time, value, field, context=context))
+        return found
 
     def lists_of_readings(self, wrapper: Object) -> dict[str, list[Any]]:
         """By path, the lists whose objects have a value; failing any, those whose objects wrap such lists."""
@@ -159,16 +170,16 @@ class Plain(Layout):
 
     def read_batch(self, items: list[Any], wrapper: Object, place: Place, chosen: bool = False) -> Samples:
         objects = [item for item in items if isinstance(item, dict)]
-        has_sensor, has_time = (any(map(part.is_in, objects)) for part in (self.sensor, self.time))
+        lacks_sensor = chosen and not any(map(self.sensor.is_in, objects))
         naming_keys: tuple[Any, ...] = ()
-        if not self.sensor.given or (chosen and not has_sensor):
+        if not self.sensor.given or lacks_sensor:
             naming_keys = keys_telling_apart(objects, self.sensor.keys, self.time.keys, always=chosen)
-        by_index = chosen and not (naming_keys or has_sensor or has_time)
+        by_index = lacks_sensor and not naming_keys and not any(map(self.time.is_in, objects))
         outer = place.outer | dict(islice(wrapper.items(), MOST_OUTER_FIELDS))
+        common = Place(place.message, outer, place.prefix, naming_keys)
         for index, item in enumerate(items):
             if isinstance(item, dict):
-                prefix = dotted(place.prefix, str(index)) if by_index else place.prefix
-                inner = Place(place.message, outer, prefix, naming_keys)
+                inner = replace(common, prefix=dotted(place.prefix, str(index))) if by_index else common
                 yield from self.read_object(self.shared(wrapper, item) | item if wrapper else item, inner)
             else:
                 yield no_object(item)

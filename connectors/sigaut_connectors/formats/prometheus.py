@@ -41,7 +41,7 @@ class PrometheusText(Format):
     def recognises(self, payload: bytes, message: Message) -> bool:
         if payload.startswith(HEADINGS) or (b"{" in payload and is_labelled_sample(payload.partition(b"\n")[0])):
             return True
-        found = LINE.fullmatch(payload.strip())
+        found = None if b"=" in payload else LINE.fullmatch(payload.strip())
         return found is not None and len(found["time"] or b"") == 13  # a word, a number and milliseconds since 1970
 
     def read(self, payload: bytes, message: Message) -> Samples:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from math import isfinite
 from typing import Any
 
-from sigaut_connectors.formats.base import Layout, Refusal, Sample, Samples, shown
+from sigaut_connectors.formats.base import NAMED_BY, Layout, Refusal, Sample, Samples, shown
 from sigaut_connectors.messages import Message
 
 RELATIVE_BELOW = 2**28
@@ -98,6 +98,6 @@ class Senml(Layout):
                 )
                 field = unit if unit and (is_second or self.settings.sensor == BY_UNIT) else None
                 time, value = time_of(record, message), value_of(record)
-                yield Sample(name or None, time, value, field, "resolved", context={"n": name, "u": unit or None})
+                yield Sample(name or None, time, value, field, "resolved", context={"u": unit or None, NAMED_BY: ["n"]})
             except Refusal as refusal:
                 yield refusal

@@ -4,6 +4,7 @@ from typing import Any
 
 from sigaut_connectors.formats.base import SEPARATOR, Refusal, Sample, Samples, listed
 from sigaut_connectors.formats.labels import labelled
+from sigaut_connectors.formats.parts import OPTIONAL
 from sigaut_connectors.formats.settings import InputSettings
 
 
@@ -12,7 +13,8 @@ class SeriesReader:
 
     def __init__(self, settings: InputSettings, unit: str) -> None:
         self.unit = unit
-        self.naming = [label.removeprefix("labels.") for label in settings.sensor.split("+")] if settings.sensor else []
+        paths = settings.sensor.split("+") if settings.sensor else []
+        self.naming = [path.removeprefix("labels.").removesuffix(OPTIONAL) for path in paths]
         self.wanted = set() if "*" in settings.value else set(settings.value)
 
     def wants(self, metric: str) -> bool:

@@ -72,7 +72,7 @@ class Watcher:
         watch.seen.append(self.checks.observe(reading, context))
         watch.in_window += 1
         if watch.in_window in JUDGED_AT:
-            self.checks.judge(reading.sensor, watch.seen, context, message)
+            self.checks.judge(reading.sensor, watch.seen, self.watches, context or {}, message)
         if watch.in_window == WINDOW:
             watch.steady_labels = steady_labels(list(watch.seen)[-WINDOW:])
             # Where the change is only the sensor's habit, windows become ever rarer.

@@ -8,31 +8,8 @@ import pytest
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.messages import DeadLetter, Message, Reading
-
-ISO = "2026-03-01T10:00:00Z"
-EPOCH = 1_772_359_200
-NS = EPOCH * 10**9
-SENT = NS + 7 * 10**9  # the Kafka timestamp
-
-
-def decode(payload, key=b"key", sent=SENT, **settings):
-    payload = payload if payload is None or isinstance(payload, bytes) else json.dumps(payload).encode()
-    return Decoder(InputSettings(**settings)).decode([Message(payload, "topic/0", 41, key, sent)])
-
-
-def found(payload, **settings):
-    """(sensor, ts, value) for a reading, with None for NaN; the reason for a dead letter."""
-    return [
-        item.reason if isinstance(item, DeadLetter) else (item.sensor, item.ts, missing_as_none(item.value))
-        for item in decode(payload, **settings)
-    ]
-
-
-def missing_as_none(value):
-    if isinstance(value, tuple):
-        return tuple(map(missing_as_none, value))
-    return None if isinstance(value, float) and math.isnan(value) else value
+from sigaut_connectors.messages import DeadLetter, Reading
+from tests.support.decoding import EPOCH, ISO, NS, SENT, decode, found
 
 
 def plain(**fields):
