@@ -6,17 +6,16 @@ from typing import Any
 
 from bytewax.operators import StatefulBatchLogic
 
-from sigaut_connectors.messages import Reading, Record
+from sigaut_connectors.messages import Reading
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
-from sigaut_flows.sensors.sensor import Output
 from sigaut_flows.steps.batches import BatchOutput, Share
 from sigaut_flows.storage.rows import Command, Presence
 from sigaut_flows.storage.sensor_slot import SensorSlot
 
 
 class Forecasting(StatefulBatchLogic[Share, BatchOutput, Any]):
-    """One output for each share, in the order of the input. It is a stateful step only so that it can be routed to."""
+    """One output for each share, with each sensor's records in order. It is stateful only so as to be routed to."""
 
     def __init__(self, worker: Worker, slot_of: Callable[[str], SensorSlot]) -> None:
         self.worker, self.slot_of = worker, slot_of
@@ -44,50 +43,19 @@ class Forecasting(StatefulBatchLogic[Share, BatchOutput, Any]):
 
     def _feed(self, readings: list[Reading], places: list[int], output: BatchOutput) -> None:
         """Each sensor takes all its readings in one go, while its model is in the processor's cache."""
-        by_sensor: dict[str, list[int]] = {}
-        for index, reading in enumerate(readings):
-            if reading.sensor in by_sensor:
-                by_sensor[reading.sensor].append(index)
-            else:
-                by_sensor[reading.sensor] = [index]
-        made: list[list[Record]] = [[]] * len(readings)
-        others: dict[int, list[Any]] = {}
-        for name, indices in by_sensor.items():
-            self._feed_sensor(self.slot_of(name), readings, indices, made, others)
-        for index, records in enumerate(made):
-            for record in records:
-                output.records.append(record)
-                output.record_places.append(places[index])
-        for index in sorted(others):
-            output.add(([], others[index]), places[index])
+        for name, indices in _by_sensor(readings).items():
+            slot = self.slot_of(name)
+            if slot.sensor is None:
+                self._load(slot, readings[indices[0]], places[indices[0]], output)
+            _feed_sensor(slot, indices, readings, places, output)
 
-    def _feed_sensor(
-        self,
-        slot: SensorSlot,
-        readings: list[Reading],
-        indices: list[int],
-        made: list[list[Record]],
-        others: dict[int, list[Any]],
-    ) -> None:
-        index = first = indices[0]
-        try:
-            owed = self._load(slot) if slot.sensor is None else None
-            assert slot.sensor is not None
-            feed = slot.sensor.feed
-            for index in indices:
-                made[index], rest = feed((readings[index],))
-                if rest:
-                    others[index] = rest
-            slot.note_fed([readings[each] for each in indices])
-        except Exception as error:
-            raise slot.failure(error, f"on {readings[index].origin}:{readings[index].position}") from error
-        if owed is not None and any(owed):
-            made[first], others[first] = owed[0] + made[first], owed[1] + others.get(first, [])
-
-    def _load(self, slot: SensorSlot) -> Output:
+    def _load(self, slot: SensorSlot, reading: Reading, place: int, output: BatchOutput) -> None:
         self.worker.status.counts["sensors"] += slot.presence != Presence.ACTIVE
-        self.worker.status.beat()  # learning again may take long
-        return slot.load()
+        self.worker.status.beat()  # a batch of sensors that all learn again may take long
+        try:
+            output.add(slot.load(), place)
+        except Exception as error:
+            raise _failure(slot, error, reading) from error
 
     def _obey(self, command: Command, place: int, output: BatchOutput) -> None:
         slot, counts = self.slot_of(command.sensor), self.worker.status.counts
@@ -99,3 +67,42 @@ class Forecasting(StatefulBatchLogic[Share, BatchOutput, Any]):
         if was_active and slot.presence == Presence.EXPIRED:
             counts["sensors"] -= 1
             counts["expired"] += 1
+
+
+def _by_sensor(readings: list[Reading]) -> dict[str, list[int]]:
+    groups = {}  # type: dict[str, list[int]]
+    for index in range(len(readings)):
+        name = readings[index].sensor
+        group = groups.get(name)
+        if group is None:
+            groups[name] = [index]
+        else:
+            group.append(index)
+    return groups
+
+
+def _feed_sensor(
+    slot: SensorSlot, indices: list[int], readings: list[Reading], places: list[int], output: BatchOutput
+) -> int:
+    assert slot.sensor is not None
+    own = [readings[index] for index in indices]
+    feed, records, record_places = slot.sensor.feed, output.records, output.record_places
+    done = 0
+    try:
+        for done in range(len(own)):
+            made = feed((own[done],))
+            fresh, others = made
+            if others:
+                output.add(made, places[indices[done]])
+            else:
+                for record in fresh:
+                    records.append(record)
+                    record_places.append(places[indices[done]])
+        slot.note_fed(own)
+    except Exception as error:
+        raise _failure(slot, error, own[done]) from error
+    return 0
+
+
+def _failure(slot: SensorSlot, error: Exception, reading: Reading) -> Exception:
+    return slot.failure(error, f"on {reading.origin}:{reading.position}")
