@@ -1,5 +1,6 @@
 """Run a dataflow on Bytewax, and make plain errors of the ways in which its Rust core fails."""
 
+import atexit
 import ctypes
 import gc
 import logging
@@ -54,6 +55,7 @@ def _collecting_rarely() -> Iterator[None]:
     """A batch makes thousands of objects and no cycles, and at Python's pace each would have all sensors scanned."""
     thresholds = gc.get_threshold()
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # taking each sensor apart would make a stop take seconds longer
     try:
         yield
     finally:
