@@ -13,10 +13,13 @@ from bytewax.operators import KeyedStream, StatefulBatchLogic
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
+from sigaut_connectors.records.alerts import encode_alert
 from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
-from sigaut_flows.engine.envelope import seal
+from sigaut_flows.alerts.silence import SilenceWatch, is_watched
+from sigaut_flows.engine.envelope import seal, unseal
 from sigaut_flows.sensors.sensor import Counters, Output, Sensor
+from sigaut_flows.settings.alerts import Direction
 from sigaut_flows.settings.clock import Aggregate
 from sigaut_flows.settings.load import with_arguments
 from sigaut_flows.settings.rule_use import RuleUse
@@ -28,6 +31,8 @@ from sigaut_flows.storage.sensor_slot import SensorSlot
 
 _DEFAULTS = SensorSettings()
 _SECOND = 10**9
+_NO_TIME = 1  # what a message with no time of its own is given, to tell it by
+_UNENCODABLE = (TypeError, ValueError, OverflowError, RecursionError)
 
 Duration = float | str | timedelta
 
@@ -49,6 +54,14 @@ def forecast(
     hold_for: Duration | None = None,
     range: Sequence[float] | None = None,
     sensors: Sequence[Mapping[str, Any]] | None = None,
+    alerts: bool = False,
+    above: float | None = None,
+    below: float | None = None,
+    chance: float = _DEFAULTS.alerting.chance,
+    sensitivity: float = _DEFAULTS.alerting.sensitivity,
+    direction: Direction = _DEFAULTS.alerting.direction,
+    least_deviation: float = _DEFAULTS.alerting.least_deviation,
+    silent_after: Duration | None = None,
 ) -> KeyedStream[dict[str, Any]]:
     """Forecast each key of `up` as a sensor.
 
@@ -57,8 +70,8 @@ def forecast(
     ISO 8601 text or an epoch number.
 
     Out come `(sensor, record)` pairs. The records are those of `sigaut run`, as dicts, and their "type" is
-    "forecast", "correction" or "dead_letter". The other arguments are the settings of the same names, and
-    `sensors` has a dict for each rule.
+    "forecast", "correction" or "dead_letter", or with `alerts` also "alert". The other arguments are the settings of
+    the same names, and `sensors` has a dict for each rule.
     """
     numbers = {"horizon": horizon, "interval": interval, "reorder": reorder}
     # A number stays as it is given, as a stored sensor's fingerprint tells 60 from 60.0.
@@ -66,12 +79,53 @@ def forecast(
     settings = SensorSettings(quantiles=tuple(quantiles), corrections=corrections, model=model)
     settings = settings.changed({name: value for name, value in numbers.items() if name not in written})
     windows = {"every": every, "aggregate": aggregate, "hold_for": hold_for, "timezone": timezone}
-    settings = with_arguments(settings, **written, **windows, range=range, sensors=sensors)
+    limits = {"above": above, "below": below, "chance": chance, "silent_after": silent_after}
+    anomalies = {"sensitivity": sensitivity, "direction": direction, "least_deviation": least_deviation}
+    settings = with_arguments(
+        settings, **written, **windows, **limits, **anomalies, alert=alerts, range=range, sensors=sensors
+    )
     skips = RuleUse(settings).skips
     context, decoder = SensorContext(settings, Sensor, Counters()), Decoder(InputSettings(timezone=timezone))
     # A logic is not told its key.
     named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs if not skips(pair[0])])
+    if is_watched(settings):
+        together = op.key_on("together", named, lambda _: "all")
+        watched = op.stateful_batch("silence", together, lambda sealed: _Silence(settings, decoder, sealed))
+        named = op.key_rm("apart", watched)
     return op.stateful_batch("sensors", named, lambda sealed: _Logic(resumed_slot(context, sealed), decoder, step_id))
+
+
+Named = tuple[str, tuple[str, Any]]
+
+
+class _Silence(StatefulBatchLogic[Named, Named, bytes]):
+    """Adds a command for each overdue sensor. That is judged by the others' times, so all pass through here."""
+
+    def __init__(self, settings: SensorSettings, decoder: Decoder, sealed: bytes | None) -> None:
+        self.watch, self.decoder = SilenceWatch(settings), decoder
+        if sealed is not None:
+            self.watch.load(unseal(sealed, list))
+
+    def on_batch(self, values: list[Named]) -> tuple[list[Named], bool]:
+        passed = []
+        for named in values:
+            passed.append(named)
+            if (ts := self._time_of(named[1][1])) is not None:
+                for sensor, times in self.watch.hear(named[0], ts) or ():
+                    passed.append((sensor, (sensor, Command(sensor, "silent", times))))
+        return passed, False
+
+    def snapshot(self) -> bytes:
+        return seal(self.watch.save())
+
+    def _time_of(self, value: Any) -> int | None:
+        if isinstance(value, Reading):
+            return value.ts
+        try:
+            items = self.decoder.decode([Message(_payload(value), "", 0, b"key", _NO_TIME)])
+        except _UNENCODABLE:
+            return None
+        return next((item.ts for item in items if isinstance(item, Reading) and item.ts != _NO_TIME), None)
 
 
 class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
@@ -86,6 +140,9 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
         assert sensor is not None
         records = []
         for _, value in values:
+            if isinstance(value, Command):
+                records += _as_dicts(self.slot.obey(value))
+                continue
             for item in self._read(sensor, value):
                 records += _as_dicts(([], [item]) if isinstance(item, DeadLetter) else sensor.feed([item]))
         return records, False
@@ -101,8 +158,8 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
         if isinstance(value, Reading):
             return [msgspec.structs.replace(value, sensor=sensor.name)]
         try:
-            payload = value if isinstance(value, bytes) else _encode(_fields(value))
-        except (TypeError, ValueError, OverflowError, RecursionError) as error:
+            payload = _payload(value)
+        except _UNENCODABLE as error:
             raw = repr(value).encode(errors="backslashreplace")
             return [DeadLetter("bad_value", str(error), raw, self.origin, sensor.next_seq, sensor.name)]
         items = self.decoder.decode([Message(payload, self.origin, sensor.next_seq, b"key", _next_step(sensor))])
@@ -112,6 +169,10 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
             detail = "the message holds several readings, and its key names one sensor; split it in an earlier step"
             return [DeadLetter("bad_value", detail, payload, self.origin, sensor.next_seq, sensor.name)]
         return items
+
+
+def _payload(value: Any) -> bytes:
+    return value if isinstance(value, bytes) else _encode(_fields(value))
 
 
 def _fields(value: Any) -> Mapping[str, Any]:
@@ -143,5 +204,6 @@ def _next_step(sensor: Sensor) -> int:
 
 
 def _as_dicts(output: Output) -> list[dict[str, Any]]:
-    records, letters = output
-    return [msgspec.json.decode(encoded) for _, encoded in chain(records, map(encode_dead_letter, letters))]
+    records, others = output
+    rest = [encode_dead_letter(other) if isinstance(other, DeadLetter) else encode_alert(other) for other in others]
+    return [msgspec.json.decode(encoded) for _, encoded in chain(records, rest)]

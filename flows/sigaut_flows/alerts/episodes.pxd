@@ -14,6 +14,9 @@ cdef class Episodes:
     cdef bint has_limits
     cdef int64_t seq, ts, forecasts, calm, calm_limit
 
+    cdef void note(self, Subject about) noexcept
     cpdef int follow(self, Subject about, object value, Forecast forecast, object forecaster, list alerts) except -1
     cdef int follow_anomaly(self, double score, object forecaster, list alerts) except -1
     cdef int follow_limits(self, Subject about, object value, Forecast forecast, list alerts) except -1
+
+cdef object _time_of(Subject about, Py_ssize_t step)

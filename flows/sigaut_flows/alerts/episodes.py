@@ -36,9 +36,12 @@ class Episodes:
         self.onset: tuple[float, float] | None = None
         self.seq = self.ts = self.forecasts = self.calm = self.calm_limit = 0
 
+    def note(self, about: Subject) -> None:
+        self.seq, self.ts = about.seq, about.ts
+
     def follow(self, about: Subject, value: Any, forecast: Forecast, forecaster: Any, alerts: list[Any]) -> int:
         """Add the alerts that come of a forecast that has just been made."""
-        self.seq, self.ts = about.seq, about.ts
+        self.note(about)
         self.forecasts = 0 if forecast.reason == "warming_up" else self.forecasts + 1
         if self.opened and "silent" in self.opened:
             alerts.append(self.close("silent", wording.silent_over(self.lasted("silent"))))

@@ -15,6 +15,11 @@ Overdue = tuple[str, tuple[int, int, int]]
 """A sensor, with the time of its last reading, the time now, and how long it was allowed, in nanoseconds."""
 
 
+def is_watched(settings: SensorSettings) -> bool:
+    """Whether any sensor can raise a silent alert."""
+    return any(variant.alerting.alert and variant.alerting.silent_after != 0 for variant in settings.variants)
+
+
 class Rhythm:
     """`last` is a timestamp, and the rest are seconds. `heard`, `due` and `queued` count on the watch's `elapsed`.
 

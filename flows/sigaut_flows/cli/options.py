@@ -58,6 +58,15 @@ FORECASTING = (
     Flag("interval", "DURATION", "The time between readings. Otherwise it is inferred for each sensor."),
     Flag("reorder", "DURATION", "How long a reading waits for earlier ones."),
 )
+ALERTING = (
+    Flag("above", "X", "Give the chance of rising above X within the horizon, and alert when it is likely."),
+    Flag("below", "X", "The same, for falling below X."),
+    Flag("chance", "P", "The chance of passing a limit at which its alert opens."),
+    Flag("sensitivity", "S", "From 0 (no anomaly alerts) to below 1. At 0.9 there are several times more than at 0.5."),
+    Flag("direction", "both|up|down", "Which anomalies raise an alert."),
+    Flag("least_deviation", "X", "How far from what was expected an anomaly must be, in the sensor's unit."),
+    Flag("silent_after", "DURATION", "When a sensor is overdue; 0 for never. Otherwise it goes by its own rhythm."),
+)
 KAFKA = (Flag("kafka.timeout", "DURATION", "How long to wait for the brokers at start.", spelling="kafka_timeout"),)
 
 _CONFIG = Annotated[str | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]

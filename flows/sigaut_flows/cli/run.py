@@ -3,7 +3,7 @@
 import os
 
 from sigaut_connectors.records.formats.table import OUTPUT_FORMATS
-from sigaut_flows.cli.options import FORECASTING, KAFKA, READING, Flag, with_settings
+from sigaut_flows.cli.options import ALERTING, FORECASTING, KAFKA, READING, Flag, with_settings
 from sigaut_flows.settings.load import Settings
 
 EXAMPLES = """Examples:
@@ -11,6 +11,7 @@ EXAMPLES = """Examples:
 \b
   sigaut run readings.csv --value temperature
   sigaut run plant.csv --every 15m --horizon 24h --timezone Europe/Paris
+  sigaut run tanks.csv --output forecasts.jsonl --alerts alerts.jsonl --above 95
   sigaut run --input - --horizon 3 < readings.jsonl
   sigaut run --input kafka://localhost:9092/readings --output kafka://localhost:9092/forecasts \\
              --dead-letter refused.jsonl --state state/ --processes 2 --listen 9464
@@ -23,6 +24,7 @@ JOB = (
     Flag("input", "SOURCE", "A file, - for standard input, or kafka://host:port[,host:port]/topic[,topic]."),
     Flag("output", "SINK", "A file, - for standard output, or kafka://host:port/topic."),
     Flag("dead_letter", "SINK", "Where input that gave no forecast goes. Otherwise it is counted and logged."),
+    Flag("alerts", "SINK", "Where alerts go, of anomalies, coming limits and silent sensors: a file, - or a topic."),
     Flag("state", "DIR", "Keep snapshots here, and resume from them. It is created on first use."),
     Flag("snapshot_interval", "DURATION", "The time between snapshots."),
     Flag("until_end", "", "Stop at the offsets that the topic had at start."),
@@ -49,7 +51,7 @@ OPERATIONS = (
 )
 
 
-@with_settings(*JOB, *FORECASTING, *READING, *KAFKA, *OPERATIONS)
+@with_settings(*JOB, *FORECASTING, *ALERTING, *READING, *KAFKA, *OPERATIONS)
 def run(settings: Settings) -> None:
     """Forecast every sensor in a file or a Kafka topic."""
     # A job scales by processes. Idle BLAS threads would only slow its start.

@@ -6,13 +6,16 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import product
 from socketserver import TCPServer
+from typing import get_args
 
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from prometheus_client.core import CollectorRegistry, CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.records.shapes import AlertKind
 from sigaut_flows.process.status import Status
 from sigaut_flows.process.worker import StopFlag
 from sigaut_flows.settings.job import JobSettings, host_and_port
@@ -51,6 +54,10 @@ class Monitor(Collector):
         letters = CounterMetricFamily("sigaut_dead_letters", "Input that gave no forecast.", labels=["reason"])
         for reason, count in sorted((dict.fromkeys(DEAD_LETTER_REASONS, 0) | status.dead_letters).items()):
             letters.add_metric([reason], count)
+        alerts = CounterMetricFamily("sigaut_alerts", "Alerts that opened, and that closed.", labels=["kind", "state"])
+        for kind, state in product(get_args(AlertKind), ("open", "closed")):
+            alerts.add_metric([kind, state], counts[f"alerts {kind} {state}"])
+        yield alerts
         lag = GaugeMetricFamily("sigaut_lag_messages", "Messages not yet read.", labels=["topic", "partition"])
         available = GaugeMetricFamily(
             "sigaut_partition_available", "1 if an input partition can be read.", labels=["topic", "partition"]
@@ -68,7 +75,7 @@ class Monitor(Collector):
         if counts["scored"]:
             share = counts["covered"] / counts["scored"]
             yield GaugeMetricFamily("sigaut_coverage_ratio", "Covered over scored, since the start.", share)
-        for name, at in (("snapshot", status.snapshot_at), ("progress", status.moved_at)):
+        for name, at in (("snapshot", status.snapshot_at), ("progress", status.moved_at), ("message", status.read_at)):
             if at is not None:
                 yield GaugeMetricFamily(f"sigaut_{name}_age_seconds", f"Time since the last {name}.", now - at)
 

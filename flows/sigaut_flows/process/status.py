@@ -20,6 +20,7 @@ class Status(msgspec.Struct):
     resumed: bool = False
     moved_at: float | None = None  # the last sign of progress; None while starting
     snapshot_at: float | None = None
+    read_at: float | None = None  # when the last message came, or else when reading began
 
     def beat(self) -> None:
         self.moved_at = time.monotonic()
@@ -32,6 +33,7 @@ def combined(statuses: list[Status]) -> Status:
         resumed=any(status.resumed for status in statuses),
         moved_at=min(moved, default=None),
         snapshot_at=max((status.snapshot_at for status in statuses if status.snapshot_at is not None), default=None),
+        read_at=max((status.read_at for status in statuses if status.read_at is not None), default=None),
     )
     for status in statuses:
         whole.counts.update(status.counts)

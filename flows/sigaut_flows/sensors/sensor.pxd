@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t
 from sigaut_connectors.records.encoder cimport RecordEncoder, Subject
 from sigaut_core.base.physical_range cimport within_range
 from sigaut_core.forecast cimport Forecast
+from sigaut_flows.alerts.episodes cimport Episodes
 from sigaut_flows.sensors.clock cimport Clock
 from sigaut_flows.sensors.kind_guard cimport KindGuard
 from sigaut_flows.sensors.local_time cimport LocalTime
@@ -25,6 +26,7 @@ cdef class Sensor:
     cdef LocalTime local_time
     cdef RecordEncoder encoder
     cdef Subject about
+    cdef Episodes episodes
     cdef Forecast burst_forecast
     cdef bint corrects_all, corrects, has_range
     cdef double lowest, highest, low, high
@@ -34,7 +36,7 @@ cdef class Sensor:
     cpdef tuple feed(self, object readings)
     cdef tuple settle(self, list placed)
     @cython.locals(forecast=Forecast)
-    cdef int advance(self, Tick tick, list records) except -1
+    cdef int advance(self, Tick tick, list records, list others) except -1
     cdef int describe_step(self, Tick tick) except -1
     cdef int write(self, Tick tick, Forecast forecast, list records) except -1
     @cython.locals(packed=bytes, numbers="const double*", x=double)

@@ -8,6 +8,7 @@ import cython
 import msgspec
 
 from sigaut_connectors.messages import DeadLetter, Reading, Record
+from sigaut_connectors.records.shapes import AlertRecord
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.forecaster import Forecaster
 from sigaut_flows.sensors.kind_guard import NewKind
@@ -23,12 +24,13 @@ if not cython.compiled:
     from sigaut_core.base.physical_range import within_range
     from sigaut_core.forecast import Forecast
     from sigaut_core.native.clib import PyBytes_AS_STRING
+    from sigaut_flows.alerts.episodes import Episodes
     from sigaut_flows.sensors.clock import Clock
     from sigaut_flows.sensors.kind_guard import KindGuard
     from sigaut_flows.sensors.local_time import LocalTime
     from sigaut_flows.sensors.tick import Tick
 
-Output = tuple[list[Record], list[DeadLetter]]
+Output = tuple[list[Record], list[DeadLetter | AlertRecord]]
 
 shared_encoder = lru_cache(maxsize=64)(RecordEncoder)
 
@@ -68,11 +70,14 @@ class Sensor:
         self.corrects, self.corrects_all = settings.corrections != "off", settings.corrections == "all"
         self.has_range = bool(settings.range)
         self.lowest, self.highest = settings.range or (0.0, 0.0)
+        self.episodes = Episodes(name, settings.alerting) if settings.alerting.alert else None
         self.observer = None  # type: Any
         self.use(new_forecaster(name, settings) if forecaster is None else forecaster)
 
     def use(self, forecaster: Any) -> int:
         self.forecaster = forecaster
+        if isinstance(forecaster, Forecaster):
+            forecaster._set_limits(self.settings.alerting.above, self.settings.alerting.below)
         self.encoder = shared_encoder(forecaster.horizon, tuple(self.settings.quantiles))
         self.local_time = LocalTime(self.settings.clock.timezone)
         self.burst_forecast = None  # type: Forecast | None
@@ -121,38 +126,52 @@ class Sensor:
         """Settle the readings that the clock is holding, and close the open window, as no more will come."""
         return self.settle(self.clock.flush())
 
+    def fall_silent(self, last: int, now: int, allowed: int) -> Output:
+        """No reading has come since `last`, which is more than `allowed` before `now`."""
+        return [], [*self.episodes.fall_silent(last, now, allowed)] if self.episodes else []
+
+    def retire(self) -> Output:
+        """Settle all, and close the open alerts, as the sensor is about to be forgotten."""
+        records, others = self.flush()
+        return records, [*others, *self.episodes.abandon()] if self.episodes else others
+
     def relearn(self, settings: SensorSettings) -> tuple["Sensor", Output]:
         """The sensor that goes on under other settings, and what this one still owed."""
         if not has_same_steps(self.settings, settings, self.interval):
             owed = self.flush()
-            return Sensor(self.name, settings, self.about.seq, self.counters), owed
+            sensor = Sensor(self.name, settings, self.about.seq, self.counters)
+            sensor.resume_alerts(self.saved_alerts())
+            return sensor, owed
         horizon = settings.horizon
         if settings.horizon_time is not None and settings.picks_window and self.interval:
             horizon = steps_in(settings.horizon_time, self.interval)
         forecaster = new_forecaster(self.name, settings, horizon)
         sensor = Sensor(self.name, settings, self.about.seq, self.counters, forecaster)
         sensor.resume(self.kinds.save(), msgspec.to_builtins(self.clock.save(), builtin_types=(bytes,)))
+        sensor.resume_alerts(self.saved_alerts())
         return sensor, ([], [])
 
     def settle(self, placed: list[Any]) -> Output:
         """`placed` holds ticks, dead letters, and a mark where the kind of value changed."""
         records = []  # type: list[Record]
-        letters = []  # type: list[DeadLetter]
+        others = []  # type: list[DeadLetter | AlertRecord]
         for item in placed:
             if isinstance(item, Tick):
-                self.advance(item, records)
+                self.advance(item, records, others)
             elif isinstance(item, DeadLetter):
-                letters.append(item)
+                others.append(item)
             else:
                 self.use(new_forecaster(self.name, self.settings, self.forecaster.horizon))
-        return records, letters
+        return records, others
 
-    def advance(self, tick: Tick, records: list[Record]) -> int:
+    def advance(self, tick: Tick, records: list[Record], others: list[Any]) -> int:
         self.describe_step(tick)
         if tick.skipped:
             self.forecaster.skip(tick.skipped)
         self.local_time.tell(self.forecaster, tick.ts, tick.interval)
         if tick.is_repeat and self.burst_forecast is not None:
+            if self.episodes is not None:
+                self.episodes.note(self.about)
             return self.write(tick, self.burst_forecast, records)
         forecast = self.forecaster.update(tick.value)
         if self.has_range:
@@ -162,6 +181,8 @@ class Sensor:
         if correction is not None and (self.corrects_all or correction.material):
             records.append((self.name, self.encoder.correction(self.about, correction)))
             self.counters.corrections += 1
+        if self.episodes is not None:
+            self.episodes.follow(self.about, tick.value, forecast, self.forecaster, others)
         self.write(tick, forecast, records)
         if self.observer is not None:
             self.observer(tick, forecast)
@@ -204,7 +225,7 @@ class Sensor:
     def to_bytes(self) -> bytes:
         shape = (self.forecaster.horizon, tuple(self.settings.quantiles))
         clock = (self.settings.clock.interval, self.clock.save())
-        model = (self.forecaster.to_bytes(), save_forecast(self.burst_forecast))
+        model = (self.forecaster.to_bytes(), save_forecast(self.burst_forecast), self.saved_alerts())
         return pack(SensorSnapshot(self.name, self.about.seq, *shape, self.kinds.save(), *clock, *model))
 
     @staticmethod
@@ -222,13 +243,21 @@ class Sensor:
         try:
             sensor.resume(stored.kinds, stored.clock)
             sensor.burst_forecast = load_forecast(stored.burst_forecast)
+            sensor.resume_alerts(stored.alerts)
         except SnapshotError:
             raise
         except (ValueError, TypeError, LookupError, OverflowError) as error:
-            require(False, f"in the sensor's clock: {error}")
+            require(False, f"in the sensor's clock or alerts: {error}")
         return sensor
 
     def resume(self, kinds: tuple[int, int, int, int], clock: Any) -> None:
         self.kinds.load(kinds)
         self.clock.load(clock, self.name)
         self.local_time.resume(self.clock.last_ts)
+
+    def saved_alerts(self) -> Any:
+        return None if self.episodes is None else self.episodes.save()
+
+    def resume_alerts(self, saved: Any) -> None:
+        if self.episodes is not None and saved is not None:
+            self.episodes.load(saved)

@@ -26,6 +26,7 @@ class SensorSnapshot(msgspec.Struct, array_like=True, forbid_unknown_fields=True
     clock: Any
     forecaster: bytes
     burst_forecast: Any = None
+    alerts: Any = None
 
 
 DECODER = msgspec.msgpack.Decoder(SensorSnapshot)

@@ -5,10 +5,11 @@ from typing import Any
 
 import msgspec
 
+from sigaut_flows.settings.alerts import AlertSettings
 from sigaut_flows.settings.sensor import SensorSettings
 
 # These choose what is written, and teach the model nothing.
-FREE_TO_CHANGE = ("corrections", "output_format", "range")
+FREE_TO_CHANGE = ("corrections", "output_format", "range", *AlertSettings.__struct_fields__)
 
 
 def learning_settings(settings: SensorSettings) -> dict[str, Any]:

@@ -18,6 +18,7 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     input: str | None = None
     output: str = "-"
     dead_letter: str | None = None
+    alerts: str | None = None
     until_end: bool = False
     state: str | None = None
     snapshot_interval: Seconds = 10.0
@@ -36,7 +37,7 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     def __post_init__(self) -> None:
-        for name in ("input", "output", "dead_letter", "state"):
+        for name in ("input", "output", "dead_letter", "alerts", "state"):
             if getattr(self, name) == "":
                 raise UsageError(f"{name} is empty; give it a value or leave it out")
         for name in ("snapshot_interval", "expire_after", "stall_after"):

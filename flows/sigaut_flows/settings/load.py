@@ -90,7 +90,7 @@ def load_settings(
         except ValueError as error:
             raise UsageError(str(error)) from None
 
-    job, sensor = build(JobSettings), _applied(values, SensorSettings())
+    job, sensor = build(JobSettings), _applied({"alert": values.get("alerts") is not None, **values}, SensorSettings())
     step = max(variant.clock.step or 0 for variant in sensor.variants)
     if job.expire_after is not None and job.expire_after < step:
         log.warning(

@@ -30,6 +30,7 @@ PULSE_SECONDS = 0.5
 class StoredReader(msgspec.Struct):
     position: Any = None
     rosters: dict[str, SensorLimit] = {}
+    watches: dict[str, Any] = {}
 
 
 class Intake(FixedPartitionedSource[Batch, bytes]):
@@ -53,6 +54,7 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
         self.worker.status.resumed |= resume_state is not None
         keyer = Keyer(for_part, self.settings, self.worker, stored.rosters, self.partitioned)
+        keyer.load_watches(stored.watches)
         return Reader(self, self.source.build_part(step_id, for_part, stored.position), keyer)
 
 
@@ -62,6 +64,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.worker, self.status, self.backpressure = intake.worker, intake.worker.status, intake.backpressure
         self.exhausted = self.ended = self.snapshot_pending = False
         self.built_at = self.next_call = time.monotonic()
+        self.status.read_at = self.built_at
         self.next_pulse = 0.0
         self.batch_items = min(BATCH_ITEMS, intake.most_items)
 
@@ -102,6 +105,8 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
             return None
         self.next_pulse = now + PULSE_SECONDS if self.worker.count > 1 else float("inf")
         self.status.counts["messages"] += len(messages)
+        if messages:
+            self.status.read_at = now
         batch = self.keyer.key(self.intake.decoder.decode(messages))
         self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * self.keyer.count_sensors()), self.intake.most_items)
         return batch
@@ -135,7 +140,9 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
     def snapshot(self) -> bytes:
         position = self.part.snapshot()
         self.snapshot_pending = self.worker.recovers
-        return seal(StoredReader(position, self.keyer.rosters)) if self.worker.recovers else b""
+        if not self.worker.recovers:
+            return b""
+        return seal(StoredReader(position, self.keyer.rosters, self.keyer.save_watches()))
 
     def close(self) -> None:
         self.intake.idle_sleep.alarms.pop(self.keyer.reader, None)

@@ -1,8 +1,10 @@
 """Deal a batch's readings out to the processes that have their sensors."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_flows.alerts.silence import SilenceWatch, is_watched
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.settings.rule_use import RuleUse
@@ -24,6 +26,8 @@ class Keyer:
         self.limit = job.max_sensors
         self.round_length = None if job.expire_after is None else int(job.expire_after * 1e9) // ROUNDS
         self.batches = 0
+        self.sensor_settings = settings.sensor
+        self.watches: dict[str, SilenceWatch] | None = {} if is_watched(settings.sensor) else None
         self.rules = RuleUse(settings.sensor, worker.status.counts)
         self.rules.note(sensor for admitted in rosters.values() for sensor in admitted.sensors())
 
@@ -33,7 +37,7 @@ class Keyer:
         commands: list[tuple[int, Command]] = []
         refused: list[tuple[int, DeadLetter]] = []
         origin, admitted, spoken = None, SensorLimit(), {}  # type: tuple[str | None, SensorLimit, dict[str, int]]
-        round_length, place = self.round_length, 0
+        round_length, place, watch = self.round_length, 0, None
         for item in self.rules.kept(items):
             place += 1
             if isinstance(item, DeadLetter):
@@ -42,17 +46,23 @@ class Keyer:
             sensor = item.sensor
             if item.origin != origin:
                 origin = item.origin
-                admitted = self._admitted_in(origin)
+                admitted, watch = self._admitted_in(origin), self._watch_of(origin)
                 spoken = admitted.rounds[0]
             if sensor not in spoken and not admitted.admit(sensor, item.ts, self.limit):
                 refused.append((place, self._over_limit(item)))
                 continue
             readings.append(item)
             places.append(place)
+            if watch is not None and (overdue := watch.hear(sensor, item.ts)):
+                for silent, times in overdue:
+                    place += 1
+                    commands.append((place, Command(silent, "silent", times)))
             if round_length is not None and item.ts - spoken[sensor] >= round_length:
                 for idle in admitted.advance(sensor, item.ts, round_length):
                     place += 1
                     commands.append((place, Command(idle, "expire", (item.origin if self.partitioned else "",))))
+                    if watch is not None:
+                        watch.forget(idle)
                 spoken = admitted.rounds[0]
         return self._batch(readings, places, commands, refused)
 
@@ -101,6 +111,20 @@ class Keyer:
         if name not in self.rosters:
             self.rosters[name] = SensorLimit()
         return self.rosters[name]
+
+    def _watch_of(self, origin: str) -> SilenceWatch | None:
+        name = origin if self.partitioned else ""
+        if self.watches is not None and name not in self.watches:
+            self.watches[name] = SilenceWatch(self.sensor_settings)
+        return None if self.watches is None else self.watches[name]
+
+    def save_watches(self) -> dict[str, Any]:
+        return {name: watch.save() for name, watch in (self.watches or {}).items()}
+
+    def load_watches(self, saved: dict[str, Any]) -> None:
+        for name, rhythms in saved.items():
+            if (watch := self._watch_of(name)) is not None:
+                watch.load(rhythms)
 
     def _over_limit(self, reading: Reading) -> DeadLetter:
         detail = (

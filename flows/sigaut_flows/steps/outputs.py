@@ -4,6 +4,7 @@ import bytewax.operators as op
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.records.alerts import encode_alert
 from sigaut_connectors.records.dead_letters import encode_dead_letter, identify_dead_letter
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
@@ -22,6 +23,7 @@ STREAMS = (
         shorten=encode_dead_letter,
         identify=identify_dead_letter,
     ),
+    OutputStream("alerts", "alerts", "alerts", "alert_places", encode=encode_alert),
 )
 
 

@@ -84,6 +84,8 @@ class SensorSlot:
         assert self.sensor is not None
         if command.name == "flush":
             return self.sensor.flush()
+        if command.name == "silent":
+            return self.sensor.fall_silent(*map(int, command.args))
         raise SnapshotError(f"it has the unknown command {command.name!r}; upgrade sigaut")
 
     def _expire(self, origin: int | str = "") -> Output:
@@ -93,7 +95,7 @@ class SensorSlot:
         assert self.sensor is not None
         if origin not in ("", stored.origin) and not stored.reset:  # it has only moved to another partition
             return self.load()
-        owed = self.sensor.flush()
+        owed = self.sensor.retire()
         if not stored.reset:
             self.context.expiry_warnings.note(self.sensor)
         stored.next_seq, stored.held, stored.settings, stored.reset = self.sensor.next_seq, 0, None, False

@@ -5,9 +5,10 @@ from math import nan
 from typing import Any, NamedTuple
 
 from sigaut_connectors.messages import Reading
+from sigaut_connectors.records.shapes import AlertRecord
 from sigaut_core import Forecast
 from sigaut_core.base.readings import CLASS, MISSING, NUMBER, plain_reading
-from sigaut_flows.sensors.sensor import Sensor
+from sigaut_flows.sensors.sensor import Output, Sensor
 from sigaut_flows.sensors.tick import Tick
 from sigaut_flows.settings.sensor import SensorSettings
 from sigaut_flows.tools.backtest.classes import ClassScorer
@@ -46,16 +47,23 @@ class Trial:
         self.sensor = Sensor(name, self.settings)
         self.sensor.observer = self._observe
         self.refused: Counter[str] = Counter()
+        self.alerts: list[AlertRecord] = []
         self.instant = self.corrections = self.readings = 0
         self._begin(MISSING)
 
     def feed(self, reading: Reading) -> None:
         self.readings += 1
-        for letter in self.sensor.feed((reading,))[1]:
-            self.refused[letter.reason] += 1
+        self.note(self.sensor.feed((reading,)))
+
+    def note(self, output: Output) -> None:
+        for other in output[1]:
+            if isinstance(other, AlertRecord):
+                self.alerts.append(other)
+            else:
+                self.refused[other.reason] += 1
 
     def finish(self) -> list[Result]:
-        self.refused.update(letter.reason for letter in self.sensor.flush()[1])
+        self.note(self.sensor.flush())
         sensor, model = self.sensor, self.sensor.forecaster.describe()
         readings = self.readings - self.refused.total()
         if self.kind == CLASS:
