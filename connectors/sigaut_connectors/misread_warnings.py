@@ -69,8 +69,8 @@ def times_as_sensors(readings: Sequence[Reading]) -> Iterator[str]:
     names = {reading.sensor for reading in readings}
     if len(names) < 4 or any((reading.ts - readings[0].ts + HOUR) % (24 * HOUR) > 2 * HOUR for reading in readings):
         return
-    numbers = {step for name in names for step in name.split(".") if step.isdecimal()}
-    counts = len(numbers) in (24, 48, 96) and max(map(int, numbers)) <= len(numbers)
+    numbers = {int(digits) for name in names for digits in re.findall(r"\d{1,4}", name)[:1]}
+    counts = len(numbers) == len(names) in (24, 48, 96) and max(numbers) <= len(numbers)
     is_daily = len({(reading.ts - readings[0].ts) % HOUR for reading in readings}) == 1
     if is_daily and (counts or all(map(CLOCK.search, names))):
         yield f"sensors such as {readings[0].sensor!r} may be times of day; if so, give --time DATE+TIME"

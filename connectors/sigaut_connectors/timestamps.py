@@ -42,7 +42,7 @@ def unfold(ts: int, fold: int, last_ts: int, interval: int) -> int:
     return ts + fold if interval == 0 or expected - ts >= fold // 2 else ts
 
 
-def counted_in_ticks(number: int) -> str | None:
+def counted_in_ticks(number: float) -> str | None:
     """The unit of 100 ns, if there is one, in which the number is a time between 2005 and 2040."""
     units = (unit for unit in ("ticks", "filetime") if 1.1e9 < number / 1e7 - ORIGINS[unit] < 2.2e9)
     return next(units, None)

@@ -73,6 +73,8 @@ class Lists:
             for each, name in zip(series, self.names, strict=True)
         ]
         self.summary = f"readings in the lists {listed(self.names)}"
+        if sum(map(bool, self.starts)) == 1:  # the others hold no readings, so this one needs no name of its own
+            self.names = [parser.key.decode()] * len(series)
 
     def decoded(self, series: Series, name: str, items: list[tuple[int, msgspec.Raw]]) -> list[Reading | DeadLetter]:
         """The list's name is each message's key, and so the sensor of one that names none."""

@@ -6,8 +6,10 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
+from sigaut_connectors.tables.am_pm import in_english
 from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME
 
+LONGEST_PERIOD = 100
 ORDERS = ("dmy", "mdy", "ymd")
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese; any start of three letters or more will do.
@@ -35,54 +37,29 @@ MONTHS = {
 WEEKDAY_NAMES = "monday tuesday wednesday thursday friday saturday sunday"
 WEEKDAYS = {name for day in WEEKDAY_NAMES.split() for name in (day, day[:3])}
 
-# Words for AM and PM, a pair for each language, by whether they come after the time or before it.
-HALVES_AFTER = (
-    "dop. odp.|dop. pop.|vorm. nachm.|vm. nm.|π.μ. μ.μ.|πμ μμ|fm em|ap. ip.|f.h. e.h.|p.d. m.d.|PD MD|PG PTG|SA CH|"
-    "ÖÖ ÖS|дп пп|ДП ПП|претпл. попл.|priešpiet popiet|ص م|ق.ظ ب.ظ|पूर्वाह्न अपराह्न|ก่อนเที่ยง หลังเที่ยง|"
-    "上午 下午|午前 午後|오전 오후"
-)
-HALVES_BEFORE = "上午 下午|午前 午後|오전 오후|de. du.|ap. ip.|ÖÖ ÖS|priekšp. pēcp.|AM PM"
-HALVES = {
-    word.rstrip("."): half
-    for pair in f"{HALVES_AFTER}|{HALVES_BEFORE}".split("|")
-    for word, half in zip(pair.split(), ("AM", "PM"), strict=True)
-}
-
-
-def any_of(words: str) -> str:
-    """A last dot may be left out, but not where that leaves the Spanish "de"."""
-    return "|".join(re.escape(word) + "?" * (word.endswith(".") and word != "de.") for word in re.split("[| ]", words))
-
-
-TWELVE_HOURS = r"(?P<clock>(?<![\d:.])[01]?\d[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?)"
-HALF_BEFORE = re.compile(
-    rf"(?<![A-Za-z])(?<!:\d\d)(?<!:\d\d )(?P<word>{any_of(HALVES_BEFORE)}) ?{TWELVE_HOURS}(?![\d.])"
-)
-HALF_AFTER = re.compile(rf"{TWELVE_HOURS} ?(?P<word>{any_of(HALVES_AFTER)})(?![\w.])")
-LETTER = re.compile(r"[^\W\d]")
-ASIAN_CLOCK = re.compile(r"(\d\d?)[时時시点] ?(\d\d?)[分분](?: ?(\d\d?)[秒초])?")
 # An unknown abbreviation is taken for a zone too, so that it is refused by name and not passed over.
-ZONE = rf"{IANA_NAME}|{'|'.join(ABBREVIATIONS)}|(?-i:(?!SAT|OCT|SEPT|L[SD]?T)[A-Z]{{2,4}}T)"
-AFTER_CLOCK = (
-    r"\s*(?:(?P<half>[ap])(?:\.?\s?m\b\.?|$)|(?:Uhr|uur|hrs?|hs?|hours|ч|L[SD]?T|local(?: time)?)\b\.?)?\s*"
-    rf"(?:\(?(?:UTC|GMT)?(?P<offset>[+-]\d\d?(?::?\d\d)?)\b\)?(?: \(.*\)| [A-Z]{{3,4}}$)?|\(?(?P<zone>{ZONE})\b\)?)?"
-)
+ZONE = rf"(?-i:{IANA_NAME}|(?!SAT|OCT|SEPT|L[SD]?T)[A-Z]{{2,4}}T(?!/))|{'|'.join(ABBREVIATIONS)}"
+HALF = r"\s*(?:(?P<half>[ap])(?:\.?\s?m\b\.?|$)|(?:Uhr|uur|hrs?|hs?|hours|ч|L[SD]?T|local(?: time)?)\b\.?)?\s*"
+OFFSET = r"\(?(?:UTC|GMT)?(?P<offset>[+-]\d\d?(?::?\d\d)?)\b\)?(?: \(.*\)| [A-Z]{3,4}$)?"
+AFTER_CLOCK = re.compile(rf"{HALF}(?:$|{OFFSET}|\(?(?P<zone>{ZONE})\b\)?)?", re.IGNORECASE)
 CLOCKS = [
-    re.compile(pattern + AFTER_CLOCK, re.IGNORECASE)
+    re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        r"(?<!\d)(?P<hour>[0-2]?\d)[:h](?P<minute>\d\d?)(?:[:m](?P<second>\d\d?)s?(?:[.,:](?P<part>\d+))?)?",
+        r"(?<!\d)(?P<hour>[0-2]?\d)[:hu](?P<minute>\d\d?)(?:[:m](?P<second>\d\d?)s?(?:[.,:](?P<part>\d+))?)?",
         r"(?<=\d[ _T])(?P<hour>\d\d?)[.-](?P<minute>\d\d)(?:[.-](?P<second>\d\d)(?:[.,](?P<part>\d+))?)?(?![\d.-])",
         r"(?<=\d{8}[ _T:-])(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)?(?:\.(?P<part>\d+))?",
         r"(?<=\s)(?P<hour>\d\d?)(?=\s*[ap]m\b)",
     )
 ]
 DURATION = re.compile(r"(\d{1,5}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")  # its hours may go past 24
-UNTIL = re.compile(r" (?:-+|to|until|till|through|bis|tot|til|do|à|au|a|al|até|hasta) | ?[\u2013\u2014~] ?|/|-", re.I)
+UNTIL = re.compile(
+    r" (?:-+|to|until|till?|through|bis|tot|do|à|au?|al|até|hasta) | ?(?:[\u2013\u2014~→]|\.\.|->) ?|/|-", re.I
+)
+FROM = re.compile(r"^(?:from|vo[nm]|van|du|del?|dal|od) ", re.IGNORECASE)
 ENDS_IN_CLOCK = re.compile(r"\d[:h]\d\d(?:[\d:.]*(?:[+-]\d\d(?::?\d\d)?)?)(?: ?\(?[A-Za-z.]{1,5}\)?){0,2}$")
 DASHED_PERIOD = re.compile(r"(?<![\d:])(\d\d?:\d\d)(?::\d\d)? ?-(\d\d?:\d\d)(?::\d\d)?$")  # or a time and its offset
 LONG_PERIOD = re.compile(r"([12]\d{3})[- ]?([QMW])(\d\d?)(?:-([1-7]))?")
 LONG_PERIOD_FIRST = re.compile(r"^(?:([QW])(\d\d?)[-/ ]|(\d\d)/)([12]\d{3})$")
-MAY_BE_PERIOD = re.compile(r"/P|\d[:h]\d\d.*[^\d:.].*\d[:h]\d\d|(?:\d+\D+){5}\d+$(?<!:\d\d)|\d{4}\D.*\d{4}")
 BEFORE_CLOCK = re.compile(r"(?<=\d)[Tt]$|[_,;:@ -]{1,4}$")
 NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.])\s?(\d\d?)\2\s?(\d{1,4})\.?")
 YEAR_FIRST = re.compile(r"([12]\d{3})(?:(\d\d)(\d\d)|-(\d\d)()|[年년] ?(\d\d?)[月월] ?(\d\d?)[日일])")
@@ -98,35 +75,31 @@ class Stamp(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def split_stamp(text: str) -> Stamp:
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)
-        text = ASIAN_CLOCK.sub(lambda found: ":".join(part.zfill(2) for part in found.groups("0")), text)
-    text = period_start(text)
-    if LETTER.search(text):
-        text = HALF_AFTER.sub(in_english, HALF_BEFORE.sub(in_english, text))
+    if text.isascii():
+        stamp = split_at_clock(text)
+        if not stamp.date or readings_of(stamp.date):
+            return stamp
+    text = period_start(unicodedata.normalize("NFKC", text))
+    return split_at_clock(in_english(text) if any(map(str.isalpha, text)) else text)
+
+
+def split_at_clock(text: str) -> Stamp:
     for pattern in CLOCKS:
-        if found := pattern.search(text):
-            rest = f"{BEFORE_CLOCK.sub('', text[: found.start()])} {text[found.end() :].lstrip(', -')}"
-            return Stamp(rest.strip(), iso_clock(found.groupdict("")))
+        if (found := pattern.search(text)) and (after := AFTER_CLOCK.match(text, found.end())):
+            rest = f"{BEFORE_CLOCK.sub('', text[: found.start()])} {text[after.end() :].lstrip(', -')}"
+            return Stamp(rest.strip(), iso_clock(found.groupdict("") | after.groupdict("")))
     return Stamp(text, "")
-
-
-def in_english(found: re.Match[str]) -> str:
-    clock = re.sub(r"^(\d+)\.(\d\d)(?:\.(\d\d))?", lambda parts: ":".join(parts.groups("00")), found["clock"])
-    return f" {clock} {HALVES[found['word'].rstrip('.')]}"
 
 
 def period_start(text: str) -> str:
     """The first of two times or dates, if it is a period."""
-    if len(text) < 11 or not MAY_BE_PERIOD.search(text):
-        return text
-    for mark in UNTIL.finditer(text):
-        start, end = text[: mark.start()], text[mark.end() :]
+    for mark in UNTIL.finditer(text[:LONGEST_PERIOD]):
+        start, end = FROM.sub("", text[: mark.start()]), text[mark.end() :]
         is_duration = mark[0] == "/" and bool(re.fullmatch(r"P[\dT]\w+", end))
         if ENDS_IN_CLOCK.search(start):
             # After a bare dash, a time of day alone may as well be an offset from UTC.
-            if is_duration or (ENDS_IN_CLOCK.search(end) and (mark[0] != "-" or readings_of(split_stamp(end).date))):
-                return start + ("" if split_stamp(start).clock[-1:].isalpha() else shared_zone(end))
+            if is_duration or (ENDS_IN_CLOCK.search(end) and (mark[0] != "-" or readings_of(split_at_clock(end).date))):
+                return start + ("" if split_at_clock(start).clock[-1:].isalpha() else shared_zone(end))
         elif readings_of(start) and (is_duration or readings_of(end)):
             return start
     return text

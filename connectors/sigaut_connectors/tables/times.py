@@ -17,6 +17,7 @@ PERIODS_A_DAY = (24, 48, 96, 144, 288)
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 COMPACT = re.compile(r"((?:19|20)\d{6})(\d\d)?(\d\d)?(\d\d)?")
 PERIOD_END = re.compile(r" ?-[\d:]+$")
+HOUR_LABEL = re.compile(r"(?:HE|Hr?|Hour)? ?([0-2]?\d) ?h?(?: ?[-\u2013] ?[0-2]?\d ?h?)?(?: Uhr)?", re.IGNORECASE)
 SIX_DIGITS = re.compile(r"^(\d\d)(\d\d)(\d\d)$")
 
 ClockForm = Literal["text", "hours", "hhmm", "hhmmss", "days"]
@@ -38,6 +39,7 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
     clock: tuple[int, ...] = ()  # a time of day and perhaps AM or PM; or else hour, minute and second
     zone: int | None = None
     count: Count | None = None
+    is_elapsed: bool = False  # the header's times count on from midnight, whatever the wall clock does
     has_periods: bool = False  # so that 10:00-11:00 is an hour, and not a time with an offset from UTC
     form: Literal["text", "number", "compact", "months"] = "text"  # of a single date column
     clock_form: ClockForm = "text"
@@ -80,11 +82,12 @@ class TimeColumns(msgspec.Struct, frozen=True, kw_only=True):
     def time_of_day(self, cells: list[str]) -> str:
         if self.clock_form == "text":
             text = self.without_end(" ".join(cells))
+            text = f"{hour[1]}:00" if (hour := HOUR_LABEL.fullmatch(text)) else text
             is_too_long = (duration := DURATION.fullmatch(text)) and int(duration[1]) > 24
             rest, clock = ("", "") if is_too_long else split_stamp(text if ":" in text else f"0 {text}")
             # A word that is passed over might have meant "afternoon".
             if clock and (word := WORD.search(rest)) and not readings_of(rest) and word[0].lower() not in WEEKDAYS:
-                raise TimeError(f"{word[0][:40]!r} in the time {text[:80]!r} is not known; export 24-hour times")
+                raise TimeError(f"{word[0][:40]!r} in the time {text[:80]!r} is no known zone, AM or PM; take it out")
         else:
             clock = numeric_clock(cells, self.clock_form)
         if not clock:
@@ -126,7 +129,9 @@ class TimeReader:
         return ts
 
     def on_day(self, cells: Sequence[str], seconds: int) -> int:
-        """The time when a wall clock shows so many seconds since the row's date began."""
+        """The time so many seconds after the row's date began."""
+        if self.columns.is_elapsed:
+            return self.whole(cells) + seconds * SECOND
         days, seconds = divmod(seconds, DAY_SECONDS)
         day = self.day(self.columns.stamp(cells).date, cells)
         clock = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"

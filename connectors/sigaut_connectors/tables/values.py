@@ -24,6 +24,7 @@ from sigaut_connectors.tables.units import COUNTS, convert
 from sigaut_connectors.text.encoding import ADVICE, UNKNOWN
 
 CELLS_TO_JUDGE = 200
+MOST_CODES = 8
 DECIMALS = re.compile(r"\d[.,]\d")
 HEX = re.compile(r"(?:0[xX])?[\dA-Fa-f]{1,16}", re.ASCII)
 NOT_FINITE = frozenset({"inf", "-inf", "+inf", "infinity", "-infinity", "∞", "-∞"})
@@ -89,19 +90,22 @@ def is_word(cell: str) -> bool:
 
 
 def is_bare_hex(cells: Sequence[str]) -> bool:
-    """Such as 00FA and 0102. A few codes such as A1 and B2 are classes, and one stray 1A is a bad cell."""
+    """Such as 00FA and 0102. A few codes such as 1A and 2B are classes, and one stray 1A is a bad cell."""
     if len({len(cell) for cell in cells}) != 1 or len(cells[0]) % 2 or not all(map(HEX.fullmatch, cells)):
         return False
     lettered = {cell for cell in cells if not is_number(cell)}
     has_digits_first = any(cell[0].isdigit() for cell in cells)
-    return has_digits_first and len(lettered) > max(1, len(set(cells)) / 10) and len(set(cells)) > 3
+    is_varied = len(set(cells)) > (MOST_CODES if len(cells[0]) == 2 else min(MOST_CODES, max(3, len(cells) / 3)))
+    return has_digits_first and is_varied and len(lettered) > max(1, len(set(cells)) / 10)
 
 
 def find_style(cells: Sequence[str], markers: Markers, mark: str | None) -> Style:
     cells = [cell for cell in cells if cell not in markers and not cell.startswith("#")]
     cells = cells[:: len(cells) // CELLS_TO_JUDGE + 1]
     kind = usual_kind(cell for cell in cells if cell.lower() not in NOT_FINITE)
-    if cells and 2 * sum(cell[1:2] in ("x", "X") and bool(HEX.fullmatch(cell)) for cell in cells) > len(cells):
+    in_hex = [cell for cell in cells if cell[1:2] in ("x", "X") and HEX.fullmatch(cell)]
+    # A few that keep coming back are codes, as of faults.
+    if 2 * len(in_hex) > len(cells) and len(set(in_hex)) > min(MOST_CODES, len(in_hex) / 3):
         return Style(kind=Kind.NUMBER, mark=mark)
     if is_bare_hex(cells):
         return Style(kind=Kind.NUMBER, mark=mark, is_hex=True)

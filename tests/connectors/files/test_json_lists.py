@@ -40,6 +40,11 @@ def test_each_list_is_a_sensor_whatever_the_size(tmp_path, monkeypatch, document
     assert series(tmp_path, document, indent=1, max_bytes=200) == expected
 
 
+def test_the_only_list_of_readings_is_named_after_the_file(tmp_path):
+    found = read(tmp_path, json.dumps({"data": WARM[:2], "alarms": [{"ts": 0, "text": "low"}]}), "well.json")
+    assert [item[0] for item in found] == ["well", "well", "bad_value"]
+
+
 def test_a_bad_item_is_a_dead_letter_with_its_line(tmp_path):
     document = {"t": [*WARM[:2], {"ts": "noon", "value": 1}, 7], "rh": [{"ts": 0, "value": float("nan")}]}
     found = read(tmp_path, json.dumps(document, indent=1), "log.json")

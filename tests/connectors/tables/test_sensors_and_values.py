@@ -70,6 +70,15 @@ def test_numbered_devices_in_no_order(tmp_path, name):
     assert sensors(tmp_path, content) == ["17", "3"]
 
 
+def test_numbers_under_any_name_that_come_in_rounds_with_their_own_levels(tmp_path):
+    def rounds(level):
+        rows = (f"{START + 60 * row + k},{k},{level * k + row}.5\n" for row in range(9) for k in (1, 2, 3))
+        return sensors(tmp_path, "ts,x,temp\n" + "".join(rows))
+
+    assert rounds(level=50) == ["1", "2", "3"]
+    assert rounds(level=0) == ["temp", "x"]
+
+
 def test_identifiers_are_not_forecast_and_the_rest_keep_their_names(tmp_path):
     rows = "".join(f"{START + row},{row // 10},192,{row}.5\n" for row in range(30))
     assert sensors(tmp_path, "ts,batch_id,StatusCode,temp\n" + rows) == ["temp"]
@@ -107,7 +116,8 @@ def test_states_and_numbers_share_a_column_in_ragged_rows(tmp_path, switches):
         (["0x1A", "0x1B", "0xFF", "", "0x0"], [26, 27, 255, None, 0]),
         (["0x10", "17", "18"], [16, 17, 18]),
         (["00FA", "00FE", "0102", "01E2"], [250, 254, 258, 482]),
-        (["A1", "B2", "C3", "D4"], ["A1", "B2", "C3", "D4"]),
+        (["1A", "1B", "2A", "2B"], ["1A", "1B", "2A", "2B"]),
+        (["0x00", "0x04"] * 3, ["0x00", "0x04"] * 3),
         (["10", "11", "1A", "12", "13"], [10, 11, "bad_value", 12, 13]),
     ],
 )

@@ -56,7 +56,7 @@ def test_local_words_in_a_column_of_their_own(tmp_path):
 
 @pytest.mark.parametrize("time", [None, "1+2"])
 def test_an_unknown_word_is_neither_passed_over_nor_a_sensor(tmp_path, time):
-    with pytest.raises(UsageError, match="'xm' in the time '11:00 xm' is not known"):
+    with pytest.raises(UsageError, match="'xm' in the time '11:00 xm' is no known"):
         read(tmp_path, table("date;time", *(f"2026-03-14;11:{minute}0 xm" for minute in range(5))), time=time)
 
 
@@ -72,6 +72,7 @@ def test_an_unknown_word_is_neither_passed_over_nor_a_sensor(tmp_path, time):
         ("when", "2026-03-14 23:00-00:00", "2026-03-15 00:00-01:00"),
         ("when", "2026-03-14T23:00:00Z/PT1H", "2026-03-15T01:00:00+01:00/PT1H"),
         ("when", "15/03/2026 00:00:00 (CET) - 15/03/2026 01:00:00 (CET)", "15/03/2026 01:00 - 02:00 CET"),
+        ("when", "from 2026-03-14 23:00 until 2026-03-15 00:00", "2026-03-15T00:00Z..2026-03-15T01:00Z"),
         ("when", "23:00 - 14.03.2026", "00:00 - 15.03.2026"),
         ("when", "14.03.2026 - 23:00", "15.03.2026 - 00:00"),
         ("date;time", "2026-03-14;23:00-00:00", "2026-03-15;00:00-01:00"),
@@ -200,6 +201,9 @@ HALF_HOURS = [f"{step // 2}:{step % 2 * 30:02}" for step in range(48)]
         ([f"H{hour}" for hour in range(1, 25)], 0, 60),
         ([f"Hour {hour}" for hour in range(24)], 0, 60),
         ([f"{hour:02}-{hour + 1:02} Uhr" for hour in range(24)], 0, 60),
+        ([f"HE{hour}" for hour in range(1, 25)], 0, 60),
+        ([f"{hour:02}.00" for hour in range(24)], 0, 60),
+        ([name.replace(":", "").zfill(4) for name in HALF_HOURS], 0, 30),
         ([f"hh_{step}" for step in range(48)], 0, 30),
     ],
     ids=lambda value: value[0] if isinstance(value, list) else None,
@@ -230,6 +234,28 @@ def test_the_day_that_lacks_an_hour(tmp_path):
     assert read(tmp_path, content, timezone="Europe/Paris")[26] == ("bad_time", 3)
     found = items(tmp_path, content.replace("29.003", ""), timezone="Europe/Paris")
     assert [item.ts - found[0].ts for item in found] == [hour * 3600 * 10**9 for hour in range(47)]
+
+
+def test_a_column_to_spare_for_the_day_of_25_hours(tmp_path):
+    content = day_rows([f"H{hour}" for hour in range(1, 26)], [24, 25]).replace("/03/", "/10/").replace("24.025", "")
+    found = items(tmp_path, content, timezone="Europe/Madrid")
+    assert [item.ts - found[0].ts for item in found] == [hour * 3600 * 10**9 for hour in range(49)]
+
+
+@pytest.mark.parametrize("form", ["{0}h", "{0:02}-{1:02}", "HE{0:02}", "Hour {0}", "{0} - {1} Uhr", "{0:02}u00", "{2}"])
+def test_hours_with_a_label_are_no_sensors(tmp_path, form):
+    rows = [f"2026-03-14;{form.format(hour, hour + 1, f'{hour - 12} PM')}" for hour in (21, 22, 23)]
+    assert times(tmp_path, "date;hour", *rows)[-1] == A
+
+
+def test_dates_across_the_columns_are_explained(tmp_path):
+    with pytest.raises(UsageError, match="line 1 has dates across its columns"):
+        read(tmp_path, "Year,Jan,Feb,Mar,Apr\n2025,1,2,3,4\n2026,5,6,7,8\n")
+
+
+def test_a_column_of_unknown_zones_is_pointed_out(tmp_path, caplog):
+    assert times(tmp_path, "when;Time Zone", f"{A};W. Europe Standard Time") == [A]
+    assert "'W. Europe Standard Time' is not known; give --timezone" in caplog.text
 
 
 def test_columns_that_are_only_numbered_stay_sensors_until_told(tmp_path, caplog):

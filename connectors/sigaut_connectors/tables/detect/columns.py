@@ -9,13 +9,16 @@ from sigaut_connectors.tables import usual_names as usual
 from sigaut_connectors.tables.cell_kinds import Kind, kind_of
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.detect.interleaving import Excerpt, polled_column
+from sigaut_connectors.tables.detect.time_format import is_epoch
+from sigaut_connectors.tables.numbers import is_number
 from sigaut_connectors.tables.times import TimeColumns
 
 MAX_KEY_COLUMNS = 3
+OTHER_TIME = re.compile(r"(?i)(^|[ _])(ts|at|start|end|created|updated|received)$")
 NOTES = re.compile(r"(note|comment|remark)s?|bemerkung(en)?")
 WORDED_PERIOD = re.compile(r":\d\d.* [a-z]{2,7} .*:\d\d")
 CODES = re.compile(
-    r".*(integrity|(quality|status|error|result)code)|(opc|data)quality|imei|iccid|(dev)?eui|sn|firmware"
+    r".*(integrity|(quality|status|error|result)code)|(opc|data)quality|imei|iccid|(dev)?eui|sn|firmware|validity|utcoffset"
 )
 QUALITY = re.compile(r"(.*[ _.])?(cd|qc|flags?|quality|qual|attributes)|qn(_\d)?", re.IGNORECASE)
 
@@ -115,7 +118,7 @@ def find_values(table: Table, free: list[int]) -> list[int]:
     """The column called "value", else every one that measures something, else the only one of text."""
     named = usual.best_named(table.names, free, usual.VALUE)
     measured = [column for column in table.of_kind(Kind.NUMBER, Kind.BOOLEAN, Kind.EMPTY) if column in free]
-    if named is not None and named not in measured and Kind.NUMBER in map(kind_of, table.cells(named)):
+    if named is not None and named not in measured and sum(map(is_number, table.cells(named))) > 2:
         measured = sorted([*measured, named])  # the states of switches among the readings of thermometers
     measured = [column for column in measured if not is_bookkeeping(table, column)]
     filled = [column for column in measured if table.kinds[column] is not Kind.EMPTY]
@@ -140,9 +143,10 @@ def without_notes(table: Table, time: TimeColumns, free: list[int]) -> list[int]
 
 
 def without_codes(table: Table, values: list[int]) -> list[int]:
-    """Identifiers and status codes are numbers, but measure nothing."""
+    """Identifiers, status codes and second times are numbers, but measure nothing."""
     names = {column: table.names[column] for column in values if is_whole(table, column)}
     codes = [each for each, name in names.items() if usual.is_identifier(name) or CODES.fullmatch(usual.plain(name))]
+    codes += [each for each in values if OTHER_TIME.search(table.names[each]) and is_epoch(table, each)]
     kept = [column for column in values if column not in codes]
     return kept if any(table.kinds[column] is not Kind.EMPTY for column in kept) else values
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from sigaut_connectors.errors import UsageError
@@ -14,7 +15,7 @@ from sigaut_connectors.tables.usual_names import CLOCK, PERIOD, plain
 FEWEST_TIMES = 4
 IN_HEADER = "+header"  # after the date's column in --time
 PERIOD_END = re.compile(r"(?<=\d:\d\d) ?(?:[-\u2013]|to|bis) ?\d\d?:\d\d(?::\d\d)?")
-NUMBERED = re.compile(r"(\D*)(\d{1,3})(?: ?- ?\d{1,2})?(\D*)")
+NUMBERED = re.compile(r"(\D*)(\d\d?\.\d\d|\d{1,4})(?: ?- ?\d{1,2})?(\D*)")
 TIME_WORDS = frozenset({*CLOCK.split(), *PERIOD.split(), "h", "uhr"})
 
 
@@ -48,17 +49,28 @@ def clock_slots(table: Table, columns: list[int]) -> dict[int, Slot]:
 
 
 def numbered_slots(table: Table, columns: list[int]) -> tuple[dict[int, Slot], bool]:
-    """The columns numbered through a day, as H1 to H24 are; and whether their names say that they are times."""
+    """The columns numbered through a day, as H1 to H24 or 0000 to 2330; and whether that shows them to be times."""
     series: defaultdict[str, dict[int, int]] = defaultdict(dict)
     for column in columns:
         if found := NUMBERED.fullmatch(table.names[column]):
-            series[plain(found[1] + found[3])][column] = int(found[2])
+            series[plain(found[1] + found[3])][column] = int(found[2].replace(".", ""))
     for word, numbers in series.items():
-        first = min(numbers.values())
-        if len(numbers) in PERIODS_A_DAY and first <= 1 and max(numbers.values()) - first == len(numbers) - 1:
-            step = DAY_SECONDS // len(numbers)
-            return {column: Slot("", (number - first) * step) for column, number in numbers.items()}, word in TIME_WORDS
+        # There may be columns to spare for the day that has 25 hours.
+        periods = next((each for each in PERIODS_A_DAY if len(numbers) in (each, each * 25 // 24)), 1)
+        step, written = DAY_SECONDS // periods, list(numbers.values())
+        as_clock = [number // 100 * 3600 + number % 100 * 60 for number in written]
+        if periods > 1 and written[0] <= 1 and written == list(range(written[0], written[0] + len(written))):
+            return {column: Slot("", place * step) for place, column in enumerate(numbers)}, word in TIME_WORDS
+        if periods > 1 and as_clock[0] <= step and {(b - a) % DAY_SECONDS for a, b in pairwise(as_clock)} == {step}:
+            return {column: Slot("", as_clock[0] + place * step) for place, column in enumerate(numbers)}, True
     return {}, False
+
+
+def has_spare_hour(slots: dict[int, Slot]) -> bool:
+    """Whether the columns run evenly through 25 hours, and so count the hours that pass, not those of a wall clock."""
+    seconds = [slot.seconds for slot in slots.values()]
+    steps = {after - before for before, after in pairwise(seconds)}
+    return len(steps) == 1 and seconds[0] == 0 and len(seconds) * min(steps) == DAY_SECONDS + 3600
 
 
 def find_slots(table: Table, time: TimeColumns, free: list[int], is_told: bool) -> tuple[dict[int, Slot], list[str]]:

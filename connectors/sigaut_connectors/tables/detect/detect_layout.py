@@ -18,10 +18,10 @@ from sigaut_connectors.tables.detect.columns import (
     without_codes,
     without_notes,
 )
-from sigaut_connectors.tables.detect.day_rows import IN_HEADER, Slot, find_slots
+from sigaut_connectors.tables.detect.day_rows import IN_HEADER, Slot, find_slots, has_spare_hour
 from sigaut_connectors.tables.detect.explain import is_utf8, summary, time_notes, value_notes
 from sigaut_connectors.tables.detect.header import Table, find_table
-from sigaut_connectors.tables.detect.interleaving import Excerpt, merged_rows, runs_of
+from sigaut_connectors.tables.detect.interleaving import Excerpt, merged_rows, polled_code, runs_of
 from sigaut_connectors.tables.detect.time_columns import check_one_clock, check_times, find_time
 from sigaut_connectors.tables.detect.time_format import with_order
 from sigaut_connectors.tables.detect.value_columns import (
@@ -131,6 +131,7 @@ def assign_roles(table: Table, input: InputSettings, settings: TableSettings, al
     check_times(table, time)
     free = [column for column in free if column not in time.columns]
     slots, doubts = find_slots(table, time, chosen * is_in_header if chosen else free, is_in_header)
+    time = replace(time, is_elapsed=has_spare_hour(slots))
     free = [column for column in free if column not in slots]
 
     may_be_named = not sensor and bool(len(free) > 1 or chosen or slots)
@@ -138,6 +139,8 @@ def assign_roles(table: Table, input: InputSettings, settings: TableSettings, al
     excerpt = Excerpt(table, all_rows(True) if has_labels else (), time)
     if may_be_named:
         sensor = find_sensor(excerpt, free, time.columns, bool(settings.sensor_name))
+    if may_be_named and not (sensor or settings.sensor_name):
+        sensor = polled_code(table, time, free, chosen)
     free = [column for column in free if column not in sensor]
 
     measured = sorted(slots) or find_values(table, without_notes(table, time, sorted((*free, *chosen))))

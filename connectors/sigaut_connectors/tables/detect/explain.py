@@ -12,7 +12,7 @@ from sigaut_connectors.tables.dates import readings_of, split_stamp
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.layout import ValueColumn, sensor_key
 from sigaut_connectors.tables.times import TimeColumns, TimeReader
-from sigaut_connectors.tables.usual_names import MAYBE_SENSOR, SENSOR, plain
+from sigaut_connectors.tables.usual_names import MAYBE_SENSOR, SENSOR, best_named, plain
 from sigaut_connectors.timestamps import TimeError
 from sigaut_connectors.zones import IANA_NAME
 
@@ -57,6 +57,11 @@ def time_notes(table: Table, time: TimeColumns, declared_order: str | None) -> I
         zone = above[1] or above[0]
         if is_local(time, table.rows[0].cells, zone):
             yield f"its times are read as UTC, though it names {zone}; if they are local, give --timezone {zone}"
+    zones = best_named(table.names, range(len(table.names)), "tz timezone utcoffset zeitzone")
+    if zones is not None and zones != time.zone and not time.timezone and time.form != "number":
+        unknown = [cell for cell in table.filled(zones) if cell.strip("0+:")]
+        if unknown and is_local(time, table.rows[0].cells, "+01:00"):
+            yield f"its times are read as UTC, as the zone {unknown[0][:40]!r} is not known; give --timezone"
     if time.order == "dmy" and not declared_order and len(time.date) == 1:
         dates = dict.fromkeys(split_stamp(cell).date for cell in table.cells(time.date[0]))
         days = list(map(readings_of, dates))
@@ -73,7 +78,9 @@ def value_notes(table: Table, sensor: list[int], values: list[ValueColumn]) -> I
         first = next((name for name, style in styles.items() if style.kind is Kind.TEXT), None)
         rows = [row.cells for row in table.rows if first is not None and first in ("", sensor_key(row.cells, sensor))]
         classes = [cells[value.column] for cells in rows if cells[value.column]]
-        if len(set(classes)) > max(4, 0.8 * len(classes)):
+        if classes and all(cell.lower().startswith("0x") for cell in classes):
+            yield f"the few hexadecimal codes in the column {value.label!r} are forecast as classes, not as numbers"
+        elif len(set(classes)) > max(4, 0.8 * len(classes)):
             yield (
                 f"text such as {classes[0][:40]!r} in the column {value.label!r} is forecast as classes, but hardly "
                 "any comes twice; if it is encoded numbers, decode them first; for another column, give --value"

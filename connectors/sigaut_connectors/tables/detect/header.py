@@ -10,6 +10,7 @@ import msgspec
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.tables import usual_names as usual
 from sigaut_connectors.tables.cell_kinds import TIMES, TYPED, Kind, kind_of, usual_kind
+from sigaut_connectors.tables.dates import MONTHS
 from sigaut_connectors.tables.dialect import SPACED, Row, is_comment
 
 NO_ROWS = "no row holds a time or a number; if it has rows, check --separator, --header-line and --format"
@@ -48,9 +49,13 @@ class Table(msgspec.Struct, kw_only=True):
         return self.names[column] or str(column + 1)
 
     def listing(self) -> str:
+        listing = "the columns are " + ", ".join(repr(self.label(column)) for column in range(len(self.names)))[:600]
         if not self.has_header:
-            return f"there is no header, so columns go by number, and the first row is {self.rows[0].cells[:20]}"
-        return "the columns are " + ", ".join(repr(self.label(column)) for column in range(len(self.names)))[:600]
+            listing = f"there is no header, so columns go by number, and the first row is {self.rows[0].cells[:20]}"
+        for row in self.preamble[-1:]:
+            if sum(kind_of(cell) in (Kind.DATE, Kind.STAMP) or cell.lower() in MONTHS for cell in row.cells) > 3:
+                return f"line {row.line} has dates across its columns, and each needs a row of its own; {listing}"
+        return listing
 
 
 def used_width(cells: Sequence[str]) -> int:
@@ -120,8 +125,11 @@ class Body:
 
 def is_typed(row: Row) -> bool:
     """Whether it may be data. A row of many times of day is a header."""
-    kinds = [kind_of(cell) for cell in row.cells[:40]]
-    return any(kind in TYPED for kind in kinds) and kinds.count(Kind.CLOCK) < MANY_CLOCKS
+    cells = row.cells[:40]
+    is_header = (
+        len(cells) > MANY_CLOCKS and sum(":" in cell and kind_of(cell) is Kind.CLOCK for cell in cells) >= MANY_CLOCKS
+    )
+    return not is_header and any(kind_of(cell) in TYPED for cell in cells)
 
 
 def find_header(rows: Sequence[Row], body: Body, wanted: set[str]) -> int | None:

@@ -9,8 +9,9 @@ from msgspec.structs import replace
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.tables import usual_names as usual
+from sigaut_connectors.tables.am_pm import is_am_or_pm
 from sigaut_connectors.tables.cell_kinds import DOTTED_CLOCK, Kind
-from sigaut_connectors.tables.dates import DASHED_PERIOD, HALVES, ZONE, day_of
+from sigaut_connectors.tables.dates import DASHED_PERIOD, ZONE, day_of
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.detect.time_format import (
     UNITS,
@@ -21,15 +22,26 @@ from sigaut_connectors.tables.detect.time_format import (
     numbers,
     with_clock,
 )
-from sigaut_connectors.tables.times import DAY_SECONDS, PERIODS_A_DAY, SECOND, Count, TimeColumns, TimeReader
+from sigaut_connectors.tables.numbers import is_number
+from sigaut_connectors.tables.times import (
+    DAY_SECONDS,
+    HOUR_LABEL,
+    PERIODS_A_DAY,
+    SECOND,
+    Count,
+    TimeColumns,
+    TimeReader,
+)
 from sigaut_connectors.timestamps import TimeError
 from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME, OFFSET, zone_named
 
 ROWS_TO_TRY = 200
+MANY_TIMES = 4
 FRACTIONS = {"ms": 1_000_000, "us": 1000, "ns": 1}
 OFFSET_IN_NAME = re.compile(r"(?<![A-Za-z])(?:GMT|UTC) ?([+-]\d\d?(?::?\d\d)?)")
 ZONE_WORD = rf"{IANA_NAME}|[A-Z]{{3,4}}/[A-Z]{{3,4}}|[A-Z]{{3,4}}|(?<=\()[ECMP]T"
 ZONE_IN_NAME = re.compile(rf"(?<![A-Za-z])({ZONE_WORD})(?![A-Za-z])")
+WHOLE_HOUR = re.compile(r"\d\d? ?[AaPp][Mm]")
 HAS_CLOCK = re.compile(r"(?<![\dA-Fa-f:])[0-2]?\d:[0-5]\d(:[0-5]\d)?(?![\d:])")
 
 
@@ -142,6 +154,8 @@ def detect(table: Table, free: list[int]) -> TimeColumns:
         return TimeColumns(date=(likely[0],))
     if clocks:
         return with_clock(table, (), clocks[:1])
+    if (named := usual.best_named(table.names, free, usual.TIME)) is not None and table.kinds[named] is Kind.TEXT:
+        return TimeColumns(date=(named,))  # so that the error can show a cell
     raise UsageError(f"found no column of times; name it with --time, or several joined by +; {table.listing()}")
 
 
@@ -153,6 +167,8 @@ def is_dating(table: Table, column: int) -> bool:
 
 def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
     clocks = [column for column in free if column != dated[0] and is_clock(table, column)]
+    if not clocks and len(set(table.cells(dated[0]))) < len(table.rows):
+        clocks = [column for column in free if is_worded_clock(table, column)]
     stamps = [column for column in dated if table.kinds[column] is Kind.STAMP and column not in clocks]
     # A column that never changes is the time of the export or of the query.
     moving = [column for column in stamps if len(set(table.cells(column))) > 1]
@@ -162,15 +178,11 @@ def with_date(table: Table, dated: list[int], free: list[int]) -> TimeColumns:
         return TimeColumns(date=(date,))
     if after := [column for column in clocks if column > date] or clocks:
         half = after[0] + 1
-        has_half = half in free and all(map(is_half, table.cells(half)))
+        has_half = half in free and all(map(is_am_or_pm, table.cells(half)))
         return with_clock(table, [date], [after[0], half] if has_half else after[:1])
     others = [column for column in table.of_kind(Kind.NUMBER) if column in free and column != date]
     counts_hours = date + 1 in others and not table.names[date + 1] and is_hour(table, date + 1)
     return with_clock(table, [date], [date + 1] if counts_hours else named_clock(table, others))
-
-
-def is_half(cell: str) -> bool:
-    return cell.rstrip(".") in HALVES or cell.upper().replace(".", "").replace(" ", "") in HALVES
 
 
 def is_hour(table: Table, column: int) -> bool:
@@ -194,11 +206,18 @@ def is_clock(table: Table, column: int) -> bool:
     cells = table.filled(column)[:200]
     if table.kinds[column] is Kind.DATE:  # 10.10.10 reads as a date too
         return all(map(DOTTED_CLOCK.fullmatch, cells)) and usual.plain(table.names[column]) in usual.CLOCK.split()
-    if table.kinds[column] is Kind.TEXT:  # times in a spelling that is not known must not pass for sensors' names
-        name = usual.plain(table.names[column])
-        is_named = not name or usual.is_time_name(name) or name in f"{usual.CLOCK} {usual.PERIOD}".split()
-        return is_named and len(set(cells)) > 1 and all(map(HAS_CLOCK.search, cells))
     return table.kinds[column] is Kind.CLOCK or (bool(cells) and all(cell.startswith("1899-") for cell in cells))
+
+
+def is_worded_clock(table: Table, column: int) -> bool:
+    """Such as HE23 or 11 PM. A time in a spelling that is not known counts too, or it would name the sensors."""
+    cells, name = set(table.filled(column)[:200]), usual.plain(table.names[column])
+    is_named = name in f"{usual.CLOCK} {usual.PERIOD}".split() or usual.is_time_name(name)
+    if table.kinds[column] not in (Kind.TEXT, Kind.NUMBER) or len(cells) < (3 if is_named else MANY_TIMES):
+        return False
+    if is_named and all(HOUR_LABEL.fullmatch(cell) or WHOLE_HOUR.fullmatch(cell) for cell in cells):
+        return not any(map(is_number, cells))
+    return all(len(HAS_CLOCK.findall(cell)) == 1 for cell in cells)
 
 
 def named_clock(table: Table, free: Sequence[int]) -> list[int]:

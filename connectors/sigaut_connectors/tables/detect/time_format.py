@@ -39,7 +39,7 @@ ROUND_STEPS = {1, 2, 5, 10, 15, 20, 30, *(60 * n for n in (1, 2, 3, 5, 6, 10, 15
 
 
 def with_clock(table: Table, date: Sequence[int], clock: Sequence[int]) -> TimeColumns:
-    is_numeric = bool(clock) and table.kinds[clock[0]] is Kind.NUMBER
+    is_numeric = bool(clock) and table.kinds[clock[0]] is Kind.NUMBER and numbers(table, clock[0]) != [-1]
     return TimeColumns(
         date=tuple(date), clock=tuple(clock), clock_form=clock_form(table, clock[0]) if is_numeric else "text"
     )
@@ -95,7 +95,7 @@ def is_rising(table: Table, column: int) -> bool:
 def is_epoch(table: Table, column: int) -> bool:
     middle = statistics.median(numbers(table, column))
     in_our_time = any(9e8 * scale < middle < 4e9 * scale for scale in (1, 1e3, 1e6, 1e9))
-    return in_our_time and is_rising(table, column)
+    return (in_our_time or bool(counted_in_ticks(middle))) and is_rising(table, column)
 
 
 def as_number(table: Table, time: TimeColumns, unit: str) -> TimeColumns:
@@ -119,7 +119,7 @@ def tick_unit(table: Table, column: int) -> str | None:
     name = table.names[column].lower()
     if step % 60e9 == 0 and "tick" not in name:
         return None  # whole minutes, as nanoseconds
-    return None if re.search(r"(\b|_)(ns|nano)", name) else counted_in_ticks(int(statistics.median(values)))
+    return None if re.search(r"(\b|_)(ns|nano)", name) else counted_in_ticks(statistics.median(values))
 
 
 def is_serial(table: Table, column: int) -> bool:
