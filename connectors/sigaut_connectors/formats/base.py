@@ -16,6 +16,8 @@ SEPARATOR = "."
 NAMED_BY = "@named_by"  # the paths of --sensor that give the sensor the name it has, as a list
 LIST_NAME = "@list"  # the path of the wrapper's list that the sample came from
 
+NOT_UTF8 = "the message is not UTF-8 text; for a file, name its encoding with --encoding"
+
 BRIEF = reprlib.Repr()
 BRIEF.maxlevel, BRIEF.maxlist, BRIEF.maxstring, BRIEF.maxother = 2, 12, 80, 120
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from sigaut_connectors.formats.base import LIST_NAME, NAMED_BY, SEPARATOR, Notice
-from sigaut_connectors.formats.labels import device_of, metric_of
+from sigaut_connectors.formats.labels import as_labels, device_of, is_label_set, labelled, metric_of
 from sigaut_connectors.formats.parts import MESSAGE_KEY, OPTIONAL
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.usual_keys import (
@@ -56,12 +56,14 @@ def labels_in(node: dict[Any, Any], prefix: str = "", depth: int = DEEPEST_LABEL
             yield f"{prefix}{key}", value
         elif isinstance(value, dict) and depth:
             yield from labels_in(value, f"{prefix}{key}{SEPARATOR}", depth - 1)
+        elif isinstance(value, list) and len(value) <= MOST_LABELS and is_label_set(labels := as_labels(value)):
+            yield f"{prefix}{key}", labelled("", labels)
 
 
 def names_series(path: str) -> bool:
     """Whether any change in this field is a change of series."""
     parent, _, key = path.rpartition(SEPARATOR)
-    in_label_set = is_among(parent.rpartition(SEPARATOR)[2], LABEL_SETS)
+    in_label_set = is_among(parent.rpartition(SEPARATOR)[2], LABEL_SETS) or is_among(key, LABEL_SETS)
     return in_label_set or path == LIST_NAME or is_among(key, DEVICES) or is_among(key, METRICS) or is_among(key, UNITS)
 
 
@@ -132,7 +134,8 @@ def merging_paths(seen: Sequence[Observation], has_own_name: bool) -> list[str]:
             alternates = is_label and takes_turns(labels) and (not has_own_name or has_own_levels(seen, labels))
             if (parts := parts_moments(seen, labels)) or alternates:
                 likely.append((parts, may_name_series(path), is_text, len(distinct), path))
-    return certain or [path for *_, path in sorted(likely)[-1:]]
+    named = [path for _, is_named, *_, path in likely if is_named]
+    return certain or named or [path for *_, path in sorted(likely)[-1:]]
 
 
 def odd_classes(classes: list[str]) -> str | None:

@@ -34,6 +34,7 @@ LONGEST_PART = 1024
 MOST_FAULTS = 1000
 LONGEST_TIME = 200
 LATEST_TS = 2**63 - 1
+COMMENTS = (b"#", b"//", b"```")
 
 parse_json = msgspec.json.Decoder().decode
 
@@ -149,6 +150,8 @@ class Decoder:
 
     def read(self, payload: bytes, message: Message) -> list[Reading | DeadLetter]:
         out = []  # type: list[Reading | DeadLetter]
+        if message.ts is None and self.chosen is None and payload.startswith(COMMENTS) and b"\n" not in payload:
+            return out  # a line of a file
         copied = faults = 0
         try:
             for sample in self.format_of(payload, message).read(payload, message):

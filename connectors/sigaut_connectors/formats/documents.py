@@ -8,7 +8,7 @@ from typing import Any
 import msgpack
 import msgspec
 
-from sigaut_connectors.formats.base import Format, Layout, Refusal, Samples
+from sigaut_connectors.formats.base import NOT_UTF8, Format, Layout, Refusal, Samples
 from sigaut_connectors.formats.connect import Connect
 from sigaut_connectors.formats.otlp import Otlp
 from sigaut_connectors.formats.plain import Plain
@@ -84,6 +84,8 @@ def parse_json(payload: bytes) -> Any:
     with suppress(ValueError):
         if documents := JSON_LINES.decode_lines(payload):
             return Several(documents)
+    if payload.decode(errors="ignore").encode() != payload:
+        raise Refusal("malformed", NOT_UTF8)
     raise Refusal("malformed", f"the message is not valid JSON ({fault}); fix the producer")
 
 

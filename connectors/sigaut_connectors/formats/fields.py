@@ -5,7 +5,7 @@ from typing import Any
 
 from sigaut_connectors.formats.base import SEPARATOR, Notice
 from sigaut_connectors.formats.encoded import decimal_in, opened
-from sigaut_connectors.formats.paths import ABSENT, Path
+from sigaut_connectors.formats.paths import ABSENT, Path, follow
 from sigaut_connectors.formats.usual_keys import is_identifier
 from sigaut_connectors.formats.values import is_number
 from sigaut_core.base.readings import LONGEST_VECTOR
@@ -35,7 +35,8 @@ class Fields:
         fields: list[Field] = []
         notices: list[Notice] = []
         for path, name in self.paths:
-            value = resolved(path.find(document))
+            value = path.find(document)
+            value = through_list(document, path.steps) if value is ABSENT else resolved(value)
             if isinstance(value, dict):
                 for leaf in self.leaves(value, name and name + SEPARATOR, document):
                     if isinstance(leaf, Notice):
@@ -72,6 +73,16 @@ class Fields:
             yield name, items
         else:
             yield Notice(TOO_LONG, name)
+
+
+def through_list(document: dict[Any, Any], steps: list[str]) -> Any:
+    """For `meters.power` or `meters[*].power`: the list's objects, each with what the rest leads to as its value."""
+    for length in range(1, len(steps)):
+        if is_batch(items := follow(document, steps[:length])):
+            rest = steps[length + (steps[length] == "*") :]
+            values = ((item, follow(item, rest)) for item in items if isinstance(item, dict))
+            return [item | {"value": value} for item, value in values if value is not ABSENT] or ABSENT
+    return ABSENT
 
 
 def resolved(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Names a series by its labels, as in `temp_celsius,instance=a:9100,job=node`."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
@@ -8,6 +9,7 @@ from sigaut_connectors.formats.usual_keys import DEVICES, LABEL_SETS, MAYBE_SERI
 from sigaut_connectors.formats.values import name_text
 
 METRIC_LABEL = "__name__"
+PAIRS = ({"key", "value"}, {"name", "value"})
 
 
 def is_name(value: Any) -> bool:
@@ -16,6 +18,17 @@ def is_name(value: Any) -> bool:
 
 def is_label_set(value: Any) -> bool:
     return isinstance(value, dict) and all(each is None or isinstance(each, str | int) for each in value.values())
+
+
+def as_labels(value: Any) -> Any:
+    """A list of labels as an object: Datadog's ["host:a"], or [{"key": "host", "value": "a"}]. Else it is itself."""
+    if not isinstance(value, list) or not value:
+        return value
+    if all(isinstance(each, str) and (":" in each or "=" in each) for each in value):
+        return dict(re.split("[:=]", each, maxsplit=1) for each in value)
+    if all(isinstance(each, dict) and each.keys() in PAIRS and isinstance(each["value"], str) for each in value):
+        return {str(each.get("key", each.get("name"))): each["value"] for each in value}
+    return value
 
 
 def labelled(name: str, labels: Mapping[Any, Any]) -> str:
@@ -35,7 +48,7 @@ def joined(parts: Iterable[Any]) -> str:
     """One name of several parts, any of which may be a set of labels."""
     names = []
     labels: dict[Any, Any] = {}
-    for part in parts:
+    for part in map(as_labels, parts):
         if not isinstance(part, dict):
             names.append(name_text(part))
         elif is_label_set(part):
@@ -62,7 +75,8 @@ def device_of(document: dict[Any, Any]) -> dict[Any, Any]:
 def metric_of(document: dict[Any, Any]) -> dict[str, Any]:
     """The fields that seem to say which of the device's series this is, by their keys."""
     names = {str(key): document[key] for key in keys_among(document, METRICS) if is_name(document[key])}
-    return names | {str(key): document[key] for key in keys_among(document, LABEL_SETS) if is_label_set(document[key])}
+    sets = {str(key): as_labels(document[key]) for key in keys_among(document, LABEL_SETS)}
+    return names | {key: labels for key, labels in sets.items() if is_label_set(labels)}
 
 
 def keys_telling_apart(
@@ -73,8 +87,8 @@ def keys_telling_apart(
     With `always`, a field such as "name" goes in even if this message has no second series.
     """
     first = items[0]
-    likely = [key for key in (*keys_among(first, DEVICES)[:1], *metric_of(first)) if key in first]
-    likely = [key for key in likely if key not in sensor_keys and (is_name(first[key]) or is_label_set(first[key]))]
+    likely = [key for key in (*device_of(first), *metric_of(first)) if key in first]
+    likely = [key for key in likely if key not in sensor_keys]
     possible = [key for key in keys_among(first, MAYBE_SERIES) if is_name(first[key]) and not is_uuid(first[key])]
     if not likely and not possible:
         return ()

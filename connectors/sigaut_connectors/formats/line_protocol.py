@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sigaut_connectors.formats.base import Format, Refusal, Samples, shown
+from sigaut_connectors.formats.base import NOT_UTF8, Format, Refusal, Samples, shown
 from sigaut_connectors.formats.metrics import MetricReader
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Message
@@ -78,10 +78,7 @@ class LineProtocol(Format):
         self.reader = MetricReader(settings, "ns")
 
     def recognises(self, payload: bytes, message: Message) -> bool:
-        start = skip_blank(payload, 0)
-        if start == len(payload):
-            return payload.startswith(b"#")  # a comment, as a file's lines come one at a time
-        return starts_line(payload, start) or any(map(match_line, payload.split(b"\n")))
+        return starts_line(payload, skip_blank(payload, 0)) or any(map(match_line, payload.split(b"\n")))
 
     def read(self, payload: bytes, message: Message) -> Samples:
         for line in lines(payload):
@@ -97,6 +94,8 @@ class LineProtocol(Format):
             name = unescaped(line[1])
             tags = {unescaped(tag): unescaped(value) for tag, value in grammar.tag.findall(line[2])}
             fields = {unescaped(field): field_value(value) for field, value in grammar.field.findall(line[3])}
+        except UnicodeDecodeError:
+            return [Refusal("malformed", NOT_UTF8, line[0])]
         except ValueError as error:
             return [Refusal("malformed", f"{error}; fix the producer", line[0])]
         return self.reader.read(name, tags, fields, line[4], line[0])

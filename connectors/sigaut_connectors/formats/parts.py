@@ -50,7 +50,7 @@ class Part:
         if ABSENT in found:
             detail = f"the message has no {self.given!r}, only {listed(document)}; check --{self.FLAG}"
             raise Refusal(f"bad_{self.FLAG}", detail)
-        return found[0] if len(found) == 1 and not isinstance(found[0], dict) else self.join(found)
+        return found[0] if len(found) == 1 and not isinstance(found[0], dict | list) else self.join(found)
 
     def follow_paths(self, document: dict[Any, Any], message: Message) -> list[Any]:
         return [path.find(document) for path in self.paths]

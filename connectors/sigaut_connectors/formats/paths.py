@@ -12,7 +12,7 @@ ABSENT: Final = object()
 class Path:
     def __init__(self, text: str) -> None:
         self.text = text
-        steps = re.sub(r"\[(\d+)\]", r".\1", text.removeprefix("$.")).lstrip(".").split(".")
+        steps = re.sub(r"\[(\d+|\*)\]", r".\1", text.removeprefix("$.")).lstrip(".").split(".")
         self.steps = steps[:-1] if steps[-1] == "*" else steps
 
     def find(self, document: Any) -> Any:

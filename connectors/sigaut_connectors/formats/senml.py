@@ -96,7 +96,7 @@ class Senml(Layout):
                 is_second = unit != record.get("bu") and (
                     len(units[name] - {""}) > 1 or ("bu" in record and not is_named)
                 )
-                field = unit if unit and (is_second or self.settings.sensor == BY_UNIT) else None
+                field = unit if unit and (is_second or message.by_labels or self.settings.sensor == BY_UNIT) else None
                 time, value = time_of(record, message), value_of(record)
                 yield Sample(name or None, time, value, field, "resolved", context={"u": unit or None, NAMED_BY: ["n"]})
             except Refusal as refusal:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from sigaut_connectors.formats import line_protocol, prometheus
-from sigaut_connectors.formats.base import Refusal, Sample
+from sigaut_connectors.formats.base import NAMED_BY, Refusal, Sample
 from sigaut_connectors.formats.documents import Json
 from sigaut_connectors.formats.labels import device_of, metric_of
 from sigaut_connectors.formats.settings import InputSettings
@@ -29,9 +29,14 @@ def naming_note(messages: Sequence[Message], settings: InputSettings) -> str | N
     series: dict[str, set[str]] = {}  # by the name that they would share
     moments: dict[str, str] = {}
     paths: dict[str, None] = {}
+    units: dict[object, str] = {}
     count, clash = 0, False
     for sample in samples_of(messages[:MESSAGES_TO_JUDGE], settings):
         if not sample.context:
+            continue
+        if sample.context.get(NAMED_BY) == ["n"] and (unit := sample.context["u"]):  # SenML
+            if units.setdefault((sample.sensor, sample.field), unit) != unit:
+                return "its SenML names have several units, which are added to them"
             continue
         own = [key for key in SENSOR_KEYS if key in sample.context][:1]
         labels = ({} if own else device_of(sample.context)) | metric_of(sample.context)

@@ -188,6 +188,17 @@ def test_msgpack_takes_any_layout_and_its_own_timestamps():
     assert found(msgpack.packb(METRIC)) == BOTH_FIELDS
 
 
+@pytest.mark.parametrize("comment", [b"# DML", b"// exported today", b"```"])
+def test_a_comment_is_skipped_in_a_file_and_refused_on_a_topic(comment):
+    assert found(comment, sent=None) == []
+    assert found(comment) == ["malformed"]
+
+
+@pytest.mark.parametrize("text", ['{"sensor": "котёл", "value": 1}', "котёл x=1"])
+def test_another_encoding_is_named(text):
+    assert "--encoding" in decode(text.encode("cp1251"))[0].detail
+
+
 def test_a_tombstone_is_no_error():
     assert decode(None) == decode({"schema": None, "payload": None}) == []
 

@@ -100,7 +100,7 @@ def test_damaged_messages(name, paths):
 @given(st.binary(max_size=60) | st.text(' ,="\\\n#a1i{}[]:', max_size=40).map(str.encode))
 def test_any_bytes_give_something(payload):
     items = Decoder(InputSettings()).decode([Message(payload, "t/0", 0, b"k", 5)])
-    assert items or payload.startswith(b"#")  # a comment
+    assert items
     for item in items:
         check(item)
 

@@ -7,6 +7,7 @@ from google.protobuf.json_format import MessageToDict, ParseDict
 from opentelemetry.proto.metrics.v1.metrics_pb2 import MetricsData
 
 from tests.support.decoding import EPOCH, NS, SENT, decode, found
+from tests.support.reading_files import items
 
 
 def attributes(**labels):
@@ -124,3 +125,8 @@ def test_a_field_may_name_a_metrics_sensor():
 )
 def test_senml_units_part_only_what_shares_a_name(pack, options, names):
     assert [name for name, *_ in found([record | {"v": 1} for record in pack], **options)] == names
+
+
+def test_a_file_whose_senml_units_differ_from_pack_to_pack_has_a_sensor_for_each(tmp_path):
+    packs = [json.dumps([{"n": "a", "t": EPOCH + step, "u": "VA"[step % 2], "v": 1}]) for step in range(4)]
+    assert [item.sensor for item in items(tmp_path, "\n".join(packs), "log.jsonl")] == ["a.V", "a.A"] * 2

@@ -38,6 +38,8 @@ def test_a_metric_may_lack_one_of_the_labels_that_are_named():
         (sample(host="a"), "up,host=a"),
         ({"metric": "cpu.load", "tags": {"host": "a", "core": 0}}, "cpu.load,core=0,host=a"),
         ({"metric_name": "Latency", "dimensions": {"Queue": "q"}}, "Latency,Queue=q"),
+        ({"metric": "cpu", "tags": ["host:a:1", "env=b"]}, "cpu,env=b,host=a:1"),
+        ({"name": "cpu", "labels": [{"key": "host", "value": "a"}]}, "cpu,host=a"),
         ({"entity_id": "sensor.attic"}, "sensor.attic"),
         ({"DeviceID": 7, "Parameter": "temp"}, "7.temp"),
         ({"deviceInfo": {"devEui": "00aa"}}, "00aa"),
@@ -155,6 +157,11 @@ def test_a_list_that_is_no_vector_is_named_in_a_warning(unread, caplog):
 )
 def test_a_list_of_objects_may_be_chosen(objects, expected):
     assert sensors({"device": "d", "ts": EPOCH, "count": 2, "data": objects}, value=("data",)) == expected
+
+
+@pytest.mark.parametrize("path", ["meters.power", "meters[*].power"])
+def test_a_path_may_lead_through_a_list(path):
+    assert sensors({"meters": [{"power": 1, "volts": 9}, {"power": 2}]}, value=(path,)) == {"key.0": 1, "key.1": 2}
 
 
 def test_each_of_several_lists_is_a_sensor():
