@@ -3,19 +3,15 @@
 The rarer ones are imported on first use, as they bring in NumPy or SciPy.
 """
 
-from sigaut_core.automaton_settings import AutomatonSettings, Discounted, Dwell
 from sigaut_core.bank.bank import Bank
 from sigaut_core.base.model import Model
 from sigaut_core.base.readings import CLASS, NUMBER
 from sigaut_core.settings import ModelSettings
 
-CLASS_AUTOMATON = AutomatonSettings(name="dwell", classifiers=(Dwell(),), transitions=Discounted(), max_successors=64)
-"""For text and booleans: how long a class has lasted tells when it will change."""
-
 
 def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:
     """`kind` is NUMBER, CLASS, or the length of a vector. `seed` is below 2^32."""
-    if kind == CLASS or (settings.automata and not settings.combine):
+    if kind == CLASS or settings.is_single:
         return _paper_model(kind, horizon, quantiles, settings, seed)
     if kind == NUMBER:
         return Bank(horizon, quantiles, settings, seed)
@@ -26,10 +22,10 @@ def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings:
 
 def _paper_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:
     from sigaut_core.single.configured_automaton import ConfiguredAutomaton
+    from sigaut_core.single.fixed_hmm import FixedHmm
     from sigaut_core.single.model import PaperModel
-    from sigaut_core.single.part_defaults import objection
+    from sigaut_core.single.presets import automaton_for
 
-    automaton = CLASS_AUTOMATON if settings.combine or not settings.automata else settings.automata[0]
-    if kind == CLASS and objection(automaton, kind):
-        automaton = CLASS_AUTOMATON  # settings meant for a feed's numbers need not shut out its valves
-    return PaperModel(ConfiguredAutomaton(automaton, kind, seed), horizon, quantiles)
+    if settings.hmm is not None and not (kind == CLASS and settings.hmm.dimension):  # text has its own default
+        return PaperModel(FixedHmm(settings.hmm, kind), horizon, quantiles)
+    return PaperModel(ConfiguredAutomaton(automaton_for(settings, kind), kind, seed), horizon, quantiles)

@@ -2,7 +2,15 @@
 
 
 class SnapshotError(ValueError):
-    """A snapshot is truncated, damaged, from a newer release, or needs a plugin that was not given."""
+    """A snapshot is truncated, damaged, from a newer release, or needs a plugin that was not given.
+
+    >>> from sigaut_core import Forecaster
+    >>> try:
+    ...     Forecaster.from_bytes(Forecaster().to_bytes()[:-10])
+    ... except SnapshotError as error:
+    ...     print(error)
+    the snapshot is truncated or damaged (...); restore it from a backup
+    """
 
 
 def damaged(fault: str) -> SnapshotError:
@@ -16,4 +24,12 @@ def require(condition: object, fault: str) -> None:
 
 
 class PluginError(RuntimeError):
-    """A user's plugin cannot be loaded, raised an exception, or broke a rule. The reading is not at fault."""
+    """A user's plugin cannot be loaded, raised an exception, or broke a rule. The reading is not at fault.
+
+    >>> from sigaut_core.plugins import check_plugin
+    >>> try:
+    ...     check_plugin("collections:Counter")
+    ... except PluginError as error:
+    ...     print(error)
+    the plugin collections:Counter must derive from Classifier or WindowClassifier of sigaut_core.plugins to serve there
+    """

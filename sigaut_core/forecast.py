@@ -16,6 +16,13 @@ class Correction:
     - `replaced`: provisional states, oldest first, as (readings back, was, now). 1 back is the previous reading.
     - `before`, `after`: the medians by step of the previous forecast and of this one, as a tuple or as C doubles.
       Either is empty where there was an abstention.
+
+    >>> from sigaut_core import Forecaster, ModelSettings
+    >>> forecaster = Forecaster(horizon=2, model=ModelSettings(preset="paper"))
+    >>> for reading in ["open", "shut"] * 10 + ["shut"]:
+    ...     correction = forecaster.update(reading).correction
+    >>> correction.estimated, correction.observed, correction.material
+    ('open', 'shut', True)
     """
 
     estimated: Any
@@ -74,6 +81,15 @@ class Forecast:
     - `anomaly`: from 0 to 1, how unusual the sensor's behaviour is by its own history. 0.5 is enough for an alert.
     - `chance_above`, `chance_below`: the probability that any reading within the horizon is beyond the forecaster's
       limit. `step_above` and `step_below` tell when that is likely, from 1. All are None with no limit or no quantiles.
+
+    >>> from sigaut_core import Forecaster
+    >>> forecaster = Forecaster(horizon=2, quantiles=(0.1, 0.5, 0.9))
+    >>> forecaster.update(20.0).reason
+    'warming_up'
+    >>> for reading in [22.0, 20.0] * 100:
+    ...     forecast = forecaster.update(reading)
+    >>> forecast.status, forecast.quantiles.shape, forecast.quantiles[:, 1].round().tolist()
+    ('ok', (2, 3), [22.0, 20.0])
     """
 
     packed: bytes | None

@@ -36,9 +36,9 @@ def _as_light(model: ModelSettings) -> ModelSettings:
     return msgspec.structs.replace(model, preset="light")
 
 
-def _are_presets(*models: ModelSettings) -> bool:
-    """Under these, text and booleans get the same automaton."""
-    return not any(model.automata or model.preset not in ("default", "light") for model in models)
+def _are_plain_banks(*models: ModelSettings) -> bool:
+    """Whether all are banks with no automata of the user's. Under these, text and booleans get the same model."""
+    return not any(model.automata or model.is_single for model in models)
 
 
 class Forecaster:
@@ -126,7 +126,7 @@ class Forecaster:
     def _change_kind(self, kind: int) -> None:
         if self._kind != MISSING and not is_preamble(self._kind, self._readings):
             raise TypeError(f"the reading is {kind_name(kind)}, but this sensor's are {kind_name(self._kind)}")
-        has_model = kind != NUMBER or bool(self.model.automata)
+        has_model = kind != NUMBER or not _are_plain_banks(self.model)
         self._first_readings = None if has_model else WarmUpBuffer()
         self._engine = self._build(kind) if has_model else self._first_readings
         self._kind, self._readings, self._has_model = kind, 0, has_model
@@ -183,7 +183,7 @@ class Forecaster:
         elif self._has_model:
             new._kind, new._has_model = self._kind, True
             new._engine = new._build(self._kind)
-            if not keep_learnt(self._engine, new._engine, self.model == model or _are_presets(self.model, model)):
+            if not keep_learnt(self._engine, new._engine, self.model == model or _are_plain_banks(self.model, model)):
                 new._kind, new._has_model, new._engine = MISSING, False, WarmUpBuffer()
                 return new
             new._readings = self._readings
@@ -246,7 +246,7 @@ class Forecaster:
         require(self._kind != MISSING if self._has_model else self._kind in (MISSING, NUMBER), "the model has no kind")
         self._set_day(later.get("day", 0.0))
         if "first_readings" in later:
-            require(self._has_model and self._kind == NUMBER and not self.model.automata, "it cannot be young")
+            require(self._has_model and self._kind == NUMBER and _are_plain_banks(self.model), "it cannot be young")
             self._first_readings = WarmUpBuffer()
             self._first_readings.load(later["first_readings"])
         if self._has_model:

@@ -30,6 +30,8 @@ def check_part(part: Any, readings: Sequence[Any] | None = None) -> None:
         check.kernel()
     if build_parts.is_plugin(part, plugin_types.Clustering):
         check.equivalence()
+    if build_parts.is_plugin(part, plugin_types.LookaheadClassifier):
+        check.purity()
     check.replay()
     if not check.unbounded:
         check.memory()
@@ -110,6 +112,18 @@ class Check:
         forwards = [clustering.find(reading) for _, reading in plain]
         backwards = [clustering.find(reading) for _, reading in reversed(plain)]
         self.insist(forwards == backwards[::-1], "puts the same reading in different classes")
+
+    def purity(self) -> None:
+        """A classifier with lookahead is asked again and again about the same instant, with other estimates."""
+        classifier = build_parts.build_future_classifier(self.model.automata[0], lambda letter, sampled: sampled)
+        assert classifier is not None
+        readings = [plain_reading(reading)[1] for reading in self.readings]
+        for instant in range(len(readings) - classifier.depth):
+            classifier.pasts[0] = classifier.remember(readings[instant], instant)
+            if classifier.pasts[0] is not None:
+                future, before = tuple(readings[instant + 1 : instant + 1 + classifier.depth]), classifier.memory()
+                states = {classifier.state(0, future) for _ in range(2)}
+                self.insist(len(states) == 1 and classifier.memory() == before, "changes something in classify")
 
     def kernel(self) -> None:
         estimator = build_parts.build_estimator(self.part, ())

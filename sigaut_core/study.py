@@ -56,11 +56,13 @@ def refine(forecaster: Forecaster, readings: Iterable[Any], iterations: int = 10
 
 def _automaton(forecaster: Forecaster) -> ConfiguredAutomaton:
     model = forecaster._engine
-    if model is None:
-        raise ValueError("the forecaster has had no reading yet")
-    if not isinstance(model, PaperModel) or not isinstance(model.automaton, ConfiguredAutomaton):
-        raise ValueError("the forecaster runs a bank; give its settings one automaton, without combine")
-    return model.automaton
+    if isinstance(model, PaperModel) and isinstance(model.automaton, ConfiguredAutomaton):
+        return model.automaton
+    if forecaster.model.hmm is not None:
+        raise ValueError("the forecaster runs a fixed HMM, which has no automaton; its matrices are in its settings")
+    if forecaster.model.is_single:
+        raise ValueError("the forecaster has had no reading yet, so it has no automaton")
+    raise ValueError("the forecaster runs a bank; give its settings the preset 'paper', or one automaton, uncombined")
 
 
 def _instants(automaton: ConfiguredAutomaton) -> Instants:

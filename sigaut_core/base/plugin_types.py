@@ -31,7 +31,17 @@ class Remembering:
 
 
 class Classifier(Remembering):
-    """kappa with a precursor: it folds each reading into its attributes, and names the state."""
+    """kappa with a precursor: it folds each reading into its attributes, and names the state.
+
+    >>> class Rises(Classifier):
+    ...     last = None
+    ...     def classify(self, reading, instant):
+    ...         before, self.last = self.last, reading
+    ...         return None if before is None else "up" if reading > before else "down"
+    >>> rises = Rises()
+    >>> [rises.classify(reading, instant) for instant, reading in enumerate([1.0, 3.0, 2.0])]
+    [None, 'up', 'down']
+    """
 
     def classify(self, reading: Any, instant: int) -> int | str | None:
         """The state after this reading, or None while it cannot yet tell."""
@@ -39,7 +49,16 @@ class Classifier(Remembering):
 
 
 class LookaheadClassifier(Remembering):
-    """kappa with lookahead: the state at a reading also depends on the `depth` readings after it."""
+    """kappa with lookahead: the state at a reading also depends on the `depth` readings after it.
+
+    >>> class Peak(LookaheadClassifier):
+    ...     depth = 2
+    ...     def classify(self, past, future):
+    ...         return "peak" if past > max(future) else "other"
+    >>> peak = Peak()
+    >>> peak.classify(peak.remember(5.0, 0), (4.0, 3.0))
+    'peak'
+    """
 
     depth = 1
 
@@ -56,7 +75,15 @@ class LookaheadClassifier(Remembering):
 
 
 class WindowClassifier:
-    """kappa without a precursor: a function of the last `window` readings, with no memory of its own."""
+    """kappa without a precursor: a function of the last `window` readings, with no memory of its own.
+
+    >>> class SinceHighest(WindowClassifier):
+    ...     window = 3
+    ...     def classify(self, readings):
+    ...         return readings[::-1].index(max(readings))
+    >>> SinceHighest().classify((1.0, 7.0, 2.0))
+    1
+    """
 
     window = 16
 
@@ -66,7 +93,17 @@ class WindowClassifier:
 
 
 class Clustering:
-    """An equivalence on readings, with `count` classes."""
+    """An equivalence on readings, with `count` classes.
+
+    >>> class Frost(Clustering):
+    ...     count = 2
+    ...     def assign(self, reading):
+    ...         return int(reading > 0)
+    ...     def label(self, event):
+    ...         return ("frost", "thaw")[event]
+    >>> Frost().label(Frost().assign(-3.0))
+    'frost'
+    """
 
     count = 2
 
@@ -79,7 +116,15 @@ class Clustering:
 
 
 class Statistic:
-    """sigma or rho with a precursor: `width` numbers, at first all zero, sum up a set of instants."""
+    """sigma or rho with a precursor: `width` numbers, at first all zero, sum up a set of instants.
+
+    >>> class Energy(Statistic):
+    ...     def update(self, summary, instant, reading):
+    ...         return (summary[0] + reading**2,)
+    >>> energy = Energy()
+    >>> energy.weight(energy.update(energy.update((0.0,), 0, 3.0), 1, 4.0), now=1)
+    25.0
+    """
 
     width = 1
 
@@ -92,7 +137,14 @@ class Statistic:
 
 
 class SetStatistic:
-    """sigma or rho without a precursor. It needs `keep_instants`, so its time and memory grow with the signal."""
+    """sigma or rho without a precursor. It needs `keep_instants`, so its time and memory grow with the signal.
+
+    >>> class LastHundred(SetStatistic):
+    ...     def weight(self, instants, readings, now):
+    ...         return sum(now - instant < 100 for instant in instants)
+    >>> LastHundred().weight((5, 150, 160), (1.0, 1.0, 2.0), now=200)
+    2
+    """
 
     def weight(self, instants: tuple[int, ...], readings: tuple[Any, ...], now: int) -> float:
         """Finite, and not negative. The instants are in rising order."""
@@ -100,7 +152,17 @@ class SetStatistic:
 
 
 class Kernel:
-    """A density of one variable, with mean 0 and variance 1, that is as good as 0 beyond `reach`."""
+    """A density of one variable, with mean 0 and variance 1, that is as good as 0 beyond `reach`.
+
+    >>> class Uniform(Kernel):
+    ...     reach = 3**0.5
+    ...     def density(self, offsets):
+    ...         return (abs(offsets) <= self.reach) / (2 * self.reach)
+    ...     def cdf(self, offsets):
+    ...         return np.clip(0.5 + offsets / (2 * self.reach), 0, 1)
+    >>> Uniform().cdf(np.array([-2.0, 0.0, 2.0])).tolist()
+    [0.0, 0.5, 1.0]
+    """
 
     reach = 6.0
 

@@ -1,1 +1,1 @@
-"""The built-in classifiers, one to a module."""
+"""The built-in classifiers, which map the signal so far to a state. single/build_parts.py makes them from settings."""

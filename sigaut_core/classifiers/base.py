@@ -21,7 +21,7 @@ class ReadingClassifier(Stored):
 
 
 class OnSignal(ReadingClassifier):
-    """One of the bank's compiled classifiers, on one component of the readings."""
+    """Runs a classifier of single numbers on one component of the readings."""
 
     STORED = ("signal", "classifier")
 
@@ -43,7 +43,7 @@ class OnSignal(ReadingClassifier):
 
 
 class Vocabulary(Stored):
-    """Numbers names. When there are too many, the one unused for longest is forgotten."""
+    """Gives each name of a state a number. Beyond MOST_NAMES, the name unused for longest is forgotten."""
 
     def __init__(self) -> None:
         self.numbers: dict[str, int] = {}

@@ -10,7 +10,11 @@ LENGTH_BITS = 6
 
 
 class Product(ReadingClassifier):
-    """Packs its parts' states into 62 bits, from which a label can be read back. Larger ones get a negative hash."""
+    """Packs its parts' states into 62 bits, from which a label can be read back. Larger ones get a negative hash.
+
+    Each state becomes a code that is not negative. From the lowest bits up come the length of the first code, that
+    code, and so on; the last code needs no length.
+    """
 
     STORED = ("parts",)
 

@@ -35,7 +35,7 @@ class Recent(ReadingClassifier):
 
 
 class Dwell(ReadingClassifier):
-    """The newest class, and how long it has lasted: exactly up to `exact` readings, and then in half octaves."""
+    """The newest class, and how long it has lasted: exactly up to `exact` readings, then in steps of 41%."""
 
     STORED = ("event", "since")
 

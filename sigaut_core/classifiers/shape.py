@@ -55,6 +55,7 @@ class Shape(Classifier):
         return cluster
 
     def trace(self, signal: Signal) -> None:
+        """Set `shape`: the distance from a slow average, and then the rise since each of the LAGS."""
         recent = self.recent.at
         memmove(recent + 1, recent, (self.recent.size - 1) * 8)
         for lag in range(self.recent.size if self.slow.seen == 0 else 1):
@@ -63,7 +64,7 @@ class Shape(Classifier):
         self.near.distance(signal)
         for point in range(1, POINTS):
             rise = limit((signal.value - recent[LAGS[point]]) / (self.near.usual + 1e-300), 50)
-            # Compressed, or the few bursts would take most of the clusters.
+            # Large rises are compressed, or a few bursts would take most of the clusters.
             self.shape.at[point] = rise / sqrt(1 + fabs(rise)) / sqrt(sqrt(LAGS[point]))
 
     def nearest(self) -> int:

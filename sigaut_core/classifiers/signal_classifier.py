@@ -8,8 +8,9 @@ if not cython.compiled:
 
 
 class Classifier(Stored):
-    """A classifier with a precursor: it folds each reading into a bounded memory, and derives its state from that.
+    """A classifier of single numbers, which sees each with its move, scaled by the usual one.
 
+    It folds each reading into a bounded memory and derives its state from that: the paper's precursor.
     A subclass names the attributes that make up its memory in `STORED`.
     """
 

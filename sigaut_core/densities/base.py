@@ -29,7 +29,7 @@ class Density:
 
 
 Estimator = Callable[[Numbers, Numbers], Density]
-"""From a state's readings and, in case there is only one, each component's usual move."""
+"""Makes a density from a state's readings and the signal's usual move, which is the width for a lone reading."""
 
 
 def pick_along(ordered: Numbers, shares: Numbers) -> Numbers:

@@ -9,7 +9,8 @@ from scipy.special import ndtr
 from sigaut_core.base.plugin_types import Kernel
 from sigaut_core.densities.base import KNOTS, Density, Numbers, pick_along
 
-# Knots are picked from these offsets around every point, and from these shares of the reach past the outermost.
+# A table's knots are picked from these offsets around every point, in kernel widths, and then lie these shares of the
+# kernel's reach past the outermost points.
 BODY = np.array([-1.5, -0.5, 0.5, 1.5])
 TAIL = np.array([0.35, 0.45, 0.6, 0.8, 1.0])
 BODY_SHARES = np.linspace(0, 1, KNOTS - 2 * len(TAIL))

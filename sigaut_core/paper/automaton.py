@@ -25,7 +25,7 @@ class Automaton(Stored):
         self.instant = -1
 
     def enter(self, state: int, instant: int, reading: Any) -> int:
-        """The paper's nextISA. After a gap the move comes from the start state, as the first one does."""
+        """The paper's nextISA. Returns the state's slot. The first reading, and one after a gap, teach no move."""
         slot = self.states.visit(state, self.current)
         if self.states.retired:
             self.transitions.clear_row(slot)

@@ -32,6 +32,13 @@ class Clustering(Stored):
     def find(self, reading: Any) -> int:
         return 0
 
+    def learnt(self) -> list[Any]:
+        """What it has learnt from the readings, as numbers or as text."""
+        return []
+
+    def fix(self, learnt: list[Any]) -> None:
+        """Take the classes that another had `learnt`. Raises SnapshotError if they do not fit."""
+
     def label(self, event: int) -> str:
         return self.labels[event] if 0 <= event < len(self.labels) else str(event)
 
@@ -79,6 +86,12 @@ class Learnt(Clustering):
             self.adopt(self.fitted)
             readings.clear()
         return self.find(reading)
+
+    def learnt(self) -> list[Any]:
+        return self.fitted
+
+    def fix(self, learnt: list[Any]) -> None:
+        self.load([self.first.save(), learnt])
 
     def save(self) -> list[Any]:
         return [self.first.save(), self.fitted]
@@ -169,6 +182,12 @@ class Names(Clustering):
 
     def find(self, reading: Any) -> int:
         return self.events.get(_name_of(reading), self.count - 1)
+
+    def learnt(self) -> list[Any]:
+        return self.save()
+
+    def fix(self, learnt: list[Any]) -> None:
+        self.load(learnt)
 
     def save(self) -> list[Any]:
         return list(self.labels)

@@ -12,7 +12,7 @@ if not cython.compiled:
 
 
 class Emission(Stored):
-    """A distribution for each slot of the states. `event` is the class of the `reading`."""
+    """A distribution of readings for each state, by its slot. `event` is the class of the `reading`."""
 
     sampled: Any
 
@@ -27,7 +27,7 @@ class Emission(Stored):
         raise NotImplementedError
 
     def forget(self, slot: int) -> int:
-        """The slot's state was retired."""
+        """Drop what was recorded for a slot, whose state was retired."""
         raise NotImplementedError
 
     def sample(self, slot: int, now: int, draw: int) -> int:

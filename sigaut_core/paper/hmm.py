@@ -18,9 +18,9 @@ class Labels(Protocol):
 
 
 class Hmm(Stored):
-    """The model at instant `now`, whose alpha is all on the slot `current`.
+    """The model at instant `now`, in the state whose slot is `current`. That is alpha, the initial distribution.
 
-    These are the automaton's own, except while provisional states are supposed.
+    Both are the automaton's own, except while a lookahead has moved on to provisional states with `suppose`.
     """
 
     STORED = ("automaton", "emission")
@@ -42,7 +42,7 @@ class Hmm(Stored):
         return self.withdraw()
 
     def suppose(self, state: int, reading: Any, event: int) -> bool:
-        """Go on provisionally to a state, unless it is new."""
+        """Move to a state provisionally, until `withdraw`. False, with no move, if the state is new."""
         slot = self.automaton.states.find(state)
         if slot < 0:
             return False
@@ -53,7 +53,7 @@ class Hmm(Stored):
         return True
 
     def withdraw(self) -> int:
-        """Go back to the settled model."""
+        """Undo every provisional move."""
         self.current = self.automaton.current
         self.now = self.automaton.instant
         self.automaton.transitions.withdraw()

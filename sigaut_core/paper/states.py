@@ -10,7 +10,10 @@ if not cython.compiled:
 
 
 class StateTable(Stored):
-    """Gives each state (an integer key) a slot below `count`. Owners keep arrays by slot, `capacity` long."""
+    """Gives each state (an integer key) a slot below `count`. Transitions and emissions are kept by slot.
+
+    `keys` and `uses` have each slot's state and its number of visits. `buckets` is a hash table of slot + 1 by key.
+    """
 
     STORED = ("count", "keys", "uses")
 
@@ -38,7 +41,7 @@ class StateTable(Stored):
         self.added = slot < 0
         self.retired = self.added and self.count == self.limit
         if self.retired:
-            # The newcomer inherits the count, or it would always be the next to go.
+            # The new state inherits the old one's visits, or it would always be the next to be retired.
             slot = self.least_used(keep)
             self.keys.at[slot] = key
             self.index()

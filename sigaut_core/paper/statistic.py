@@ -18,7 +18,10 @@ if not cython.compiled:
 
 
 class Statistic(Stored):
-    """A statistic with a precursor: `width` numbers, at first zero, sum up a set of instants and their readings."""
+    """Weighs a set of instants from a summary of `width` numbers, which start at zero and are updated by `add`.
+
+    The paper calls such an update a precursor: with one, the instants themselves need not be kept.
+    """
 
     def __init__(self, width: int = 0) -> None:
         """With no `width`, the summary is one number: the weight itself."""

@@ -15,10 +15,13 @@ if not cython.compiled:
 
 
 class StatisticMatrix(Stored):
-    """Each row has up to `cell_limit` cells, and a cell has a column and the statistic's summary.
+    """For each pair of a row and a column, such as a move between two states, a statistic of its instants.
 
-    Up to `proposals` additions may be proposed. They show in what is read until they are withdrawn, and never touch
-    the cells. That is how estimates are kept out of the settled automaton.
+    Only pairs that occurred have a cell, which holds the column and the statistic's summary of `width` numbers. A row
+    has `lengths[row]` cells, at most `cell_limit`. There is space for `room` rows of `stride` cells each.
+
+    A lookahead may `propose` up to `proposals` additions. They show in `read` until they are withdrawn, and never touch
+    the cells. That keeps sampled estimates out of what the automaton has learnt.
     """
 
     found: "Pointer[int]"
@@ -102,7 +105,8 @@ class StatisticMatrix(Stored):
                 self.lengths.at[row] -= 1
 
     def propose(self, row: int, column: int, instant: int, reading: Any) -> int:
-        self.proposed_readings[self.proposed] = reading  # first, as the list checks the index
+        """Like `add`, but only until `withdraw`."""
+        self.proposed_readings[self.proposed] = reading  # first, since a list checks the index and the C arrays do not
         self.proposed_rows.at[self.proposed] = row
         self.proposed_columns.at[self.proposed] = column
         self.proposed_instants.at[self.proposed] = instant
@@ -113,7 +117,10 @@ class StatisticMatrix(Stored):
         self.proposed = 0
 
     def read(self, row: int, now: int) -> int:
-        """Point `found` and `weights` at a row's, and set their `total`. Returns how many; 0 if it has no weight."""
+        """Point `found` at a row's columns and `weights` at their weights, and set `total`, until the next call.
+
+        Returns the number of cells, or 0 if the row has no weight.
+        """
         count = self.lengths.at[row] if row < self.rows else 0
         start = row * self.stride if count else 0
         self.found, self.weights = self.columns.at + start, self.summaries.at + start * self.width

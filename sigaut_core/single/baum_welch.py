@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+import msgspec
 import numpy as np
+import tomli_w
 
 from sigaut_core.base.readings import MISSING, kind_name, plain_reading
 from sigaut_core.densities.base import Numbers
 from sigaut_core.densities.continuous import ContinuousEmission
+from sigaut_core.settings import ModelSettings
 from sigaut_core.single.configured_automaton import ConfiguredAutomaton
 from sigaut_core.single.matrices import updated_matrices
+from sigaut_core.single.part_defaults import clustering_of
 
 SMOOTHING = 1e-6
 """Added to every probability, as Baum-Welch cannot move a zero and one unseen move would make the likelihood zero."""
@@ -19,6 +23,19 @@ SMOOTHING = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Refinement:
+    """The result of Baum-Welch. Its `settings` run the refined HMM on a stream.
+
+    >>> from sigaut_core import Forecaster, ModelSettings, study
+    >>> readings = [1.0, 2.0, 8.0, 9.0, 2.0, 1.0, 9.0, 8.0] * 10
+    >>> forecaster = Forecaster(model=ModelSettings(automata=[{"classifiers": [{"kind": "phase", "period": 4}]}]))
+    >>> for reading in readings:
+    ...     _ = forecaster.update(reading)
+    >>> refinement = study.refine(forecaster, readings)
+    >>> refined = Forecaster(horizon=2, model=refinement.settings)
+    >>> [refined.update(reading) for reading in (9.0, 8.0, 1.0)][-1].quantiles[:, 1].round(1).tolist()
+    [1.5, 8.5]
+    """
+
     before: float
     """The log-likelihood of the readings under the automaton's HMM."""
     after: float
@@ -27,6 +44,14 @@ class Refinement:
     """The states that its own started as."""
     model: Any
     """hmmlearn's CategoricalHMM or, for continuous events, GaussianHMM."""
+    settings: ModelSettings | None = None
+    """The refined HMM, for `Forecaster(model=...)`. `study.refine` always gives it."""
+
+    def to_toml(self) -> str:
+        """The same as the text of a sigaut.toml, for `sigaut run --config`."""
+        if self.settings is None:
+            raise ValueError("this refinement has no settings; take one from study.refine")
+        return tomli_w.dumps({"model": {"hmm": msgspec.to_builtins(self.settings.hmm)}})
 
 
 def refine_matrices(automaton: ConfiguredAutomaton, readings: Iterable[Any], iterations: int) -> Refinement:
@@ -56,7 +81,29 @@ def refine_matrices(automaton: ConfiguredAutomaton, readings: Iterable[Any], ite
     model.transmat_ = _smoothed(matrices.transitions.toarray()[:-1, :-1])
     lengths = list(map(len, runs))
     before = model.score(observed, lengths)
-    return Refinement(before, model.fit(observed, lengths).score(observed, lengths), matrices.states[:-1], model)
+    after, states = model.fit(observed, lengths).score(observed, lengths), matrices.states[:-1]
+    return Refinement(before, after, states, model, ModelSettings(hmm=_as_settings(model, states, automaton)))
+
+
+def _as_settings(model: Any, labels: tuple[str, ...], automaton: ConfiguredAutomaton) -> Any:
+    """The table of an HmmSettings."""
+    if len(set(labels)) < len(labels):  # as when two of a classifier's states print alike
+        labels = tuple(f"{label} ({slot})" for slot, label in enumerate(labels))
+    chain = {"states": labels, "transitions": model.transmat_.tolist()}
+    if isinstance(automaton.emission, ContinuousEmission):
+        deviations = np.sqrt(model.covars_.diagonal(axis1=1, axis2=2))
+        return chain | {"means": model.means_.tolist(), "deviations": deviations.tolist()}
+    clustering, classes = automaton.clustering, range(len(automaton.clustering.labels))
+    emissions, values = model.emissionprob_[:, : len(classes)], []
+    if automaton.values is not None:
+        values = [automaton.values.points.of(event).tolist() for event in classes]
+        emissions = emissions * [bool(readings) for readings in values]  # a class never met stands for no number
+    return chain | {
+        "emissions": (emissions / emissions.sum(axis=1, keepdims=True)).tolist(),
+        "clustering": clustering_of(automaton.settings, automaton.kind),
+        "learnt": clustering.learnt(),
+        "values": values,
+    }
 
 
 def _unbroken_runs(readings: Iterable[Any], kind: int) -> list[list[Any]]:

@@ -1,4 +1,4 @@
-"""The HMM written out, with its dummy state and event: from the updated tallies, or from the instants."""
+"""The HMM written out, with its dummy state and event: from the running statistics, or from the instants."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -28,7 +28,16 @@ DUMMY = "(none)"
 
 @dataclass(frozen=True, eq=False)
 class Matrices:
-    """The last of the `states` and of the `events` is the dummy."""
+    """An automaton's HMM. The last of the `states` and of the `events` is the dummy.
+
+    >>> from sigaut_core import Forecaster, ModelSettings, study
+    >>> forecaster = Forecaster(model=ModelSettings(automata=[{"classifiers": [{"kind": "recent"}]}]))
+    >>> for reading in "aabaaba":
+    ...     _ = forecaster.update(reading)
+    >>> matrices = study.export(forecaster)
+    >>> matrices.states, matrices.transitions.toarray()[0].tolist()
+    (('a', 'b', '(none)'), [0.5, 0.5, 0.0])
+    """
 
     states: tuple[str, ...]
     initial: Numbers
@@ -43,7 +52,7 @@ class Matrices:
 
 
 def updated_matrices(automaton: ConfiguredAutomaton) -> Matrices:
-    """The paper's nextHMM has kept it all along, so this only copies it out."""
+    """The HMM as the updates have left it (the paper's nextHMM), copied out."""
     hmm, emission = automaton.hmm, automaton.emission
     states = hmm.automaton.states.keys.tolist()[: hmm.automaton.states.count]
     emitter: list[Density] | StatisticMatrix

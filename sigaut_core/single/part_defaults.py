@@ -1,4 +1,4 @@
-"""Which readings an automaton's settings can take, and what they leave to the readings' kind."""
+"""Which readings an automaton's settings can take, and the emissions and clustering that it gets by default."""
 
 from typing import Any
 
@@ -43,7 +43,7 @@ def emissions_of(settings: AutomatonSettings, kind: int) -> Any:
 
 def clustering_of(settings: AutomatonSettings, kind: int) -> kinds.ClusteringSettings | None:
     """None where nothing needs the readings' classes."""
-    spelt = any(isinstance(part, kinds.Recent | kinds.Dwell | kinds.Lookahead) for part in settings.classifiers)
-    if settings.clustering or (not spelt and is_kernel(emissions_of(settings, kind))):
+    has_letters = any(isinstance(part, kinds.Recent | kinds.Dwell | kinds.Lookahead) for part in settings.classifiers)
+    if settings.clustering or (not has_letters and is_kernel(emissions_of(settings, kind))):
         return settings.clustering
     return kinds.Classes() if kind == CLASS else kinds.Bins() if kind == NUMBER else kinds.KMeans()

@@ -138,8 +138,11 @@ class PluginLookaheadAdapter(Stored):
     def label(self, state: int) -> str:
         return self.vocabulary.name(state)
 
+    def memory(self) -> list[Any]:
+        return [to_plain(list(self.pasts)), self.adapter.call(self.adapter.plugin.save)]
+
     def save(self) -> list[Any]:
-        return [self.vocabulary.save(), to_plain(list(self.pasts)), self.adapter.call(self.adapter.plugin.save)]
+        return [self.vocabulary.save(), *self.memory()]
 
     def load(self, saved: Any) -> None:
         vocabulary, pasts, memory = saved
@@ -178,9 +181,10 @@ class PluginStatisticAdapter(Interpreted):
 
 
 class PluginSetStatisticAdapter(Interpreted):
-    """The summary is one more than a set's newest instant, which links to the one before.
+    """Keeps each set of instants as a linked list: `links` maps an instant to the one before it, and its reading.
 
-    An instant is in one set only, so a provisional link harms no settled set, and is overwritten when it settles.
+    A set's summary is its newest instant plus one, so that 0 is the empty set. An instant is in one set only, so the
+    link of a provisional one harms no settled set, and is overwritten when the instant settles.
     """
 
     def __init__(self, adapter: PluginAdapter, kind: int) -> None:

@@ -127,3 +127,58 @@ class Overflowing(plugins.Clustering):
 class Doubled(Logistic):
     def density(self, offsets):
         return 2 * super().density(offsets)
+
+
+class Slanted(Logistic):
+    """Its cdf is that of another density."""
+
+    def cdf(self, offsets):
+        return super().cdf(offsets - 0.1)
+
+
+class OffCentre(Slanted):
+    def density(self, offsets):
+        return super().density(offsets - 0.1)
+
+
+class Narrow(Logistic):
+    scale = 0.9 * Logistic.scale
+
+
+class Alternating(plugins.Clustering):
+    def __init__(self):
+        self.calls = 0
+
+    def assign(self, reading):
+        self.calls += 1
+        return self.calls % 2
+
+
+class NextMoves(plugins.LookaheadClassifier):
+    """Whether each of the next readings is above this one."""
+
+    def __init__(self, depth=2):
+        self.depth = depth
+
+    def classify(self, past, future):
+        return "".join("u" if reading > past else "d" for reading in future)
+
+
+class AboveRecent(plugins.LookaheadClassifier):
+    """How many of the last three readings the next one exceeds. It hands out a memory that it goes on to change."""
+
+    def __init__(self):
+        self.recent = deque(maxlen=3)
+
+    def remember(self, reading, instant):
+        self.recent.append(reading)
+        return self.recent if len(self.recent) == 3 else None
+
+    def classify(self, past, future):
+        return sum(future[0] > reading for reading in past)
+
+
+class LearningAhead(NextMoves):
+    def classify(self, past, future):
+        self.seen = future[-1]
+        return super().classify(past, future)

@@ -20,5 +20,5 @@ def wave(size, seed=0):
     return (10 + 3 * np.sin(np.arange(size) * np.pi / 6) + np.random.default_rng(seed).normal(0, 0.3, size)).tolist()
 
 
-def guest(name, **options):
+def plugin(name, **options):
     return {"kind": "plugin", "name": f"tests.support.plugins:{name}", "options": options}

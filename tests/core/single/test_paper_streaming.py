@@ -9,7 +9,7 @@ import pytest
 
 from sigaut_core import Forecaster, ModelSettings, SnapshotError, snapshot
 from tests.support.damaged_state import damage
-from tests.support.single import feed, guest, wave
+from tests.support.single import feed, plugin, wave
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -18,6 +18,7 @@ KMEANS = {"kind": "kmeans", "count": 3, "warm_up": 12}
 AHEAD = {"kind": "lookahead", "depth": 2}
 PHASE = {"kind": "phase", "period": 4}
 SMOOTH = {"kind": "self_consistent"}
+HMM = {"states": ["a", "b"], "transitions": [[0.8, 0.2], [0.2, 0.8]], "means": [[8], [12]], "deviations": [[1], [1]]}
 
 NUMBERS = wave(110)
 VECTORS = list(zip(NUMBERS, wave(110, seed=1), strict=True))
@@ -41,8 +42,12 @@ MODELS = {
     "vector classes": (VECTORS, alone({"kind": "recent", "length": 2}, clustering=KMEANS)),
     "default classes": (TEXTS, ModelSettings()),
     "class lookahead": (TEXTS, alone({"kind": "recent"}, AHEAD, transitions={"kind": "region", "classes": TEXTS[:9]})),
-    "plugins": (NUMBERS, alone(guest("Direction"), guest("Above"), emissions=guest("Logistic"))),
-    "set statistic": (NUMBERS, alone(guest("Peaks"), transitions=guest("MedianReading"), keep_instants=True)),
+    "plugins": (NUMBERS, alone(plugin("Direction"), plugin("Above"), emissions=plugin("Logistic"))),
+    "plugin lookahead": (NUMBERS, alone(plugin("AboveRecent"), PHASE, clustering=BINS)),
+    "continuous plugin lookahead": (NUMBERS, alone(plugin("NextMoves"))),
+    "paper preset": (wave(260), ModelSettings(preset="paper")),
+    "fixed hmm": (NUMBERS, ModelSettings(hmm=HMM)),
+    "set statistic": (NUMBERS, alone(plugin("Peaks"), transitions=plugin("MedianReading"), keep_instants=True)),
     "combined": (
         NUMBERS,
         ModelSettings(
@@ -118,6 +123,8 @@ def fuzz(readings, model, rounds, seed):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("name", sorted(set(MODELS) - {"plugins", "combined"}))
+@pytest.mark.parametrize(
+    "name", sorted(set(MODELS) - {"plugins", "plugin lookahead", "continuous plugin lookahead", "combined"})
+)
 def test_a_damaged_snapshot_is_refused_or_harmless(name):
     assert fuzz(*MODELS[name], rounds=100, seed=0) > 25

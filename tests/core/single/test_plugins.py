@@ -11,7 +11,7 @@ from sigaut_core import automaton_settings as kinds
 from sigaut_core.plugin_checks import check_part
 from sigaut_core.plugins import check_plugin
 from sigaut_core.single.build_parts import check_plugins
-from tests.support.single import feed, guest, single, wave
+from tests.support.single import feed, plugin, single, wave
 
 READINGS = wave(60)
 REQUIRED = {"edges": [9, 11], "width": 2, "period": 12, "warm_up": 20, "clusters": 4}
@@ -24,7 +24,10 @@ def test_our_parts_conform(kind):
     check_part(msgspec.convert(fields, kind), READINGS)
 
 
-@pytest.mark.parametrize("name", ["Direction", "Collector", "Peaks", "Above", "Squares", "MedianReading", "Logistic"])
+@pytest.mark.parametrize(
+    "name",
+    ["Direction", "Collector", "Peaks", "Above", "Squares", "MedianReading", "Logistic", "NextMoves", "AboveRecent"],
+)
 def test_sound_plugins_conform(name):
     check_plugin(f"tests.support.plugins:{name}", readings=READINGS)
 
@@ -41,6 +44,11 @@ def test_sound_plugins_conform(name):
         ("Negative", "weight -1.0"),
         ("Overflowing", "class 2, not 0 to 1"),
         ("Doubled", "integrates to 2"),
+        ("Slanted", "cdf that is not its density's"),
+        ("OffCentre", "mean 0.100 and variance 1.0"),
+        ("Narrow", "mean -?0.000 and variance 0.810"),
+        ("Alternating", "same reading in different classes"),
+        ("LearningAhead", "changes something in classify"),
         ("Absent", "cannot be loaded"),
         ("deque", "must derive from"),
     ],
@@ -51,7 +59,7 @@ def test_each_fault_is_caught(name, fault):
 
 
 def test_options_reach_the_plugin_and_its_names_reach_the_user():
-    forecaster = single([guest("Direction"), {"kind": "phase", "period": 2}], clustering=guest("Above", level=1.5))
+    forecaster = single([plugin("Direction"), {"kind": "phase", "period": 2}], clustering=plugin("Above", level=1.5))
     assert feed(forecaster, [1, 2] * 4)[-1].probabilities == {"low": (1, 0, 1), "high": (0, 1, 0)}
     assert forecaster.describe()["automata"][0]["current"] == "rising & phase 1"
 
@@ -59,20 +67,20 @@ def test_options_reach_the_plugin_and_its_names_reach_the_user():
 @pytest.mark.parametrize(
     ("automaton", "fault"),
     [
-        ({"transitions": guest("MedianReading")}, "keep_instants"),
-        ({"emissions": guest("Direction")}, "must derive from Statistic"),
-        ({"clustering": guest("Above", colour="red")}, "colour"),
+        ({"transitions": plugin("MedianReading")}, "keep_instants"),
+        ({"emissions": plugin("Direction")}, "must derive from Statistic"),
+        ({"clustering": plugin("Above", colour="red")}, "colour"),
     ],
 )
 def test_a_plugin_that_cannot_serve_is_found_before_any_reading(automaton, fault):
     with pytest.raises(PluginError, match=fault):
-        check_plugins(single([guest("Peaks")], **automaton).model.automata)
+        check_plugins(single([plugin("Peaks")], **automaton).model.automata)
 
 
 def test_loading_a_snapshot_never_imports_what_it_names(tmp_path, monkeypatch):
     (tmp_path / "named_in_snapshot.py").write_text("from tests.support.plugins import Direction")
     monkeypatch.syspath_prepend(tmp_path)
-    forecaster = single([guest("Direction")])
+    forecaster = single([plugin("Direction")])
     feed(forecaster, READINGS)
     settings, state = snapshot.unseal(forecaster.to_bytes())
     settings["model"]["automata"][0]["classifiers"][0]["name"] = "named_in_snapshot:Direction"

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -60,6 +61,30 @@ def test_the_readings_held_out_have_no_say_in_the_search(tmp_path):
 def test_it_tries_the_bank_without_each_member_but_the_one_that_corrects():
     neighbours = Space([Series("s", NUMBER, list(range(300)), wave(300))]).neighbours(ModelSettings())
     assert {name for model in neighbours for name in model.without} == set(MEMBERS) - {"lookahead"}
+
+
+@pytest.mark.parametrize(("kind", "values"), [(NUMBER, wave(300)), (2, [(x, -x) for x in wave(300)])])
+def test_a_short_search_for_one_automaton_tries_lookahead_and_each_kernel(kind, values):
+    space = Space([Series("s", kind, list(range(300)), values)])
+    tried = [model.automata[0] for model in islice(space.neighbours(space.start(ModelSettings(), single=True)), 14)]
+    assert {automaton.depth for automaton in tried} == {0, 1, 2}
+    kernels = {automaton.emissions.__struct_config__.tag for automaton in tried if automaton.emissions}
+    assert kernels == {"gaussian", "epanechnikov", "self_consistent", "count"}
+
+
+def test_the_lookahead_that_it_tries_can_help():
+    """The state tells nothing, so only a lookahead can learn that the classes alternate."""
+    series = Series("s", CLASS, list(range(200)), list("ab" * 100))
+    start = ModelSettings(automata=[{"classifiers": [{"kind": "phase", "period": 3}]}])
+    ahead = [model for model in Space([series]).neighbours(start) if model.automata[0].depth]
+    losses = [relative_loss(series, SensorSettings(model=model), 50) for model in (start, ahead[0])]
+    assert losses[0] > losses[1] == 0
+
+
+def test_from_the_paper_preset_it_writes_an_automaton(tmp_path):
+    losses, _ = tune(tmp_path, wave(300), "--preset", "paper", "--trials", "3")
+    assert losses["tuned"][0] <= losses["given"][0]
+    assert load_settings(config=tmp_path / "tuned.toml", environ={}).sensor.model.automata[0].name == "paper"
 
 
 def test_classes_are_tuned_by_their_brier_score(tmp_path):

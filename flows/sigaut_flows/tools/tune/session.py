@@ -68,9 +68,8 @@ def _usable_series(path: str, settings: Settings, plan: Plan, console: Console) 
 
 
 def _search(searched: list[Series], settings: Settings, plan: Plan, console: Console) -> ModelSettings:
-    space, start = Space(searched), settings.sensor.model
-    if (plan.single or space.kind == CLASS) and (start.combine or not start.automata):
-        start = ModelSettings(automata=(space.single_automaton(),))
+    space = Space(searched)
+    start = space.start(settings.sensor.model, plan.single)
 
     def loss_of(model: ModelSettings) -> float:
         try:

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pytest
+from msgpack import packb
 from numpy.testing import assert_allclose
 
 from sigaut_core import Forecaster, ModelSettings, study
@@ -62,7 +63,10 @@ def test_fifty_fives_and_then_a_new_value():
 
 def test_a_ramp_does_not_grow_the_model():
     forecaster = single([GRID], max_states=16)
-    sizes = [(feed(forecaster, range(start, start + 500)), len(forecaster.to_bytes()))[1] for start in (0, 500, 1000)]
+    sizes = [
+        (feed(forecaster, range(start, start + 500)), len(packb(forecaster._engine.save())))[1]
+        for start in (0, 500, 1000)
+    ]
     assert sizes[2] <= sizes[1] + 8
 
 
@@ -172,27 +176,46 @@ def test_a_combined_automaton_gives_the_bank_what_it_lacks(emits):
     assert "mine" in [automaton["name"] for automaton in forecaster.describe()["automata"]]
 
 
-@pytest.mark.parametrize("clustering", [None, {"kind": "edges", "edges": [8, 9, 10, 11, 12]}])
-def test_baum_welch_raises_the_likelihood(clustering):
-    readings = wave(300)
-    forecaster = single(
-        [{"kind": "edges", "edges": [9, 11]}, {"kind": "rank", "window": 2, "count": 2}], clustering=clustering
-    )
-    feed(forecaster, readings)
-    snapshot = forecaster.to_bytes()
-    refinement = study.refine(forecaster, [*readings, None, *readings], iterations=5)
-    assert refinement.after > refinement.before + 5
-    assert refinement.model.transmat_.shape == (len(refinement.states),) * 2
-    assert forecaster.to_bytes() == snapshot
+def test_it_forecasts_across_256_missing_readings_and_no_more():
+    forecaster = single([RECENT], horizon=1)
+    feed(forecaster, "abcabca")
+    forecaster.skip(255)
+    assert forecaster.update(None).probabilities["c"] == (1,)
+    assert forecaster.update(None).reason == "new_state"
 
 
-def test_baum_welch_starts_from_the_automaton():
-    forecaster, readings = single([RECENT]), walk(500)
+@pytest.mark.parametrize("emissions", ["count", "gaussian"])
+@pytest.mark.parametrize("vector", [False, True])
+def test_a_correction_is_material_if_the_reading_left_the_announced_band(emissions, vector):
+    readings = list(zip(wave(150), wave(150, seed=1), strict=True)) if vector else wave(150)
+    parts, edges = [{"kind": "lookahead", "depth": 1}], {"kind": "edges", "edges": [10]}
+    forecasts = feed(single(parts, clustering=edges, emissions={"kind": emissions}), readings)
+    seen = set()
+    for before, after, reading in zip(forecasts, forecasts[1:], readings[1:], strict=False):
+        if correction := after.correction:
+            low, _, high = before.quantiles[0]
+            assert correction.material == np.any((reading < low) | (reading > high))
+            assert np.array_equal(correction.before, before.quantiles[:, 1])
+            assert after.reason or np.array_equal(correction.after, after.quantiles[:, 1])
+            seen.add(correction.material)
+    assert True in seen
+
+
+@pytest.mark.parametrize(
+    ("model", "readings", "message"),
+    [
+        (ModelSettings(automata=[{"classifiers": [GRID]}]), [], "no reading yet"),
+        (ModelSettings(preset="paper"), [None], "no reading yet"),
+        (ModelSettings(), [], "runs a bank"),
+        (ModelSettings(automata=[{"classifiers": [GRID]}], combine=True), [1.0], "runs a bank"),
+        (ModelSettings(hmm={"states": ["a"], "transitions": [[1]], "means": [[0]], "deviations": [[1]]}), [], "fixed"),
+    ],
+)
+def test_study_says_why_there_is_nothing_to_export(model, readings, message):
+    forecaster = Forecaster(model=model)
     feed(forecaster, readings)
-    matrices = study.export(forecaster)
-    places = [matrices.states.index(reading) for reading in readings]
-    expected = np.log(matrices.transitions.toarray()[places[:-1], places[1:]]).sum() + np.log(1 / 3)
-    assert study.refine(forecaster, readings, iterations=1).before == pytest.approx(expected, abs=0.1)
+    with pytest.raises(ValueError, match=message):
+        study.export(forecaster)
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,10 @@ from scipy.stats import gaussian_kde
 
 from sigaut_core import study
 from sigaut_core.densities.self_consistent import self_consistent
-from tests.support.single import feed, guest, single, wave
+from tests.support.single import feed, plugin, single, wave
 
 ONE_STATE = {"kind": "grid", "width": 1e9}
-KERNELS = [{"kind": "gaussian"}, {"kind": "epanechnikov"}, {"kind": "self_consistent"}, guest("Logistic")]
+KERNELS = [{"kind": "gaussian"}, {"kind": "epanechnikov"}, {"kind": "self_consistent"}, plugin("Logistic")]
 every_kernel = pytest.mark.parametrize("kernel", KERNELS, ids=["gaussian", "epanechnikov", "self-consistent", "plugin"])
 
 
