@@ -3,7 +3,8 @@
 from collections import deque
 from typing import Any
 
-from sigaut_connectors.formats.checks import Checks, Observation
+from sigaut_connectors.formats.checks import Checks
+from sigaut_connectors.formats.merged_series import Observation
 from sigaut_connectors.messages import Message, Reading
 
 MOST_SENSORS = 64
