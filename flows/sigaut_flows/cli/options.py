@@ -32,11 +32,11 @@ class Flag(NamedTuple):
 READING = (
     Flag("value", "COLUMN", "The column or JSON path of the value. Repeat it for several sensors.", repeats=True),
     Flag("time", "COLUMN", "The column or JSON path of the time. Join a date and a time with +."),
-    Flag("sensor", "COLUMN", "The column or JSON path of the sensor's name."),
+    Flag("sensor", "COLUMN", "The column or JSON path of the sensor's name. Join several with +."),
     Flag("format", "NAME", "The input's format, where it cannot be told by looking."),
     Flag("timezone", "ZONE", "The zone of the calendar and of times that name none, such as Europe/Paris."),
     Flag("time_unit", "UNIT", "The unit of numeric times: s, ms, us, ns, min, h, d, excel, ticks or filetime."),
-    Flag("missing", "MARKER", "What stands for a missing value in a table, such as -999. Repeatable.", repeats=True),
+    Flag("missing", "MARKER", "What stands for a missing value, such as -999. Repeatable.", repeats=True),
     Flag("date_order", "dmy|mdy|ymd", "The order of day, month and year in a table."),
     Flag("decimal", ".|,", "A table's decimal mark."),
     Flag("separator", "MARK", "What separates a table's columns: one character, tab or space."),
