@@ -20,6 +20,9 @@ class Replay:
         # `next(forecasts, value)`, which runs no Python code.
         self.update = partial(next, chain(tape, cycle(islice(tape, LOOP, None))))
 
+    def _set_day(self, steps: float) -> None:
+        pass
+
     def skip(self, steps: int) -> None:
         pass
 

@@ -1,5 +1,7 @@
 cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING
 from libc.math cimport NAN, fabs, sqrt
+from sigaut_core.bank.counter cimport Counter
 from sigaut_core.bank.forecast_builder cimport ForecastBuilder
 from sigaut_core.bank.layout cimport Layout
 from sigaut_core.bank.learning.combiner cimport Combiner
@@ -28,6 +30,7 @@ cdef class Bank(Model):
     cdef readonly tuple members
     cdef readonly Signal signal
     cdef readonly OutlierGuard guard
+    cdef readonly Counter counter
     cdef readonly History history
     cdef readonly PendingForecasts pending
     cdef readonly Combiner combiner

@@ -13,6 +13,7 @@ if not cython.compiled:
     from math import fabs, sqrt
     from math import nan as NAN
 
+    from sigaut_core.bank.counter import Counter
     from sigaut_core.bank.forecast_builder import ForecastBuilder
     from sigaut_core.bank.layout import Layout
     from sigaut_core.bank.learning.combiner import Combiner
@@ -28,6 +29,7 @@ if not cython.compiled:
     from sigaut_core.base.scorecard import thousandths
     from sigaut_core.base.signal import Signal
     from sigaut_core.forecast import Forecast, make_correction
+    from sigaut_core.native.clib import PyBytes_AS_STRING
     from sigaut_core.native.numeric import clip, limit
 
 HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
@@ -51,7 +53,7 @@ class Bank(Model):
 
     STORED = (
         *("signal", "guard", "history", "members", "pending", "combiner", "learner", "builder"),
-        *("readings", "expected", "novelty"),
+        *("readings", "expected", "novelty", "counter"),
     )
 
     def __init__(self, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> None:
@@ -59,7 +61,7 @@ class Bank(Model):
         self.layout = shared_layout(horizon, quantiles, settings.preset == "light")
         self.settings, self.seed = settings, seed
         layout = self.layout
-        self.signal, self.guard = Signal(), OutlierGuard()
+        self.signal, self.guard, self.counter = Signal(), OutlierGuard(), Counter()
         self.history = History(0 if layout.light else HISTORY)
         self.members = tuple(_build_members(layout, self.history, settings, seed))
         for member in self.members:
@@ -101,6 +103,9 @@ class Bank(Model):
         self.builder.wait(1, False)
         forecast = self.publish()
         forecast.surprise = surprise
+        if forecast.packed is not None:  # its last steps are new, and have widened
+            quantiles = cython.cast(cython.p_double, PyBytes_AS_STRING(forecast.packed))
+            self.counter.constrain(quantiles, self.layout.horizon, self.layout.asked.size, self.signal.instant + 1)
         return forecast
 
     def overturns(self, reading: float) -> bool:
@@ -115,6 +120,7 @@ class Bank(Model):
 
     def take(self, reading: float) -> int:
         """Learn from a reading, and leave the new quantiles with the builder."""
+        self.guard.hide_fall(self.counter.observe(reading, self.signal.instant + 1))
         admitted = self.guard.admit(reading, self.signal)
         if self.guard.unit_has_changed(self.signal):
             self.load(Bank(self.layout.horizon, self.layout.quantiles, self.settings, self.seed).save())
@@ -126,6 +132,8 @@ class Bank(Model):
         self.learn(work)
         self.predict(work)
         self.builder.take(work.quantiles.at, reading, self.signal, self.learner.resolution.size)
+        layout = self.layout
+        self.counter.constrain(self.builder.latest.at, layout.horizon, layout.level_count, self.signal.instant + 1)
         return self.layout.give_back(work)
 
     def measure(self, value: float) -> None:

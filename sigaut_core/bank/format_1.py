@@ -50,6 +50,9 @@ def load_format_1(bank: Bank, saved: Any) -> None:
         key = (automaton.name, True)
         members[key], outputs[key] = _named("automaton", one), 1
     adopt(bank, Learnt(horizon, horizon, levels, fields, members, outputs))
+    held, cut = bank.held_values(), bank.guard.reading - bank.signal.value
+    for instant, value in enumerate(held, bank.signal.instant + 1 - len(held)):  # or any rise would make it a counter
+        bank.counter.observe(value + cut, instant)
 
 
 def _named(part: str, saved: Any) -> Fields:

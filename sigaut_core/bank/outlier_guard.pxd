@@ -17,6 +17,7 @@ cdef class OutlierGuard(Stored):
     cdef bint is_marker(self, double reading, Signal signal) noexcept
     cdef bint looks_like_marker(self, double reading) noexcept
     cdef bint is_missing(self, double reading, Signal signal, long long missed) noexcept
+    cdef void hide_fall(self, double drop) noexcept
     cdef double admit(self, double reading, Signal signal) noexcept
     cdef void align(self, double reading, Signal signal, double largest) noexcept
     cdef bint unit_has_changed(self, Signal signal) noexcept

@@ -61,6 +61,12 @@ class OutlierGuard(Stored):
             self.marker, self.stay = reading, 0
         return self.is_marker(reading, signal) and self.stay <= BRIEF and missed < BRIEF
 
+    def hide_fall(self, drop: float) -> None:
+        """Show the members readings that are higher by `drop`, as a counter has been reset."""
+        self.reading -= drop
+        self.outer -= drop
+        self.former_outer -= drop
+
     def admit(self, reading: float, signal: Signal) -> float:
         """The value that the signal should take for this reading."""
         span = self.top - self.bottom

@@ -78,3 +78,15 @@ def test_it_resumes_exactly_and_refuses_other_settings(from_a_file, tmp_path):
         forecasts(pairs, RecoveryConfig(tmp_path), horizon=3)
     assert 0 < len(first) < len(from_a_file)
     assert first + forecasts(pairs, RecoveryConfig(tmp_path)) == from_a_file
+
+
+def test_windows_durations_and_rules_give_the_records_of_a_job(tmp_path):
+    rules = [{"match": "t*", "every": timedelta(minutes=2), "range": (2, 9)}, {"match": "x", "skip": True}]
+    options = {"horizon": "10m", "every": "5m", "aggregate": "max", "reorder": "1m", "sensors": rules}
+    steps = [(name, step, value) for step, value in enumerate(VALUES) for name in ("pump", "tank", "x")]
+    run_here(input=write(tmp_path / "in.jsonl", [reading(*step) for step in steps]), output=tmp_path / "out", **options)
+    made = forecasts([(name, (START + 60 * step, value)) for name, step, value in steps], **options)
+    for name, windows in (("pump", 16), ("tank", 40), ("x", 0)):
+        own = [record for record in made if record["sensor"] == name]
+        assert own == [record for record in records(tmp_path / "out") if record["sensor"] == name]
+        assert sum(record["type"] == "forecast" for record in own) == windows

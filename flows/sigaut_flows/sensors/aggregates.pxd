@@ -1,6 +1,6 @@
 cimport cython
 from libc.math cimport INFINITY, NAN, isfinite
-from sigaut_core.base.counter cimport Rises
+from sigaut_core.base.rises cimport Rises
 from sigaut_core.base.stored cimport Stored
 
 cdef class Aggregate(Stored):

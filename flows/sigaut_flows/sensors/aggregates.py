@@ -12,7 +12,7 @@ if not cython.compiled:
     from math import isfinite
     from math import nan as NAN
 
-    from sigaut_core.base.counter import Rises
+    from sigaut_core.base.rises import Rises
     from sigaut_core.base.stored import Stored
 
 MOST_CLASSES = 64

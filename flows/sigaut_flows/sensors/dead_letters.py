@@ -17,7 +17,7 @@ def shown(ts: int) -> str:
 def repeated(reading: Reading) -> DeadLetter:
     detail = (
         f"the sensor already has a reading at {shown(reading.ts)}, and the first one stands; "
-        "if two devices share this name, tell them apart with --sensor"
+        "if two devices share this name, tell them apart with --sensor, and if clocks went back, give --timezone"
     )
     return refuse(reading, "repeated", detail)
 

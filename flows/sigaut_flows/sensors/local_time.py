@@ -25,10 +25,11 @@ class LocalTime:
         """Call it before the forecaster takes the step at `ts`."""
         if interval != self.interval and interval:
             self.interval = interval
+            forecaster._set_day(DAY / interval)
         if not self.last <= ts < self.steady_until:
             change = self.zone.offset(ts) - self.zone.offset(self.last) if self.started else 0
             if change and 0 < interval <= LONGEST_SHIFTED and (HOUR % interval == 0 or DAY % interval):
-                pass
+                forecaster._shift_clock(change / 1e9 / interval)
             self.steady_until = self.zone.steady_until(ts, min(SEASON + ts, LATEST))
         self.started, self.last = True, ts
         return 0

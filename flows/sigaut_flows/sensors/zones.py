@@ -4,7 +4,7 @@ from bisect import bisect_left
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
-from sigaut_connectors.timestamps import find_zone
+from sigaut_connectors.zones import find_zone
 
 SECOND = 10**9
 DAY = 86_400 * SECOND

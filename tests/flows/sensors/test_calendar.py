@@ -99,6 +99,31 @@ def test_corrections_name_the_steps_own_times():
     assert revised == {"-01T00:00:00Z"}
 
 
+@pytest.mark.parametrize("flags", [{}, {"every": "1h"}])
+@pytest.mark.parametrize("change", ["2026-03-29", "2026-10-25"])
+def test_the_daily_phase_follows_local_time(change, flags):
+    """A load that is on in local office hours, in the two days after the clocks change."""
+    index = pd.date_range(end=pd.Timestamp(change, tz="UTC") + pd.Timedelta(days=3), periods=24 * 24, freq="h")
+    noise = random.Random(0)
+    load = [10.0 * (9 <= hour < 17) + noise.gauss(0, 0.2) for hour in index.tz_convert(PARIS).hour]
+    readings = [Reading("s", one.ts, value) for one, value in zip(dated(index), load, strict=True)]
+
+    def error(**zone):
+        records = forecasts(readings, horizon=12, **flags, **zone)
+        pairs = [(records[at]["quantiles"]["0.5"], load[at + 1 : at + 13]) for at in range(-70, -22)]
+        return np.abs(np.subtract(*zip(*pairs, strict=True))).mean()
+
+    assert error(timezone=PARIS) < 0.6 * error()
+    assert outputs(readings, 101, timezone=PARIS, **flags) == outputs(readings, timezone=PARIS, **flags)
+
+
+@pytest.mark.parametrize("interval", [60, 1000])
+def test_the_day_is_a_candidate_from_the_start_at_any_rate(interval):
+    sensor, day = Sensor("s", sensor_settings()), DAY / interval
+    sensor.feed(timed((interval * at, math.sin(2 * math.pi * at / day) + at % 7 / 50) for at in range(int(2.2 * day))))
+    assert day in sensor.forecaster.describe()["periods"]
+
+
 def test_a_sensor_that_sends_each_reading_twice_has_the_interval_between_pairs(tmp_path):
     records = case("burst-pairs.jsonl", tmp_path)
     assert (records[0]["sensor"], records[0]["ts"], records[0]["value"]) == ("porch", "2026-03-14T10:00:00Z", 20)
@@ -134,6 +159,12 @@ def test_random_reports_are_not_taken_for_bursts():
     sensor.observer = lambda tick, _: steps.append(tick)
     sensor.feed(timed((at, 1.0) for at in accumulate(noise.expovariate(1 / 60) for _ in range(10_000))))
     assert len(steps) >= 9990
+
+
+def test_a_meter_that_never_fell_is_not_forecast_to(tmp_path):
+    records = [record for record in case("rising-counter.csv", tmp_path) if record["status"] == "ok"]
+    assert len(records) == 65
+    assert all(min(record["quantiles"]["0.1"]) >= record["value"] for record in records)
 
 
 @pytest.mark.parametrize("shape", [float, lambda value: (value, value)])

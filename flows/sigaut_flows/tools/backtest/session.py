@@ -14,6 +14,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.source import read_file
 from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.text.containers import Unpacking
 from sigaut_connectors.text.stream import describe, is_live, read_chunks
 from sigaut_flows.display.formatting import many
 from sigaut_flows.settings.load import Settings
@@ -92,7 +93,9 @@ def score_file(path: str, settings: Settings, plan: Plan) -> list[Result]:
 def _read_with_progress(path: str, settings: Settings) -> Iterator[Reading | DeadLetter]:
     """Progress is in rows. A row's number would not do, as a file that is newest first is read from its end."""
     console = Console(stderr=True)
-    total = sum(chunk.count(b"\n") for chunk in read_chunks(path)) if console.is_terminal and not is_live(path) else 0
+    total, unpacking = 0, Unpacking(settings.table.sheet, settings.table.member)
+    if console.is_terminal and not is_live(path):
+        total = sum(chunk.count(b"\n") for chunk in read_chunks(path, unpacking))
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task, rows, position = progress.add_task("backtest", total=total or None), 0, -1
         for item in read_file(path, settings.input, settings.table):
