@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.json_envelope import find_wrapper
 from sigaut_connectors.files.json_lists import find_lists
-from sigaut_connectors.files.messages import MessageParser, cut_at_value, matched_length, value_end
+from sigaut_connectors.files.messages import COMMENTS, MessageParser, cut_at_value, matched_length, value_end
 from sigaut_connectors.formats.plain import Plain
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.sniffing import is_metric_line, naming_note
@@ -31,7 +31,6 @@ BINARY_FORMATS = ("msgpack", "avro", "protobuf", "json-schema")
 
 CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 JSON_LINE = re.compile(rb'\{\s*["\'].*\},?|\[\s*[\[{].*\]')
-COMMENTS = re.compile(rb"(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*+")
 ARRAY_OPENING = re.compile(COMMENTS.pattern + rb"\[")
 JSON_START = re.compile(rb'\{\s*"|\[\s*[\[{\]]')
 SENML_START = re.compile(rb'\s*\[\s*\{[^{}]*"(bn|bt|bver|n)"\s*:')

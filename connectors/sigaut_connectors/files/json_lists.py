@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from sigaut_connectors.files.json_envelope import is_message, parsed
-from sigaut_connectors.files.messages import LIST_OF_OBJECTS, MessageParser
+from sigaut_connectors.files.messages import COMMENTS, LIST_OF_OBJECTS, MessageParser, matched_length
 from sigaut_connectors.files.newest_first import is_newest_first
 from sigaut_connectors.formats.base import SEPARATOR, listed
 from sigaut_connectors.formats.decoder import Decoder
@@ -110,9 +110,12 @@ def find_lists(
     if openings < 2:
         return None
     text, plain = PYTHON_NAN.sub(b"null", parser.as_utf8(b"".join(chunks()))), Plain(input)
-    whole = parsed(text) if size <= input.max_bytes else {}
+    document = text[matched_length(COMMENTS, text) : text.rfind(b"}") + 1]
+    whole = parsed(document) if size <= input.max_bytes else {}
     try:
-        series = [] if is_envelope(whole) or is_message(whole, plain) else list(Finder(text, plain).lists(text, (), {}))
+        series = (
+            [] if is_envelope(whole) or is_message(whole, plain) else list(Finder(text, plain).lists(document, (), {}))
+        )
     except (ValueError, RecursionError):
         return None
     lists = Lists(series, parser, Decoder(input, missing)) if len(series) > 1 else None

@@ -7,6 +7,7 @@ from sigaut_connectors.messages import DeadLetter, Message
 from sigaut_connectors.text.encoding import UNKNOWN, decode
 
 JSON_TOKEN = re.compile(rb'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
+COMMENTS = re.compile(rb"(?:\s*+(?://|#|```)[^\r\n]*+)*+\s*+")
 BETWEEN_VALUES = re.compile(rb"[\s,\]]*")
 BETWEEN_WRAPPED = re.compile(rb"[\s,]*")
 LIST_OF_OBJECTS = re.compile(rb"\[\s*\{")

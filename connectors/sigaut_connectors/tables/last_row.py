@@ -11,7 +11,7 @@ from sigaut_connectors.text.encoding import decode
 
 ROWS_TO_COMPARE = 50
 FEWEST_ROWS = 3
-PLAIN_NUMBER = re.compile(r"[+-]?(\d+)(?:[.,](\d*))?")
+PLAIN_NUMBER = re.compile(r"[+-]?(\d{1,30})(?:[.,](\d*))?")
 
 Parse = Callable[[bytes, int], Sequence[Reading | DeadLetter]]
 

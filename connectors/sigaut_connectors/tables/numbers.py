@@ -22,7 +22,7 @@ TO_PLAIN = {
 }
 NEGATIVE = re.compile(r"\(([\d.,' ]+)\)|([\d.,' ]+)-")
 UNSPACED_UNIT = r"[µμmkMG]?(?:V|VA|Wh?|Hz|bar)|[hkM]?Pa|[µμm][As]|[kKMGT]i?B|ppm|rpm|dB|lx|kg"
-WITH_UNIT = re.compile(rf"(.*\d)( ?[%°]\S{{0,3}}| [^\W\d]\S{{0,7}}|{UNSPACED_UNIT})")
+WITH_UNIT = re.compile(rf"(.*\d)(\s?[%°]\S{{0,3}}|\s[^\W\d]\S{{0,7}}|{UNSPACED_UNIT})")
 
 
 def tidy(text: str) -> str:

@@ -11,6 +11,7 @@ import pytest
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.messages import DeadLetter, Reading
+from tests.connectors.files.test_cases import CASES
 from tests.connectors.files.test_logger_files import IMITATIONS
 from tests.support.reading_files import items, read
 
@@ -24,6 +25,7 @@ PIECES = [
 RECORDS = [{"sensor": "a", "ts": 60 * step, "value": step} for step in range(5)]
 ORIGINALS = [content if isinstance(content, bytes) else content.encode() for content, _ in IMITATIONS.values()]
 ORIGINALS += [json.dumps(RECORDS, indent=1).encode(), "\n".join(map(json.dumps, RECORDS)).encode()]
+ORIGINALS += [path.read_bytes() for path in sorted(CASES.iterdir()) if path.suffix != ".gz"]
 ORIGINALS += [gzip.compress(ORIGINALS[1], mtime=0), ORIGINALS[1].decode().encode("utf-16")]
 
 

@@ -40,6 +40,11 @@ def test_each_list_is_a_sensor_whatever_the_size(tmp_path, monkeypatch, document
     assert series(tmp_path, document, indent=1, max_bytes=200) == expected
 
 
+def test_comments_around_the_object(tmp_path):
+    text = json.dumps({"t": WARM, "rh": DAMP})
+    assert read(tmp_path, f"// exported\n```json\n{text}\n```\n") == read(tmp_path, text)
+
+
 def test_the_only_list_of_readings_is_named_after_the_file(tmp_path):
     found = read(tmp_path, json.dumps({"data": WARM[:2], "alarms": [{"ts": 0, "text": "low"}]}), "well.json")
     assert [item[0] for item in found] == ["well", "well", "bad_value"]

@@ -70,6 +70,10 @@ def test_numbered_devices_in_no_order(tmp_path, name):
     assert sensors(tmp_path, content) == ["17", "3"]
 
 
+def test_ids_that_were_saved_as_floats(tmp_path):
+    assert sensors(tmp_path, "ts,tagid,temp\n" + run("1.0", 5) + run("3.0", 5, start=1)) == ["1.0", "3.0"]
+
+
 def test_numbers_under_any_name_that_come_in_rounds_with_their_own_levels(tmp_path):
     def rounds(level):
         rows = (f"{START + 60 * row + k},{k},{level * k + row}.5\n" for row in range(9) for k in (1, 2, 3))
@@ -104,7 +108,7 @@ def test_states_and_numbers_share_a_column_in_ragged_rows(tmp_path, switches):
     ("cells", "expected"),
     [
         (["850 W", "1.1 kW", "1.2 MW", "900 W", "5 mW"], [850, 1100, 1.2e6, 900, 0.005]),
-        (["1,5 kWh", "750 Wh", "2,5 kWh"], [1.5, 0.75, 2.5]),
+        (["1,5 kWh", "750\u00a0Wh", "2,5 kWh"], [1.5, 0.75, 2.5]),
         (["980mV", "1.02V", "990mV"], [980, 1020, 990]),
         (["900 µA", "1.1 mA", "950 µA"], [900, 1100, 950]),
         (["512 MiB", "1.5 GiB", "900 MiB"], [512, 1536, 900]),

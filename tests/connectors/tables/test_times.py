@@ -225,6 +225,15 @@ def test_days_of_several_meters_with_a_total(tmp_path):
     assert [item[0] for item in found] == ["GC"] * 96 + ["GG"] * 96
 
 
+@pytest.mark.parametrize("names", [HALF_HOURS, [f"H{hour}" for hour in range(1, 25)]], ids=["times", "numbers"])
+@pytest.mark.parametrize("order", [sorted, reversed])
+def test_times_of_day_in_any_order(tmp_path, names, order):
+    mixed = list(order(names))
+    found = read(tmp_path, day_rows(mixed))[: len(names)]
+    assert [time for _, time, _ in found] == [time for _, time, _ in read(tmp_path, day_rows(names))[: len(names)]]
+    assert [mixed[round(1000 * (value - 14)) - 1] for _, _, value in found] == names
+
+
 def test_a_single_day_in_a_row(tmp_path):
     assert read(tmp_path, day_rows(HALF_HOURS, [14]))[-2] == ("log", A, 14.047)
 

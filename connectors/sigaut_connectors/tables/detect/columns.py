@@ -16,7 +16,7 @@ from sigaut_connectors.tables.times import TimeColumns
 MAX_KEY_COLUMNS = 3
 OTHER_TIME = re.compile(r"(?i)(^|[ _])(ts|at|start|end|created|updated|received)$")
 NOTES = re.compile(r"(note|comment|remark)s?|bemerkung(en)?")
-WORDED_PERIOD = re.compile(r":\d\d.* [a-z]{2,7} .*:\d\d")
+WORDED_PERIOD = re.compile(r":\d\d.*\s[a-z]{2,7}\s.*:\d\d")
 CODES = re.compile(
     r".*(integrity|(quality|status|error|result)code)|(opc|data)quality|imei|iccid|(dev)?eui|sn|firmware|validity|utcoffset"
 )
@@ -100,7 +100,8 @@ def is_whole(table: Table, column: int) -> bool:
 def is_label(table: Table, column: int, surely: bool) -> bool:
     """A column of measurements may be called "sensor" too, and a row's number "id"."""
     cells = table.filled(column)
-    if table.kinds[column] is Kind.NUMBER and not all(cell.isdigit() or " " in cell for cell in cells):
+    is_id = usual.is_identifier(table.names[column]) and is_whole(table, column)  # which pandas may write as 1.0
+    if table.kinds[column] is Kind.NUMBER and not (is_id or all(cell.isdigit() or " " in cell for cell in cells)):
         return False
     has_other = any(other != column for other in table.of_kind(Kind.NUMBER, Kind.BOOLEAN, Kind.TEXT, Kind.EMPTY))
     comes_again = len(set(cells)) <= max(1, len(cells) // 2)

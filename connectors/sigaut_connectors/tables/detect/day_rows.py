@@ -14,7 +14,7 @@ from sigaut_connectors.tables.usual_names import CLOCK, PERIOD, plain
 
 FEWEST_TIMES = 4
 IN_HEADER = "+header"  # after the date's column in --time
-PERIOD_END = re.compile(r"(?<=\d:\d\d) ?(?:[-\u2013]|to|bis) ?\d\d?:\d\d(?::\d\d)?")
+PERIOD_END = re.compile(r"(?<=\d:\d\d) ?(?:[- \u2013]|to|bis) ?\d\d?:\d\d(?::\d\d)?")
 NUMBERED = re.compile(r"(\D*)(\d\d?\.\d\d|\d{1,4})(?: ?- ?\d{1,2})?(\D*)")
 TIME_WORDS = frozenset({*CLOCK.split(), *PERIOD.split(), "h", "uhr"})
 
@@ -36,16 +36,21 @@ def clock_slots(table: Table, columns: list[int]) -> dict[int, Slot]:
     for column in columns:
         name, clock = split_stamp(" " + PERIOD_END.sub("", table.names[column]))
         if clock:
-            seconds = int(clock[:2]) * 3600 + int(clock[3:5]) * 60 + int(clock[6:8])
-            # The last time may be the next midnight. A step back of an hour is the one that autumn repeats.
-            last = next(reversed(series[name].values()), 0)
-            series[name][column] = seconds + DAY_SECONDS * (seconds < last - 3600)
-    found = {name: times for name, times in series.items() if len(times) >= FEWEST_TIMES}
+            series[name][column] = int(clock[:2]) * 3600 + int(clock[3:5]) * 60 + int(clock[6:8])
+    found = {name: past_midnight(times) for name, times in series.items() if len(times) >= FEWEST_TIMES}
     return {
         column: Slot(name if len(found) > 1 else "", seconds)
         for name, times in found.items()
         for column, seconds in times.items()
     }
+
+
+def past_midnight(times: dict[int, int]) -> dict[int, int]:
+    """Times that start again just once have run into the next day. A step back of an hour is autumn's."""
+    restarts = [column for before, column in pairwise(times) if times[column] < times[before] - 3600]
+    if len(restarts) != 1 or times[max(times)] > times[min(times)]:
+        return times
+    return {column: seconds + DAY_SECONDS * (column >= restarts[0]) for column, seconds in times.items()}
 
 
 def numbered_slots(table: Table, columns: list[int]) -> tuple[dict[int, Slot], bool]:
@@ -59,16 +64,24 @@ def numbered_slots(table: Table, columns: list[int]) -> tuple[dict[int, Slot], b
         periods = next((each for each in PERIODS_A_DAY if len(numbers) in (each, each * 25 // 24)), 1)
         step, written = DAY_SECONDS // periods, list(numbers.values())
         as_clock = [number // 100 * 3600 + number % 100 * 60 for number in written]
-        if periods > 1 and written[0] <= 1 and written == list(range(written[0], written[0] + len(written))):
-            return {column: Slot("", place * step) for place, column in enumerate(numbers)}, word in TIME_WORDS
+        first = min(written)
+        if periods > 1 and first <= 1 and sorted(written) == list(range(first, first + len(written))):
+            return {column: Slot("", (each - first) * step) for column, each in numbers.items()}, word in TIME_WORDS
         if periods > 1 and as_clock[0] <= step and {(b - a) % DAY_SECONDS for a, b in pairwise(as_clock)} == {step}:
             return {column: Slot("", as_clock[0] + place * step) for place, column in enumerate(numbers)}, True
     return {}, False
 
 
+def in_time_order(slots: dict[int, Slot]) -> list[int]:
+    """The columns, which a pivot table may have sorted as text. The hour that autumn repeats stays as it is."""
+    is_in_order = all(slots[column].seconds >= slots[before].seconds - 3600 for before, column in pairwise(slots))
+    is_backwards = bool(slots) and slots[min(slots)].seconds > slots[max(slots)].seconds
+    return sorted(slots) if is_in_order and not is_backwards else sorted(slots, key=lambda each: slots[each].seconds)
+
+
 def has_spare_hour(slots: dict[int, Slot]) -> bool:
     """Whether the columns run evenly through 25 hours, and so count the hours that pass, not those of a wall clock."""
-    seconds = [slot.seconds for slot in slots.values()]
+    seconds = sorted(slot.seconds for slot in slots.values())
     steps = {after - before for before, after in pairwise(seconds)}
     return len(steps) == 1 and seconds[0] == 0 and len(seconds) * min(steps) == DAY_SECONDS + 3600
 

@@ -18,7 +18,7 @@ from sigaut_connectors.tables.detect.columns import (
     without_codes,
     without_notes,
 )
-from sigaut_connectors.tables.detect.day_rows import IN_HEADER, Slot, find_slots, has_spare_hour
+from sigaut_connectors.tables.detect.day_rows import IN_HEADER, Slot, find_slots, has_spare_hour, in_time_order
 from sigaut_connectors.tables.detect.explain import is_utf8, summary, time_notes, value_notes
 from sigaut_connectors.tables.detect.header import Table, find_table
 from sigaut_connectors.tables.detect.interleaving import Excerpt, merged_rows, polled_code, runs_of
@@ -143,7 +143,7 @@ def assign_roles(table: Table, input: InputSettings, settings: TableSettings, al
         sensor = polled_code(table, time, free, chosen)
     free = [column for column in free if column not in sensor]
 
-    measured = sorted(slots) or find_values(table, without_notes(table, time, sorted((*free, *chosen))))
+    measured = in_time_order(slots) or find_values(table, without_notes(table, time, sorted((*free, *chosen))))
     if not chosen and (not measured or (len(measured) > 1 and not table.has_header)):
         raise UsageError(f"cannot tell which column holds the values; name it with --value; {table.listing()}")
     values = [column for column in chosen if column in slots or not slots] or without_codes(table, measured)
