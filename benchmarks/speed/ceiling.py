@@ -26,7 +26,7 @@ class Replay:
     def skip(self, steps: int) -> None:
         pass
 
-    def to_bytes(self) -> bytes:
+    def _save(self) -> bytes:
         return b""
 
 

@@ -55,4 +55,4 @@ def test_the_first_start_may_relearn_and_reset(launch, tmp_path):
     for name in SENSORS:
         own = [record for record in records(tmp_path / "out.jsonl") if record["sensor"] == name]
         assert [record["seq"] for record in own] == list(range(STORED_STEPS - 2, STORED_STEPS + 3))
-        assert name != "walk" or own[-1]["reason"] == "warming_up"
+        assert own[-1].get("reason") == ("warming_up" if name == "walk" else None)

@@ -145,7 +145,9 @@ class Sensor:
         horizon = settings.horizon
         if settings.horizon_time is not None and settings.picks_window and self.interval:
             horizon = steps_in(settings.horizon_time, self.interval)
-        forecaster = new_forecaster(self.name, settings, horizon)
+        forecaster, wanted = self.forecaster, (horizon, tuple(settings.quantiles), settings.model)
+        if (forecaster.horizon, forecaster.quantiles, forecaster.model) != wanted:
+            forecaster = forecaster._relearn(*wanted)
         sensor = Sensor(self.name, settings, self.about.seq, self.counters, forecaster)
         sensor.resume(self.kinds.save(), msgspec.to_builtins(self.clock.save(), builtin_types=(bytes,)))
         sensor.resume_alerts(self.saved_alerts())
@@ -225,7 +227,7 @@ class Sensor:
     def to_bytes(self) -> bytes:
         shape = (self.forecaster.horizon, tuple(self.settings.quantiles))
         clock = (self.settings.clock.interval, self.clock.save())
-        model = (self.forecaster.to_bytes(), save_forecast(self.burst_forecast), self.saved_alerts())
+        model = (self.forecaster._save(), save_forecast(self.burst_forecast), self.saved_alerts())
         return pack(SensorSnapshot(self.name, self.about.seq, *shape, self.kinds.save(), *clock, *model))
 
     @staticmethod
@@ -238,7 +240,7 @@ class Sensor:
         """
         model = None if settings is None else settings.model
         stored, settings = unpack(data, settings)
-        forecaster = forecaster or Forecaster.from_bytes(stored.forecaster, model=model)
+        forecaster = forecaster or Forecaster._load(stored.forecaster, model)
         sensor = Sensor(stored.name, settings, stored.next_seq, counters, forecaster)
         try:
             sensor.resume(stored.kinds, stored.clock)

@@ -1,6 +1,5 @@
-"""A sensor's stored form: a version byte, a CRC-32, then msgpack. The forecaster's own snapshot lies inside."""
+"""A sensor's stored form: a version byte, then msgpack. The row that it is stored in has the checksum."""
 
-import zlib
 from typing import Annotated, Any
 
 import msgspec
@@ -10,7 +9,7 @@ from sigaut_core.forecast import Forecast, make_forecast
 from sigaut_flows.settings.clock import ClockSettings
 from sigaut_flows.settings.sensor import SensorSettings
 
-VERSION = 1
+VERSION = 2
 
 Count = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
 Kind = Annotated[int, msgspec.Meta(ge=-2, lt=2**31)]
@@ -48,11 +47,7 @@ def load_forecast(saved: Any) -> Forecast | None:
 
 
 def pack(snapshot: SensorSnapshot) -> bytes:
-    return sealed(msgspec.msgpack.encode(snapshot))
-
-
-def sealed(body: bytes) -> bytes:
-    return bytes([VERSION]) + zlib.crc32(body).to_bytes(4) + body
+    return bytes([VERSION]) + msgspec.msgpack.encode(snapshot)
 
 
 def unpack(data: bytes, settings: SensorSettings | None) -> tuple[SensorSnapshot, SensorSettings]:
@@ -60,8 +55,7 @@ def unpack(data: bytes, settings: SensorSettings | None) -> tuple[SensorSnapshot
     require(data and data[0], "it does not start with a version")
     if data[0] > VERSION:
         raise SnapshotError(f"the sensor's snapshot has format {data[0]} and this release reads {VERSION}; upgrade")
-    body = memoryview(data)[5:]
-    require(zlib.crc32(body).to_bytes(4) == data[1:5], "it is truncated, or its checksum is wrong")
+    body = memoryview(data)[5 if data[0] == 1 else 1 :]  # format 1 had a checksum of its own
     try:
         stored = DECODER.decode(body)
         settings = settings or SensorSettings(

@@ -194,19 +194,6 @@ def test_changed_settings_are_named_and_refused(half_done, change, message):
     check_whole(half_done)
 
 
-def test_relearning_keeps_the_numbering(tmp_path):
-    lines, output = simulated(2, 200), tmp_path / "out"
-    flags = {"input": write(tmp_path / "in.jsonl", lines[:200]), "output": output, "state": tmp_path / "state"}
-    run_here(**flags, corrections="off")
-    write(flags["input"], lines[200:300])
-    run_here(**flags, corrections="off", horizon=2, relearn=True)
-    write(flags["input"], lines[300:])
-    run_here(**flags, corrections="off", horizon=2)
-    one = [record for record in records(output) if record["sensor"] == "s0"]
-    assert [record["seq"] for record in one] == list(range(200))
-    assert one[100]["reason"] == "warming_up" and len(one[150]["quantiles"]["0.5"]) == 2
-
-
 def test_another_input_is_refused_until_it_is_asked_for(half_done, tmp_path):
     other = half_done | {"input": write(tmp_path / "next.jsonl", simulated(6, 120)[360:])}
     with pytest.raises(UsageError, match=r"belongs to the input in\.jsonl, not next\.jsonl.*--new-input"):

@@ -17,7 +17,7 @@ from sigaut_connectors.records.dead_letters import encode_dead_letter
 from sigaut_connectors.timestamps import TimeParser
 from sigaut_core import Forecaster, SnapshotError
 from sigaut_flows.sensors.sensor import Counters, Sensor
-from sigaut_flows.sensors.snapshot import sealed
+from sigaut_flows.sensors.snapshot import VERSION
 from sigaut_flows.settings.clock import ClockSettings
 from sigaut_flows.settings.sensor import SensorSettings
 from tests.support.damage import damaged
@@ -185,7 +185,7 @@ def test_a_snapshot_can_be_looked_at_with_no_settings():
 
 def test_an_unfit_snapshot_is_refused_with_its_reason():
     data = Sensor("pump", DEFAULT).to_bytes()
-    for unfit, reason in ((b"", "damaged"), (data[:-1], "truncated"), (b"\2" + data[1:], "upgrade")):
+    for unfit, reason in ((b"", "damaged"), (data[:-1], "truncated"), (bytes([VERSION + 1]) + data[1:], "upgrade")):
         with pytest.raises(SnapshotError, match=reason):
             Sensor.from_bytes(unfit, DEFAULT)
     with pytest.raises(SnapshotError, match="horizon 12"):
@@ -196,11 +196,11 @@ def test_a_damaged_snapshot_with_a_good_checksum_is_refused_or_works():
     noise, chosen, outcomes = random.Random(1), SensorSettings(clock=ClockSettings(reorder=200)), Counter()
     sensor = Sensor("pump", chosen)
     sensor.feed(minutely([math.nan] * 13, [*range(10), 10**6, -5000, 9]))
-    body, later = sensor.to_bytes()[5:], minutely([math.nan] * 40, [*range(-4999, -4979), *range(10, 30)])
-    ours = body.index(sensor.forecaster.to_bytes())  # the forecaster's part has tests of its own
+    body, later = sensor.to_bytes()[1:], minutely([math.nan] * 40, [*range(-4999, -4979), *range(10, 30)])
+    ours = body.index(sensor.forecaster._save())  # the forecaster's part has tests of its own
     for _ in range(6000):
         try:
-            loaded = Sensor.from_bytes(sealed(damaged(body[:ours], noise) + body[ours:]), chosen)
+            loaded = Sensor.from_bytes(bytes([VERSION]) + damaged(body[:ours], noise) + body[ours:], chosen)
         except SnapshotError:
             outcomes["refused"] += 1
             continue
