@@ -1,6 +1,7 @@
 # Each target sets up what it needs in .venv.
 SUPPORTED := import sys; sys.exit(sys.version_info[:2] not in ((3, 11), (3, 12)))
 PYTHON ?= $(shell for p in python3 python3.12 python3.11; do $$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
+UV := $(or $(shell command -v uv),build/uv/bin/uv)
 BIN := .venv/bin
 export DIST_EXTRA_CONFIG := $(CURDIR)/editable.cfg
 DECLARATIONS := $(shell find sigaut_core connectors flows -name '*.pxd')
@@ -33,9 +34,17 @@ clean:
 	rm -rf .venv build *.egg-info
 	find sigaut_core connectors flows -name '*.so' -delete
 
-.venv/installed: pyproject.toml
-	@test -n "$(PYTHON)" || { echo "sigaut needs Python 3.11 or 3.12, as Bytewax has no later wheels. Try: make PYTHON=/path/to/python3.12"; exit 2; }
-	test -d .venv || $(PYTHON) -m venv .venv
+# Bytewax has no wheels past Python 3.12. Where the machine has none that fits, uv fetches one.
+$(BIN)/pip:
+ifeq ($(PYTHON),)
+	@{ command -v $(UV) >/dev/null || { python3 -m venv build/uv && build/uv/bin/pip install --quiet uv; }; } \
+		&& $(UV) run --no-project --python 3.12 python -m venv .venv \
+		|| { echo "sigaut needs Python 3.11 or 3.12, and uv could not get one. Try: make PYTHON=/path/to/python3.12"; exit 2; }
+else
+	$(PYTHON) -m venv .venv
+endif
+
+.venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1,<4'
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	$(BIN)/pip install --quiet --no-build-isolation --editable .
