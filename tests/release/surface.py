@@ -60,7 +60,7 @@ def settings():
 
 
 def metrics():
-    status = Status(lag={("readings", 0): 1}, moved_at=0.0, snapshot_at=0.0)
+    status = Status(lag={("readings", 0): 1}, moved_at=0.0, snapshot_at=0.0, read_at=0.0)
     status.counts["scored"] = status.dead_letters["late"] = 1
     monitor = Monitor(JobSettings(), lambda: status, StopFlag())
     for family in monitor.collect():

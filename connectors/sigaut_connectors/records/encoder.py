@@ -38,7 +38,7 @@ class Subject:
 class RecordEncoder:
     """Encodes forecasts and corrections. It has no memory, so any number of sensors may share one."""
 
-    def __init__(self, horizon: int, levels: Sequence[float], _: object = None) -> None:
+    def __init__(self, horizon: int, levels: Sequence[float]) -> None:
         self.horizon = horizon
         self.levels = tuple([f'"{float(level)!r}":'.encode() for level in levels])
 

@@ -28,19 +28,21 @@ def rows(**fields):
 
 
 def test_csv_rows_of_numbers_vectors_and_classes():
-    assert Csv([0.1, 0.9]).header == b"sensor,seq,ts,value,step,time,q0.1,q0.9,component,class,probability\n"
+    assert Csv([0.1, 0.9]).header == (
+        b"sensor,seq,ts,value,step,time,q0.1,q0.9,component,class,probability,anomaly,chance_above,chance_below\n"
+    )
     start = "a,7,2026-03-01T10:00:00Z"
     assert rows() == [
-        f"{start},1.5,1,2026-03-01T10:01:00Z,1.0,,3.0,,,",
-        f"{start},1.5,2,2026-03-01T10:02:00Z,2.0,,4e+20,,,",
+        f"{start},1.5,1,2026-03-01T10:01:00Z,1.0,,3.0,,,,,,",
+        f"{start},1.5,2,2026-03-01T10:02:00Z,2.0,,4e+20,,,,,,",
     ]
     assert rows(value=[None, 9.0], quantiles={"0.5": [[1.0, 2.0]]}, times=["2026-04-01T00:00:00Z"]) == [
-        f"{start},,1,2026-04-01T00:00:00Z,,1.0,,0,,",
-        f"{start},9.0,1,2026-04-01T00:00:00Z,,2.0,,1,,",
+        f"{start},,1,2026-04-01T00:00:00Z,,1.0,,0,,,,,",
+        f"{start},9.0,1,2026-04-01T00:00:00Z,,2.0,,1,,,,,",
     ]
-    assert rows(value=True, probabilities={"true": [0.25], "=1": [0.75]}, interval=0.000000001) == [
-        f"{start},true,1,2026-03-01T10:00:00.000000001Z,,,,,'=1,0.75"
-    ]
+    assert rows(
+        value=True, probabilities={"true": [0.25], "=1": [0.75]}, interval=1e-9, anomaly=0.5, chance_below=0.0
+    ) == [f"{start},true,1,2026-03-01T10:00:00.000000001Z,,,,,'=1,0.75,0.5,,0.0"]
 
 
 @pytest.mark.parametrize("name", ["=1+1", " =A1", "+a", "-a", "@a", "\ta", "007", "1-2", "1e5", "12:30", "'a"])

@@ -12,6 +12,7 @@ from sigaut_connectors.records.json_writer import JsonWriter
 # reader may always take the first one off.
 NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@']|[\t\r]|[\d\s.,:/%-]*\d([eE][+-]?\d+)?[\s.%]*\Z")
 NEEDS_QUOTES = re.compile(r'[",;\s]')  # where the list separator is a semicolon, it would start a new cell
+SCORES = ("anomaly", "chance_above", "chance_below")
 
 
 class Csv(OutputFormat):
@@ -20,20 +21,22 @@ class Csv(OutputFormat):
     def __init__(self, levels: Sequence[float]) -> None:
         self.levels = [repr(float(level)) for level in levels]
         quantiles = ",".join(f"q{level}" for level in self.levels)
-        self.header = f"sensor,seq,ts,value,step,time,{quantiles},component,class,probability\n".encode()
+        self.header = (
+            f"sensor,seq,ts,value,step,time,{quantiles},component,class,probability,{','.join(SCORES)}\n".encode()
+        )
 
     def convert(self, record: bytes) -> bytes:
         forecast = forecast_in(record)
         if forecast is None:
             return b""
         start, value, rows = f"{_text(forecast.sensor)},{forecast.seq},{forecast.ts}", forecast.value, []
+        scores = ",".join([str(x) if isinstance(x := getattr(forecast, name), float) else "" for name in SCORES])
         for step in steps_of(forecast):
             reading = _cell(value[step.component or 0] if isinstance(value, list) else value)
             quantiles = ",".join([str(step.quantiles.get(level, "")) for level in self.levels])
             likeliest = f"{_text(step.likeliest[0])},{step.likeliest[1]}" if step.likeliest else ","
-            rows.append(
-                f"{start},{reading},{step.number},{_time(step.ts)},{quantiles},{_cell(step.component)},{likeliest}"
-            )
+            rest = f"{_cell(step.component)},{likeliest},{scores}"
+            rows.append(f"{start},{reading},{step.number},{_time(step.ts)},{quantiles},{rest}")
         return "\n".join(rows).encode()
 
 

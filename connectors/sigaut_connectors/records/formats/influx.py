@@ -15,6 +15,7 @@ from sigaut_connectors.records.shapes import ForecastRecord
 
 LAST_TIME = 2**63 - 2  # in the year 2262; the database refuses a whole request for one time past it
 ROUND_TIMES = [round(SECOND * unit) for unit in (60, 30, 15, 10, 5, 1, 0.5, 0.25, 0.1, 0.05, 0.01, 0.005, 0.001)]
+SCORES = ("surprise", "anomaly", "skill", "coverage", "chance_above", "chance_below")
 JITTER = 0.02  # how far an inferred interval strays from the true one
 
 # Line protocol has no escape for these, or its parsers disagree on it. So that two names never become one, a percent
@@ -49,7 +50,7 @@ class InfluxWithReadings(Influx):
     def lines(self, forecast: ForecastRecord) -> list[str]:
         value, lines = forecast.value, []
         parts = enumerate(value) if isinstance(value, list) else [(None, value)]
-        scores = {name: getattr(forecast, name, None) for name in ("surprise", "anomaly", "skill", "coverage")}
+        scores = {name: getattr(forecast, name) for name in SCORES}
         shared = [f"{name}={score}" for name, score in scores.items() if isinstance(score, float)]
         for component, part in parts:
             if isinstance(part, bool | str):

@@ -18,7 +18,7 @@ from tests.broker.local import LocalBroker, free_ports
 from tests.support.jobs import fetch
 from tests.support.keyed import arrived, by_sensor, expected, readings
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 DEPLOY = ROOT / "deploy"
 BIN = Path(sys.executable).parent
 
