@@ -6,6 +6,7 @@ python examples/subscriber.py --brokers localhost:9092 --topic forecasts
 
 import argparse
 import json
+import sys
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -18,14 +19,21 @@ class Outlook:
     def __init__(self) -> None:
         self.medians: dict[datetime, float] = {}
         self._latest = (-1, False)
+        self._newest: datetime | None = None
 
     def is_replay(self, record: dict) -> bool:
-        """A job that crashed repeats some records. An id is sensor:seq:kind, and a sensor's ids first come in order,
-        a correction before its forecast. So the latest one is all that we have to remember."""
-        place = (record["seq"], record["type"] == "forecast")
-        replayed = place <= self._latest
-        self._latest = max(place, self._latest)
-        return replayed
+        """A job may repeat records, as one with no state does. An id is sensor:seq:kind, and a sensor's ids first come
+        in order, a correction before its forecast. So the latest one is all that we have to remember.
+
+        An old id for a reading that is newer than any we have seen is no replay: the job has lost its state."""
+        place, ts = (record["seq"], record["type"] == "forecast"), datetime.fromisoformat(record["ts"])
+        is_newer = self._newest is None or ts > self._newest
+        if place <= self._latest:
+            if not is_newer:
+                return True
+            print(f"{record['sensor']!r} is numbered afresh, from {record['seq']}", file=sys.stderr)
+        self._latest, self._newest = place, ts if is_newer else self._newest
+        return False
 
     def replace(self, forecast: dict) -> str:
         if forecast["status"] != "ok":

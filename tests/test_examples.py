@@ -43,3 +43,12 @@ def test_the_subscriber_applies_corrections():
                 assert (before[ts], outlook.medians[ts]) == (revision["was"], revision["now"])
                 revised += 1
     assert revised
+
+
+def test_the_subscriber_follows_a_job_that_numbers_afresh(capsys):
+    def forecast(seq, minute):
+        return {"type": "forecast", "sensor": "a", "seq": seq, "ts": f"2026-01-01T00:{minute:02}:00Z"}
+
+    outlook, records = Outlook(), [(7, 7), (8, 8), (8, 8), (0, 8), (1, 9), (2, 10), (2, 10)]
+    assert [seq for seq, minute in records if not outlook.is_replay(forecast(seq, minute))] == [7, 8, 1, 2]
+    assert "numbered afresh, from 1" in capsys.readouterr().err

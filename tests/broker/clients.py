@@ -18,8 +18,8 @@ def wait_for(condition, what):
     return result
 
 
-def create_topic(admin, topic, partitions=1, config=None):
-    admin.create_topics([NewTopic(topic, partitions, config=config or {})])[topic].result()
+def create_topic(admin, topic, partitions=1, config=None, **placement):
+    admin.create_topics([NewTopic(topic, partitions, config=config or {}, **placement)])[topic].result()
     _await_leaders(admin, topic, partitions)
 
 

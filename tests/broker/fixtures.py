@@ -1,8 +1,8 @@
-"""The `brokers` and `new_topic` fixtures."""
+"""The fixtures that give a test a broker and topics."""
 
 import os
 import uuid
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
 from confluent_kafka.admin import AdminClient
@@ -10,6 +10,7 @@ from confluent_kafka.admin import AdminClient
 from tests.broker.choice import any_broker
 from tests.broker.clients import create_topic
 from tests.broker.jars import NoBroker
+from tests.broker.mock import MockCluster
 
 
 @contextmanager
@@ -46,3 +47,9 @@ def new_topic(kafka_admin):
     yield create
     for deletion in kafka_admin.delete_topics(names).values() if names else ():
         deletion.exception()  # waits; the test may have deleted the topic itself
+
+
+@pytest.fixture
+def mock_cluster():
+    with closing(MockCluster()) as cluster:
+        yield cluster

@@ -1,11 +1,12 @@
 """One Kafka node in KRaft mode, on loopback."""
 
 import base64
+import random
 import socket
 import subprocess
 import time
 import uuid
-from contextlib import ExitStack
+from contextlib import suppress
 
 from confluent_kafka import KafkaException
 from confluent_kafka.admin import AdminClient
@@ -40,9 +41,22 @@ SINGLE_NODE = {
 TETHER = 'exec 3<&0; (read -r _ <&3; kill -9 0) & exec "$@"'
 
 
+_GIVEN = set()
+
+
 def free_ports(count):
-    with ExitStack() as stack:
-        return [stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
+    """From below the ephemeral range, where no client takes one while its broker is down."""
+    ports = []
+    while len(ports) < count:
+        port = random.SystemRandom().randrange(20_000, 32_000)
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            ports += {port} - _GIVEN
+            _GIVEN.add(port)
+    return ports
+
+
+def new_cluster_id():
+    return "A" + base64.urlsafe_b64encode(uuid.uuid4().bytes).decode()[1:22]  # a leading "-" reads as a flag
 
 
 class LocalBroker:
@@ -50,6 +64,7 @@ class LocalBroker:
 
     def __init__(self, folder, port=None, protocols=(), properties=None):
         names = ["PLAINTEXT", "CONTROLLER", *protocols]
+        self.data = folder / "data"
         self.ports = dict(zip(names, free_ports(len(names)), strict=True))
         self.ports["PLAINTEXT"] = port or self.ports["PLAINTEXT"]
         self._log = folder / "kafka.log"
@@ -57,7 +72,7 @@ class LocalBroker:
         self._process = None
         listeners = {name: f"{name}://{self.address(name)}" for name in names}
         settings = SINGLE_NODE | {
-            "log.dirs": folder / "data",
+            "log.dirs": self.data,
             "listeners": ",".join(listeners.values()),
             "controller.quorum.voters": f"1@{self.address('CONTROLLER')}",
             "listener.security.protocol.map": ",".join(
@@ -70,24 +85,32 @@ class LocalBroker:
         return f"127.0.0.1:{self.ports[protocol]}"
 
     def __enter__(self):
-        self._config.write_text("".join(f"{key}={value}\n" for key, value in self.properties.items()))
-        cluster = "A" + base64.urlsafe_b64encode(uuid.uuid4().bytes).decode()[1:22]  # a leading "-" reads as a flag
-        command = self._java("kafka.tools.StorageTool", "format", "--cluster-id", cluster, "--config", self._config)
-        formatted = subprocess.run(command, capture_output=True, text=True)
-        if formatted.returncode:
-            raise RuntimeError(f"Kafka could not format its storage:\n{formatted.stdout}{formatted.stderr}")
+        self.format(new_cluster_id())
         self.start()
         return self
 
     def __exit__(self, *_):
         self.kill()
 
+    def format(self, cluster):
+        self._config.write_text("".join(f"{key}={value}\n" for key, value in self.properties.items()))
+        command = self._java("kafka.tools.StorageTool", "format", "--cluster-id", cluster, "--config", self._config)
+        formatted = subprocess.run(command, capture_output=True, text=True)
+        if formatted.returncode:
+            raise RuntimeError(f"Kafka could not format its storage:\n{formatted.stdout}{formatted.stderr}")
+
     def start(self):
+        self.launch()
+        self.await_start()
+
+    def launch(self):
         with self._log.open("ab") as log:
             command = ["sh", "-c", TETHER, "sh", *self._java("kafka.Kafka", self._config)]
             self._process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=log, stderr=log, start_new_session=True
             )
+
+    def await_start(self):
         deadline = time.monotonic() + 180
         while not self._answers():
             if self._process.poll() is not None or time.monotonic() > deadline:
@@ -101,8 +124,12 @@ class LocalBroker:
         self.wait()
 
     def kill(self):
-        self._process.kill()
-        self.wait()
+        if self._process is not None:
+            self._process.kill()
+            self.wait()
+
+    def send_signal(self, number):
+        self._process.send_signal(number)
 
     def wait(self):
         self._process.wait()

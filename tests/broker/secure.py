@@ -1,4 +1,4 @@
-"""A broker that also speaks TLS and SASL, and creates no topic unasked."""
+"""A broker that also speaks TLS and SASL, heeds ACLs, and creates no topic unasked."""
 
 import subprocess
 
@@ -29,6 +29,9 @@ class SecureBroker(LocalBroker):
         modules = "org.apache.kafka.common.security"
         properties = {
             "auto.create.topics.enable": "false",
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "allow.everyone.if.no.acl.found": "true",
+            "super.users": "User:ANONYMOUS",
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": store,
             "ssl.truststore.type": "PEM",

@@ -38,11 +38,8 @@ def arrived(brokers, topic, awaited=None):
 
 
 def by_sensor(records):
-    """Each sensor's records in the order in which they first came. A repeated id must repeat its bytes too."""
-    seen, sensors = {}, defaultdict(list)
+    """Each sensor's records in the order in which they came, with any repeats."""
+    sensors = defaultdict(list)
     for record in records:
-        fields = json.loads(record)
-        if fields["id"] not in seen:
-            sensors[fields["sensor"]].append(record)
-        assert seen.setdefault(fields["id"], record) == record
+        sensors[json.loads(record)["sensor"]].append(record)
     return dict(sensors)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from math import inf
 from typing import Any, TypeVar
 
 from confluent_kafka import KafkaError, KafkaException
@@ -52,6 +53,19 @@ class NoLeader(Exception):
 
 def never() -> bool:
     return False
+
+
+def with_grace(stopping: Stopping) -> Stopping:
+    """For a wait that a good last snapshot needs: it turns true some seconds after `stopping` was first seen to be."""
+    deadline = inf
+
+    def is_over() -> bool:
+        nonlocal deadline
+        if stopping():
+            deadline = min(deadline, time.monotonic() + _STOP_GRACE)
+        return time.monotonic() > deadline
+
+    return is_over
 
 
 class Link:
@@ -126,10 +140,6 @@ class Link:
         admin.poll(0)
         if cancelled() or (self._starting and (self._refused or self.stopping())):
             raise KafkaException(KafkaError(KafkaError._INTR, "interrupted"))
-
-    def stop_deadline(self, known: float | None) -> float | None:
-        """When to give up a wait, once the job has been told to stop. `known` is the answer of the last call."""
-        return known or (time.monotonic() + _STOP_GRACE if self.stopping() else None)
 
     def words(self, error: object) -> str:
         if isinstance(error, KafkaException) and error.args:

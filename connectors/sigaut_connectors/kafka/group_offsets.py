@@ -1,5 +1,6 @@
 """Tells the consumer group how far a worker has read, for Kafka's lag tools."""
 
+import ctypes
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +10,7 @@ from confluent_kafka import Consumer, KafkaError, KafkaException, TopicPartition
 from sigaut_connectors.kafka.connection import SLICE, Link
 
 _LIMIT = 3.0  # seconds for one commit
+_GIVEN_UP_AFTER = 30.0  # one that was under way when the coordinator died can stay unanswered
 
 
 class GroupOffsets:
@@ -20,8 +22,8 @@ class GroupOffsets:
 
     def __init__(self, link: Link, progress: Callable[[], dict[tuple[str, int], int]]) -> None:
         self._link, self._progress = link, progress
-        self._pending = False
-        # These bound the waits for a coordinator and for its answer, and so the time that closing takes.
+        self._pending, self._sent_at = 0, 0.0
+        # These bound the waits for a coordinator and for its answer, and so how long a failure goes untold.
         limit = int(_LIMIT * 1000)
         options = {"group.protocol": "classic", "session.timeout.ms": limit, "socket.timeout.ms": limit}
         self._consumer = link.open(Consumer, options | {"on_commit": self._on_commit})
@@ -30,8 +32,8 @@ class GroupOffsets:
         """It does not wait for the answer."""
         self._consumer.poll(0)
         offsets = [TopicPartition(topic, number, offset) for (topic, number), offset in self._progress().items()]
-        if offsets and not self._pending:
-            self._pending = True
+        if offsets and (not self._pending or time.monotonic() > self._sent_at + _GIVEN_UP_AFTER):
+            self._pending, self._sent_at = self._pending + 1, time.monotonic()
             try:
                 self._consumer.commit(offsets=offsets, asynchronous=True)
             except KafkaException as error:
@@ -43,6 +45,10 @@ class GroupOffsets:
         if time.monotonic() < deadline:
             self.commit()
             self._await_answer(deadline)
+        if self._pending:
+            # Closing it, as even the interpreter's end would, waits until the coordinator is back. So it is leaked.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._consumer))
+            return
         with suppress(KafkaException):
             self._consumer.close()
 
@@ -51,7 +57,7 @@ class GroupOffsets:
             self._consumer.poll(SLICE / 10)
 
     def _on_commit(self, error: KafkaError | None, partitions: list[TopicPartition]) -> None:
-        self._pending = False
+        self._pending -= 1
         if error := error or next((each.error for each in partitions if each.error), None):
             group, reason = self._link.settings.group, self._link.words(error)
             self._link.warn(

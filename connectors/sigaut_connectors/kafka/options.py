@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.kafka.settings import OPTION_PREFIX, KafkaSettings
-from sigaut_connectors.kafka.tokens import token_callback
+from sigaut_connectors.kafka.tokens import TokenCallback
 
 Role = Literal["consumer", "producer"]
 Options = dict[str, Any]
@@ -61,7 +61,7 @@ def client_options(role: Role, brokers: str, settings: KafkaSettings, side: Role
     _refuse_unsafe(chosen, _FIXED[role])
     callback = chosen.pop("oauth.cb", chosen.get("oauth_cb"))  # a variable's single _ reads as a dot
     if isinstance(callback, str):
-        chosen["oauth_cb"] = token_callback(callback)
+        chosen["oauth_cb"] = TokenCallback(callback, chosen.get("sasl.oauthbearer.config"))
     options = _COMMON | _DEFAULTS[role] | chosen | _FIXED[role] | {"bootstrap.servers": brokers}
     if role == "consumer":
         # The client wants a group, though it joins none.

@@ -1,6 +1,5 @@
 """Writes to one topic, and raises unless the brokers took everything."""
 
-import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -10,7 +9,7 @@ from confluent_kafka import KafkaError, KafkaException, Producer
 from confluent_kafka.admin import AdminClient
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_connectors.kafka.connection import SLICE, Link, Stopping, never
+from sigaut_connectors.kafka.connection import SLICE, Link, Stopping, never, with_grace
 from sigaut_connectors.kafka.settings import KafkaSettings, KafkaUrl
 from sigaut_connectors.kafka.topic_offsets import take_survey, topic_settings
 from sigaut_connectors.messages import Record
@@ -63,7 +62,7 @@ class Writer:
         self._link = destination.link
         self._limit = int(destination.topic_settings.get("max.message.bytes", _USUAL_LIMIT))
         self._batch_bytes = int(self._link.options.get("batch.size", _USUAL_LIMIT))
-        self._deadline: float | None = None
+        self._must_stop = with_grace(self._link.stopping)
         self._refusal: KafkaError | None = None
         self._undelivered: Counter[bytes] = Counter()
         self._producer: Producer
@@ -154,8 +153,7 @@ class Writer:
                 self._refusal = error
 
     def _check_patience(self) -> None:
-        self._deadline = self._link.stop_deadline(self._deadline)
-        if self._deadline is not None and time.monotonic() > self._deadline:
+        if self._must_stop():
             raise self._failure(KafkaError(KafkaError._INTR, "told to stop while the brokers did not answer"))
 
     def _failure(self, error: KafkaError) -> RunError:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from confluent_kafka import Consumer, KafkaError, TopicPartition
 from confluent_kafka.admin import AdminClient, ConfigResource  # type: ignore[attr-defined]
 
-from sigaut_connectors.errors import RunError
-from sigaut_connectors.kafka.connection import SLICE, Link, NoLeader
+from sigaut_connectors.errors import StoppedEarly
+from sigaut_connectors.kafka.connection import SLICE, Link, NoLeader, with_grace
 from sigaut_connectors.kafka.consumer import will_pass
 from sigaut_connectors.kafka.producer import Destination
 from sigaut_connectors.kafka.topic_offsets import Survey, take_survey
@@ -52,7 +52,7 @@ def read_back(destination: Destination, spans: Iterable[Span]) -> Iterator[list[
 
 
 def _read(link: Link, consumer: Consumer, topic: str, unread: dict[int, Span]) -> Iterator[list[tuple[bytes, bytes]]]:
-    deadline = None
+    must_stop = with_grace(link.stopping)
     while unread:
         batch = []
         for item in consumer.consume(_BATCH, SLICE / 5):
@@ -67,9 +67,8 @@ def _read(link: Link, consumer: Consumer, topic: str, unread: dict[int, Span]) -
                 if offset + (error is None) >= span.end or error is not None:
                     del unread[span.partition]
                     consumer.incremental_unassign([TopicPartition(topic, span.partition)])
-        deadline = None if batch else link.stop_deadline(deadline)
-        if deadline is not None and time.monotonic() > deadline:
-            raise RunError(f"told to stop while Kafka at {link.brokers} did not give back {topic!r}. Nothing is lost")
+        if not batch and must_stop():
+            raise StoppedEarly(f"stopped while reading {topic!r} back from Kafka at {link.brokers}")
         yield batch
 
 
@@ -79,11 +78,13 @@ def settled_survey(destination: Destination) -> Survey:
     A message stays invisible until every in-sync replica has it. So while such a replica is dead, and the cluster has
     not yet dropped it, records can be on their way that no reader sees.
     """
-    link, topic = destination.link, destination.topic
+    writing, topic = destination.link, destination.topic
+    link = Link("producer", writing.brokers, writing.settings, with_grace(writing.stopping))
     fewest = int(destination.topic_settings.get("min.insync.replicas", 1))
 
     def look(admin: AdminClient) -> Survey:
-        extent = take_survey(link, admin, [topic]).complete().topics[topic]
+        survey = take_survey(link, admin, [topic]).complete()
+        extent = survey.topics[topic]
         if max(extent.replicas.values(), default=1) > 1:
             silent = _silent(link, admin, {broker for brokers in extent.in_sync.values() for broker in brokers})
             waiting = [
@@ -95,7 +96,7 @@ def settled_survey(destination: Destination) -> Survey:
                 raise NoLeader(waiting, "too few in-sync replicas answer")
             time.sleep(_REPLICATION_SECONDS)
             return take_survey(link, admin, [topic]).complete()
-        return take_survey(link, admin, [topic]).complete()
+        return survey
 
     return link.reach(look)
 

@@ -8,9 +8,9 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import inf
 from typing import NoReturn
 
-from sigaut_connectors.errors import StoppedEarly as StoppedEarly
 from sigaut_flows.process.worker import StopFlag, Worker
 
 log = logging.getLogger(__name__)
@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 SIGNALS = (signal.SIGTERM, signal.SIGINT)
 ECHO_SECONDS = 1.0  # a signal often comes twice, once for the process and once for its group
 PEERS_PATIENCE = 25.0  # seconds for the other hosts to get their signals; Kubernetes waits 30 before it kills
+RUNNING_ON_SECONDS = 2.0
 
 
 @contextmanager
@@ -57,15 +58,9 @@ def leaving_if_peers_stay(worker: Worker) -> Iterator[None]:
             log.info("stopped before the cluster had started")
             os._exit(0)
         worker.stop.set()
-        deadline = time.monotonic() + PEERS_PATIENCE
-        next_word = deadline + PEERS_PATIENCE / 5
-        while not finished.wait(PEERS_PATIENCE / 100):
-            if worker.peer_running_at > deadline:
-                abandon("the other processes of the cluster were not told to stop")
-            if time.monotonic() > next_word:
-                next_word += PEERS_PATIENCE
-                log.info("still waiting for the last snapshot, which needs every process of the cluster")
+        _await_peers(worker, finished)
 
+    spare_network_threads()
     threading.Thread(target=watch, name="shutdown", daemon=True).start()
     previous = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)
     try:
@@ -75,6 +70,26 @@ def leaving_if_peers_stay(worker: Worker) -> Iterator[None]:
         signal.set_wakeup_fd(previous)
         ringing.close()
         listening.close()
+
+
+def _await_peers(worker: Worker, finished: threading.Event) -> None:
+    deadline = next_word = time.monotonic() + PEERS_PATIENCE
+    first_heard = inf
+    while not finished.wait(PEERS_PATIENCE / 100):
+        # One sign may have waited behind a slow snapshot since before the peer's signal, so it takes a later one too.
+        if worker.peer_running_at > deadline:
+            first_heard = min(first_heard, worker.peer_running_at)
+        if worker.peer_running_at > first_heard + RUNNING_ON_SECONDS:
+            abandon("the other processes of the cluster were not told to stop")
+        if time.monotonic() > next_word:
+            next_word += PEERS_PATIENCE
+            log.info("still waiting for the last snapshot, which needs every process of the cluster")
+
+
+def spare_network_threads() -> None:
+    """A signal can land on any thread, and those of a Bytewax cluster panic if it interrupts their read."""
+    for number in SIGNALS:
+        signal.siginterrupt(number, False)
 
 
 def abandon(why: str) -> NoReturn:

@@ -16,7 +16,7 @@ from multiprocessing.synchronize import Event
 
 from sigaut_connectors.errors import RunError, StoppedEarly, UsageError
 from sigaut_flows.engine.execute import PeerLost
-from sigaut_flows.job.shutdown import SIGNALS
+from sigaut_flows.job.shutdown import SIGNALS, spare_network_threads
 from sigaut_flows.process.failures import exit_status, expected_failure
 from sigaut_flows.process.status import Status, combined
 from sigaut_flows.process.worker import Prepare, Worker
@@ -110,6 +110,7 @@ def _child(work: Callable[[], None], worker: Worker, line: Connection, parent: i
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)  # this reaches even a frozen child
     for number in SIGNALS:
         signal.signal(number, lambda *_: worker.stop.set())
+    spare_network_threads()
     finished = threading.Event()
     reporter = threading.Thread(target=_report, args=(worker, line, parent, finished), daemon=True)
     reporter.start()

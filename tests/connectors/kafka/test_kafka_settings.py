@@ -80,6 +80,29 @@ def test_a_refused_option_is_named_and_its_secret_is_not(options, complaint):
     assert SECRET not in f"{caught.value} {caught.value.__cause__} {settings!r}"
 
 
+@pytest.mark.parametrize(
+    ("name", "complaint"),
+    [("time", "as module:function"), ("no_such_module:token", "PYTHONPATH"), ("time:no_such", "cannot be loaded")],
+)
+def test_a_token_callback_that_cannot_be_loaded_is_named(name, complaint):
+    with pytest.raises(UsageError, match=complaint):
+        client_options("consumer", "", KafkaSettings(options={"oauth_cb": name}))
+
+
+def test_a_token_callback_is_tried_at_once_and_a_later_failure_keeps_the_token(monkeypatch, caplog):
+    def callback(config):
+        return client_options("producer", "", KafkaSettings(options={"sasl.oauthbearer.config": config}))["oauth_cb"]
+
+    monkeypatch.setenv("SIGAUT_KAFKA_OPTIONS_OAUTH_CB", "json:loads")  # so the config is the result
+    with pytest.raises(RunError, match="must return") as caught:
+        callback(f'["{SECRET}", 3600]')
+    assert SECRET not in str(caught.value)
+    working = callback('["first", 9e9]')
+    assert working('["in milliseconds", 9e12]') == ("in milliseconds", 9e9)
+    token, expiry = working("")
+    assert token == "in milliseconds" and expiry < 9e9 and "json:loads failed: JSONDecodeError" in caplog.text
+
+
 def test_lanes_never_move_and_spread_a_topic_evenly():
     assert [lane_of("readings", partition) for partition in (0, 1, 12)] == [1, 2, 1]
     assert sorted(lane_of("any", partition) for partition in range(LANES)) == list(range(12))

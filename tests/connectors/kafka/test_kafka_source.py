@@ -1,63 +1,20 @@
-"""The source on real Kafka, driven as a Bytewax worker drives it, so that a test chooses the moment of a snapshot."""
-
-from contextlib import ExitStack
+"""The source on real Kafka."""
 
 import pytest
 from confluent_kafka import Producer
 
 from sigaut_connectors.errors import RunError
-from sigaut_connectors.kafka.settings import KafkaSettings
+from sigaut_connectors.kafka import position
+from sigaut_connectors.kafka.settings import KafkaSettings, Timing
 from sigaut_connectors.kafka.source import KafkaSource
 from tests.broker.clients import add_partitions, create_topic, group_offsets, send, wait_for
-
-
-class Worker:
-    def __init__(self, source, states):
-        self.source = source
-        self.lanes = {part: source.build_part("input", part, states.get(part)) for part in source.list_parts()}
-        self.final_states = {}
-        self.messages = []
-
-    def step(self, parts=None):
-        for part in parts or list(self.lanes):
-            try:
-                self.messages += self.lanes[part].next_batch()
-            except StopIteration:
-                self.final_states[part] = self.lanes[part].snapshot()
-                self.lanes.pop(part).close()
-
-    def read(self, count=None):
-        """The payloads so far, once there are `count` of them or the source has ended."""
-        wait_for(lambda: self.step() or not self.lanes or len(self.messages) == count, "the source")
-        return [message.payload for message in self.messages]
-
-    def snapshot(self):
-        return self.final_states | {part: lane.snapshot() for part, lane in self.lanes.items()}
-
-    def close(self):
-        while self.lanes:
-            self.lanes.popitem()[1].close()
+from tests.support.kafka_source import Worker, numbered, numbers, workers
 
 
 @pytest.fixture
 def start(brokers):
-    with ExitStack() as stack:
-
-        def start(topics, states=None, until_end=True, pin=None, **settings):
-            source = KafkaSource(f"kafka://{brokers}/{topics}", KafkaSettings(**settings), until_end, pin=pin)
-            worker = Worker(source, states or {})
-            stack.callback(worker.close)
-            return worker
-
+    with workers(brokers) as start:
         yield start
-
-
-def numbered(numbers):
-    return [(b"%d" % (number % 97), b"%d" % number) for number in numbers]
-
-
-def numbers(payloads):
-    return sorted(map(int, payloads))
 
 
 def test_a_message_keeps_its_parts(brokers, new_topic, start):
@@ -101,11 +58,11 @@ def test_a_snapshot_leaves_out_what_was_fetched_and_not_passed_on(brokers, new_t
 def test_starting_at_the_end_skips_nothing_that_comes_while_down(brokers, new_topic, start, tmp_path):
     topic = new_topic(2)
     send(brokers, topic, numbered(range(10)))
-    worker = start(topic, start="latest", pin=tmp_path / "start")
+    worker = start(topic, start="latest", source={"pin": tmp_path / "start"})
     assert worker.read() == []
     send(brokers, topic, numbered(range(10, 20)))
     assert numbers(start(topic, worker.snapshot(), start="latest").read()) == list(range(10, 20))
-    no_snapshot_yet = start(topic, start="latest", pin=tmp_path / "start")
+    no_snapshot_yet = start(topic, start="latest", source={"pin": tmp_path / "start"})
     assert numbers(no_snapshot_yet.read()) == list(range(10, 20))
 
 
@@ -165,3 +122,45 @@ def test_lag_is_told_and_committed_but_never_read_back(brokers, kafka_admin, new
     worker.close()
     assert group_offsets(kafka_admin, topic) == {0: 5, 1: 3}
     assert len(start(topic, group=topic).read()) == 8
+
+
+def test_a_start_that_another_process_pinned_later_is_no_truncation(brokers, new_topic, start, tmp_path):
+    topic = new_topic()
+    slow = KafkaSource(f"kafka://{brokers}/{topic}", KafkaSettings())  # its survey ends at 0
+    send(brokers, topic, numbered(range(10)))
+    pinned = start(topic, start="latest").snapshot()
+    send(brokers, topic, numbered(range(10, 15)))
+    worker = Worker(slow, pinned)
+    try:
+        assert numbers(worker.read(5)) == list(range(10, 15))
+    finally:
+        worker.close()
+
+
+def test_twenty_workers_go_on_from_twelve_lanes_of_format_1(brokers, new_topic, start):
+    topic = new_topic(20)
+    for partition in range(20):
+        send(brokers, topic, numbered([partition, 100 + partition]), partition=partition)
+    old = b'{"version":1,"topics":{"%s":{"id":"","offsets":{%s}}}}'
+    stored = {
+        name: old % (topic.encode(), b",".join(b'"%d":1' % n for n in range(20) if position.lane_of(topic, n) == lane))
+        for lane, name in enumerate(position.lane_names(12))
+    }
+    states = dict.fromkeys(position.lane_names(20), position.merge_positions(stored))
+    shares = [{"lanes": 20, "share": slice(index, None, 20)} for index in range(20)]
+    found = [numbers(start(topic, states, source=share, group="").read()) for share in shares]
+    assert sorted(found) == [[100 + partition] for partition in range(20)]
+
+
+@pytest.mark.parametrize("keyed", [False, True])
+def test_partitions_are_read_in_step_by_time(brokers, new_topic, start, monkeypatch, keyed):
+    """Each payload is its own time. One is far ahead, and the partitions are larger than what may be held."""
+    monkeypatch.setattr("sigaut_connectors.kafka.consumer._MOST_HELD", 50)
+    monkeypatch.setattr("sigaut_connectors.kafka.consumer._BATCH", 100)
+    topic, times = new_topic(13), list(range(900))
+    times[10] = 10**9
+    for place, partition in enumerate((0, 5, 12)):  # the first and the last share a lane
+        own = [(b"gateway" if keyed else None, b"%d" % ts) for n, ts in enumerate(times) if n // 7 % 3 == place]
+        send(brokers, topic, own, partition=partition)
+    timing = Timing(lambda message: int(message.payload))
+    assert list(map(int, start(topic, source={"timing": timing}, by_time=keyed).read())) == times

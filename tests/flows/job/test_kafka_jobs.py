@@ -64,7 +64,7 @@ def test_kafka_gives_the_records_that_a_file_gives(brokers, new_topic, ends, lau
     assert len(letters) == 10 and all(letter["origin"].startswith(readings) for letter in letters)
 
 
-def test_kills_at_random_moments_lose_nothing(brokers, ends, launch, tmp_path):
+def test_kills_at_random_moments_lose_and_repeat_nothing(brokers, ends, launch, tmp_path):
     (readings, forecasts, flags), rng = ends, random.Random(7)
     lines, flags = simulated(20, 500), flags | {"state": tmp_path / "state", "horizon": 3}
     for part, (processes, interval) in enumerate([(1, 1000), (1, 0.05), (2, 0.05), (1, 0.05), (2, 0.05)]):

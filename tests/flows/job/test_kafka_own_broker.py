@@ -1,21 +1,32 @@
-"""What the shared broker cannot show: TLS, SASL, no topics created unasked, and an outage."""
+"""What the shared broker cannot show: TLS, SASL, ACLs, no topics created unasked, an outage and a restore."""
 
 import base64
 import json
+import shutil
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from confluent_kafka.admin import AdminClient
+from confluent_kafka.admin import (
+    AclBinding,
+    AclBindingFilter,
+    AclOperation,
+    AclPermissionType,
+    AdminClient,
+    ResourcePatternType,
+    ResourceType,
+)
 
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.kafka.settings import KafkaSettings
 from sigaut_connectors.kafka.sink import KafkaSink
 from sigaut_connectors.kafka.source import KafkaSource
-from tests.broker.clients import LIMIT, create_topic, group_offsets, receive, send
+from tests.broker.clients import LIMIT, create_topic, group_offsets, receive, send, wait_for
 from tests.broker.fixtures import skipping_without_kafka
 from tests.broker.secure import KEY_PASSWORD, PASSWORD, USER, SecureBroker
+from tests.support.jobs import run_here
+from tests.support.kafka_source import numbered, numbers, workers
 from tests.support.keyed import arrived, expected, readings
 
 
@@ -87,18 +98,96 @@ def test_a_broker_with_an_unknown_certificate_is_refused_at_once(broker, topics)
         KafkaSource(f"kafka://{broker.address('SSL')}/{topics[0]}", KafkaSettings(options=options, timeout=10 * LIMIT))
 
 
-def test_an_oauth_callback_is_served_at_start(broker, topics):
-    def unsigned_token(_):
-        expiry = int(time.time()) + 3600
-        parts = {"alg": "none"}, {"sub": USER, "iat": expiry - 3600, "exp": expiry}
-        encoded = (base64.urlsafe_b64encode(json.dumps(part).encode()).decode().rstrip("=") for part in parts)
-        return ".".join(encoded) + ".", float(expiry)
+def unsigned_token(user):
+    expiry = int(time.time()) + 3600
+    parts = {"alg": "none"}, {"sub": user, "iat": expiry - 3600, "exp": expiry}
+    encoded = (base64.urlsafe_b64encode(json.dumps(part).encode()).decode().rstrip("=") for part in parts)
+    return ".".join(encoded) + ".", 1000 * expiry  # in milliseconds, as Amazon's signer gives it
 
-    options = {"security.protocol": "sasl_ssl", "sasl.mechanism": "OAUTHBEARER", "oauth_cb": unsigned_token}
-    settings = KafkaSettings(options=options | {"ssl.ca.location": str(broker.certificate)})
-    sink = KafkaSink(f"kafka://{broker.address('SASL_SSL')}/{topics[1]}", settings)
-    sink.build("output", 0, 1).write_batch([("key", b"record")])
-    assert [message.value for message in receive(broker.address(), topics[1])] == [b"record"]
+
+def as_user(broker, topics, tmp_path, **options):
+    """The flags of a job that reads to the end, and is not the broker's superuser."""
+    secure = {"security.protocol": "sasl_ssl", "ssl.ca.location": str(broker.certificate)}
+    options = options or {"sasl.mechanism": "PLAIN", "sasl.username": USER, "sasl.password": PASSWORD}
+    flags = {"until_end": True, "state": tmp_path / "state", "kafka.options": secure | options}
+    return ends(broker, topics, "SASL_SSL") | flags
+
+
+def allow_only(broker, topic, *operations):
+    admin = AdminClient({"bootstrap.servers": broker.address()})
+    scope = ResourceType.TOPIC, topic, ResourcePatternType.LITERAL, f"User:{USER}", "*"
+    for created in admin.create_acls(
+        [AclBinding(*scope, each, AclPermissionType.ALLOW) for each in operations]
+    ).values():
+        created.result()
+    listed = AclBindingFilter(*scope, AclOperation.ANY, AclPermissionType.ANY)
+    wait_for(lambda: len(admin.describe_acls(listed).result()) == len(operations), "the ACLs")
+
+
+def test_a_token_callback_named_in_the_options(broker, topics, tmp_path):
+    send(broker.address(), topics[0], readings(range(120)))
+    options = {"sasl.mechanism": "OAUTHBEARER", "sasl.oauthbearer.config": USER}
+    with pytest.raises(RunError, match="the token callback json:loads failed"):
+        run_here(**as_user(broker, topics, tmp_path, **options, oauth_cb="json:loads"))
+    run_here(**as_user(broker, topics, tmp_path, **options, oauth_cb=f"{__name__}:unsigned_token"))
+    assert arrived(broker.address(), topics[1]) == expected()
+
+
+@pytest.mark.parametrize(
+    ("side", "allowed", "complaint"),
+    [
+        (0, AclOperation.DESCRIBE, "Let the user read the topic"),
+        (1, AclOperation.READ, "Let the user write to the topic"),
+        (1, AclOperation.DESCRIBE_CONFIGS, "Check the user's ACLs"),
+    ],
+)
+def test_a_missing_acl_is_named(broker, topics, tmp_path, side, allowed, complaint):
+    send(broker.address(), topics[0], readings(range(3)))
+    allow_only(broker, topics[side], allowed)
+    with pytest.raises(RunError, match=complaint) as caught:
+        run_here(**as_user(broker, topics, tmp_path))
+    assert topics[side] in str(caught.value)
+
+
+def test_a_job_that_may_only_write_says_so_and_finds_the_topics_limits(broker, topics, tmp_path, caplog):
+    dead, admin = f"dead-{topics[0]}", AdminClient({"bootstrap.servers": broker.address()})
+    create_topic(admin, dead, config={"max.message.bytes": "2000"})
+    for topic in (topics[1], dead):
+        allow_only(broker, topic, AclOperation.WRITE)
+    bad = [(b"s0", b"{broken")] * 10
+    send(broker.address(), topics[0], [*bad, (b"s0", b"\xff" * 5000), *bad, *readings(range(120))])
+    run_here(**as_user(broker, topics, tmp_path), dead_letter=f"kafka://{broker.address('SASL_SSL')}/{dead}")
+    assert f"may not read '{topics[1]}'" in caplog.text
+    assert arrived(broker.address(), topics[1]) == expected()
+    letters = [json.loads(message.value) for message in receive(broker.address(), dead)]
+    assert [(each["position"], "truncated" in each) for each in letters] == [(n, n == 10) for n in range(21)]
+
+
+def test_a_broker_that_is_restored_from_an_older_copy(broker, topics, tmp_path):
+    """The log grows back to its old length, under a leader epoch that it has had before."""
+    topic, copy = topics[0], tmp_path / "copy"
+    send(broker.address(), topic, numbered(range(10)), partition=0)
+    shutil.copytree(broker.data, copy, copy_function=copy_unless_index)
+    send(broker.address(), topic, numbered(range(10, 20)), partition=0)
+    with workers(broker.address()) as start:
+        live = start(topic, until_end=False)
+        live.read(20)
+        broker.kill()
+        shutil.rmtree(broker.data)
+        copy.rename(broker.data)
+        broker.start()
+        send(broker.address(), topic, numbered(range(100, 110)), partition=0)
+        for worker in (start(topic, live.snapshot()), live):
+            with pytest.raises(RunError, match=r"offset 20 .* restored from an older copy, and has grown back"):
+                worker.read()
+        going_on = start(topic, live.snapshot(), skip_expired=True)
+        assert numbers(going_on.read()) == [*range(10), *range(100, 110)]
+
+
+def copy_unless_index(source, target):
+    """Kafka's indexes are large sparse files, which it builds again."""
+    if not source.endswith("index"):
+        shutil.copy(source, target)
 
 
 def test_a_missing_output_topic_is_named(broker):

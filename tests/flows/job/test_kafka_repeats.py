@@ -1,0 +1,95 @@
+"""After a crash, each record is in its topic once. Going back to a copy of the state is the same as a crash."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.broker.clients import receive, send
+from tests.support.jobs import fetch, free_port, metrics, reading, run_here, write
+from tests.support.keyed import arrived, by_sensor, expected, readings
+
+
+@pytest.fixture
+def crash(tmp_path):
+    """Runs a job to the end of its input, and then takes away every snapshot that it stored."""
+
+    def run(**flags):
+        shutil.copytree(flags["state"], tmp_path / "copy")
+        run_here(**flags)
+        shutil.rmtree(flags["state"])
+        (tmp_path / "copy").rename(flags["state"])
+
+    return run
+
+
+def test_a_crash_before_the_first_snapshot_and_a_restart_on_more_processes(brokers, new_topic, launch, tmp_path):
+    topics = {
+        "input": new_topic(3),
+        "output": new_topic(2),
+        "dead_letter": new_topic(config={"max.message.bytes": 2000}),
+    }
+    flags = {name: f"kafka://{brokers}/{topic}" for name, topic in topics.items()} | {"state": tmp_path / "state"}
+    bad = [(b"s0", b"{broken"), (b"s1", b"\xff" * 5000), (b"s2", b'[{"sensor": "a"}, {"sensor": "a"}]')]
+    send(brokers, topics["input"], [*readings(range(60)), *bad])
+    job = launch(**flags, snapshot_interval=1000)
+    arrived(brokers, topics["output"], expected(60))
+    letters = [message.value for message in receive(brokers, topics["dead_letter"], at_least=4)]
+    job.kill_all()
+    send(brokers, topics["input"], [*readings(range(60, 120)), bad[0]])
+    launch(**flags, processes=2, until_end=True).ends_with(0, "left out")
+    assert arrived(brokers, topics["output"]) == expected()
+    *old, new = (message.value for message in receive(brokers, topics["dead_letter"]))
+    assert old == letters and json.loads(new)["raw"] == "{broken"
+
+
+def test_a_snapshot_in_the_middle_of_a_replay(mock_cluster, launch, crash, tmp_path):
+    """A partition with no leader keeps its half of the replay for the run after. The job is not ready meanwhile."""
+    mock_cluster.create_topic("in", leaders=(1, 2))
+    mock_cluster.create_topic("out")
+    flags = {"input": f"kafka://{mock_cluster.address}/in", "output": f"kafka://{mock_cluster.address}/out"}
+    flags, port = flags | {"state": tmp_path / "state"}, free_port()
+    run_here(**flags, until_end=True)
+    for partition in range(2):
+        mock_cluster.send("in", readings(range(120), range(partition, 6, 2)), partition)
+    crash(**flags, until_end=True)
+
+    mock_cluster.set_leader("in", 1, -1)
+    job = launch(**flags, processes=2, listen=port)
+    job.until(lambda: metrics(port).get("sigaut_forecasts_total") == 360, "half of the replay")
+    found = metrics(port)
+    assert fetch(port, "/readyz") == (503, "cannot read in/1\n") and fetch(port, "/healthz")[0] == 200
+    assert [found["sigaut_partition_available", number, "in"] for number in "01"] == [1, 0]
+    assert ("sigaut_lag_messages", "1", "in") not in found and found["sigaut_dead_letters_total", "late"] == 0
+    job.terminate()
+    job.ends_with(0)
+
+    mock_cluster.set_leader("in", 1, 2)
+    assert run_here(**flags, until_end=True).counts["forecasts"] == 360
+    assert by_sensor(mock_cluster.receive("out")) == expected()
+
+
+@pytest.mark.parametrize("output_format", ["msgpack", "csv"])
+def test_from_a_file_in_other_formats_with_letters_on_the_same_topic(
+    brokers, new_topic, crash, tmp_path, output_format
+):
+    topic, source = new_topic(), write(tmp_path / "in.jsonl", [reading("a", 0, 0)])
+    flags = dict.fromkeys(("output", "dead_letter"), f"kafka://{brokers}/{topic}")
+    flags |= {"input": source, "state": tmp_path / "state", "output_format": output_format}
+    run_here(**flags)
+    write(source, [*(reading("a", step, step % 7) for step in range(1, 60)), "{broken"])
+    crash(**flags)
+    written = [message.value for message in receive(brokers, topic)]
+    assert run_here(**flags).counts["forecasts"] == 59
+    assert [message.value for message in receive(brokers, topic)] == written and len(written) > 30
+
+
+def test_a_clean_stop_leaves_nothing_to_read_back(brokers, new_topic, tmp_path, monkeypatch):
+    source, sink = new_topic(), new_topic()
+    flags = {"input": f"kafka://{brokers}/{source}", "output": f"kafka://{brokers}/{sink}", "state": tmp_path / "state"}
+    monkeypatch.setattr("sigaut_flows.steps.endpoints.kafka_position.LAST_SURVEY_SECONDS", 60)
+    monkeypatch.setattr("sigaut_connectors.kafka.repeats.Arrived.add", lambda *_: pytest.fail("it read back"))
+    for steps in (range(60), range(60, 120)):
+        send(brokers, source, readings(steps))
+        run_here(**flags, until_end=True)
+    assert arrived(brokers, sink) == expected()
