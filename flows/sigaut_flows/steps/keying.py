@@ -92,19 +92,7 @@ class Keyer:
         self.batches += 1
         letters, letter_places = [letter for _, letter in refused], [place for place, _ in refused]
         own = BatchOutput(batch_id, len(refused) + 1, letters=letters, letter_places=letter_places)
-        return Batch(self._deal(Share(batch_id, readings, places, commands)), own)
-
-    def _deal(self, whole: Share) -> dict[int, Share]:
-        count = self.processes
-        shares = [whole] if count == 1 else [Share(whole.batch_id) for _ in range(count)]
-        if count > 1:
-            for index, reading in enumerate(whole.readings):
-                share = shares[shard_of(reading.sensor) % count]
-                share.readings.append(reading)
-                share.places.append(whole.places[index])
-            for placed in whole.commands:
-                shares[shard_of(placed[1].sensor) % count].commands.append(placed)
-        return {process: share for process, share in enumerate(shares) if share.readings or share.commands}
+        return Batch(_dealt(Share(batch_id, readings, places, commands), self.processes), own)
 
     def _admitted_in(self, origin: str) -> SensorLimit:
         name = origin if self.partitioned else ""
@@ -132,3 +120,16 @@ class Keyer:
             "field, raise --max-sensors, or let idle sensors go with --expire-after"
         )
         return DeadLetter("too_many_sensors", detail, reading.raw, reading.origin, reading.position, reading.sensor)
+
+
+def _dealt(whole: Share, processes: int) -> dict[int, Share]:
+    shares = [whole] if processes == 1 else [Share(whole.batch_id) for _ in range(processes)]
+    if processes > 1:
+        readings, places = whole.readings, whole.places
+        for index in range(len(readings)):
+            share = shares[shard_of(readings[index].sensor) % processes]
+            share.readings.append(readings[index])
+            share.places.append(places[index])
+        for placed in whole.commands:
+            shares[shard_of(placed[1].sensor) % processes].commands.append(placed)
+    return {process: share for process, share in enumerate(shares) if share.readings or share.commands}
