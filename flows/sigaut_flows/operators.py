@@ -85,7 +85,10 @@ def forecast(
         settings, **written, **windows, **limits, **anomalies, alert=alerts, range=range, sensors=sensors
     )
     skips = RuleUse(settings).skips
-    context, decoder = SensorContext(settings, Sensor, Counters()), Decoder(InputSettings(timezone=timezone))
+    context, decoder = (
+        SensorContext(settings, Sensor, Counters()),
+        Decoder(InputSettings(timezone=timezone), warn=False),
+    )
     # A logic is not told its key.
     named = op.flat_map_batch("name", up, lambda pairs: [(pair[0], pair) for pair in pairs if not skips(pair[0])])
     if is_watched(settings):

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from msgspec.structs import replace
 
-from sigaut_flows.cli.options import FORECASTING, READING, with_settings
+from sigaut_flows.cli.options import ALERTING, FORECASTING, READING, with_settings
 from sigaut_flows.settings.load import Settings
 
 EXAMPLES = """Examples:
@@ -14,10 +15,11 @@ EXAMPLES = """Examples:
   sigaut backtest readings.csv
   sigaut backtest readings.csv --value temperature --horizon 24 --report report.html
   sigaut backtest plant.jsonl.gz --only 'pump-*' --warm-up 1000
+  sigaut backtest tank.csv --above 95 --sensitivity 0.7 --report report.html
 """
 
 
-@with_settings(*FORECASTING, *READING)
+@with_settings(*FORECASTING, *ALERTING, *READING)
 def backtest(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A file of readings, as `run` takes it.")],
     settings: Settings,
@@ -28,7 +30,8 @@ def backtest(
     sensors: Annotated[int, typer.Option(metavar="N", min=1, help="Score the first so many sensors.")] = 200,
     warm_up: Annotated[int, typer.Option(metavar="N", min=0, help="Leave each sensor's first N unscored.")] = 0,
 ) -> None:
-    """Score the forecasts for a file against what followed."""
+    """Score the forecasts for a file against what followed, and list the alerts that it would raise."""
     from sigaut_flows.tools.backtest.session import Plan, run_backtest
 
+    settings = replace(settings, sensor=settings.sensor.changed({"alert": True}))
     run_backtest(file, settings, Plan(sensors, warm_up, tuple(only or ()), report))

@@ -11,14 +11,19 @@ EXAMPLES = """Examples:
 
 \b
   sigaut tail kafka://localhost:9092/forecasts
-  sigaut tail kafka://localhost:9092/forecasts --only 'pump-*'
+  sigaut tail kafka://localhost:9092/forecasts,alerts --only 'pump-*'
   sigaut tail kafka://localhost:9092/forecasts --once --last 100000
 """
 
 
 @with_settings(*KAFKA)
 def tail(
-    url: Annotated[str, typer.Argument(metavar="URL", help="kafka://host:port/topic, where a job writes.")],
+    url: Annotated[
+        str,
+        typer.Argument(
+            metavar="URL", help="kafka://host:port/topic[,topic]: where a job writes forecasts, alerts or both."
+        ),
+    ],
     settings: Settings,
     only: Annotated[
         list[str] | None, typer.Option(metavar="PATTERN", help="Show these sensors; * matches anything. Repeatable.")
@@ -30,7 +35,7 @@ def tail(
         bool, typer.Option("--once", help="Print the table and end, as when the output is no terminal.")
     ] = False,
 ) -> None:
-    """Watch each sensor's latest forecast and corrections.
+    """Watch each sensor's latest forecast, corrections and alerts.
 
     It commits no offsets, so it disturbs no job and no subscriber. Ctrl-C ends it.
     """

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from sigaut_connectors.errors import UsageError
+from sigaut_flows.display.formatting import moment
 from sigaut_flows.tools.demo.plot import Column, Plot
-from sigaut_flows.tools.demo.simulation import CHANGE_AT, CHANGER, STORIES
+from sigaut_flows.tools.demo.simulation import CHANGE_AT, CHANGER, INTERVAL, START, STORIES
 from tests.support.commands import sigaut
 from tests.support.jobs import records, run_here
 
@@ -41,6 +42,12 @@ def test_its_correction_is_one_that_run_writes(demo, tmp_path):
     assert written[found]["corrects"] == corrected
     assert f"{written[found]['observed']:.1f} came" in shown
     assert written[found]["sensor"] == CHANGER and 0 <= written[found]["seq"] - CHANGE_AT < 50
+
+
+def test_its_only_alerts_are_for_the_change(demo):
+    alerts = re.findall(r"^  (\S+ \S+) (\w+ \w+): (\S+)", demo[0], re.MULTILINE)
+    assert [alert[1:] for alert in alerts] == [("anomaly open", CHANGER), ("anomaly closed", CHANGER)]
+    assert alerts[0][0] == moment((START + CHANGE_AT * INTERVAL) * 10**9, "%Y-%m-%d %H:%M")
 
 
 def test_its_losses_are_those_of_a_backtest(demo):

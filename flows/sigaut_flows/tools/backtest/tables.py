@@ -7,10 +7,12 @@ from sigaut_connectors.durations import format_duration
 from sigaut_flows.display import formatting
 from sigaut_flows.display.formatting import UNKNOWN, decimal, many, number, percent
 from sigaut_flows.display.terminal import printable
+from sigaut_flows.tools.backtest import alerts
 from sigaut_flows.tools.backtest.scores import ALL, LAST, MODEL, SEASONAL, Mean
 from sigaut_flows.tools.backtest.trial import Result
 
 MOST_IN_FULL = 5
+MOST_ALERTS = 10
 HEADINGS = {MODEL: "sigaut", LAST: "last", SEASONAL: "season"}
 LEGEND = """last: repeating the last value. season: repeating the value one period before.
 For numbers, both get bands from their own recent errors. Lower loss is better."""
@@ -73,6 +75,8 @@ def as_text(results: Sequence[Result]) -> str:
     in_full = len(results) <= MOST_IN_FULL
     parts = [_in_full(result) for result in results if in_full and not result.scores.is_empty]
     hint = "" if in_full else "\nFor a sensor's figures by step, name it with --only."
+    if not in_full and (episodes := [episode for result in results for episode in result.episodes]):
+        hint += f"\nThat also lists its share of the {alerts.summary(episodes, len(episodes))}."
     return "\n\n".join([*parts, formatting.table(by_sensor(results)), LEGEND + hint])
 
 
@@ -83,4 +87,11 @@ def _in_full(result: Result) -> str:
     titles = ""
     for measure, end in zip(measures(result), ends[-len(measures(result)) :], strict=True):
         titles += measure.title.rjust(end + len(HEADINGS[SEASONAL]) - len(titles))
-    return f"{printable(result.name)}: {counts(result)}\n{titles}\n{steps}"
+    return f"{printable(result.name)}: {counts(result)}\n{titles}\n{steps}{_alerts(result)}"
+
+
+def _alerts(result: Result) -> str:
+    if not result.episodes:
+        return ""
+    listed = formatting.table(alerts.rows(result.episodes[-MOST_ALERTS:], result.zone), left=4, indent="  ")
+    return f"\n\n{alerts.summary(result.episodes, MOST_ALERTS)}:\n{listed}"

@@ -10,7 +10,9 @@ from sigaut_core import Forecast
 from sigaut_core.base.readings import CLASS, MISSING, NUMBER, plain_reading
 from sigaut_flows.sensors.sensor import Output, Sensor
 from sigaut_flows.sensors.tick import Tick
+from sigaut_flows.sensors.zones import Zone, shared_zone
 from sigaut_flows.settings.sensor import SensorSettings
+from sigaut_flows.tools.backtest.alerts import Episode, episodes_of
 from sigaut_flows.tools.backtest.classes import ClassScorer
 from sigaut_flows.tools.backtest.numbers import NumberScorer
 from sigaut_flows.tools.backtest.scores import Scores
@@ -30,10 +32,15 @@ class Result(NamedTuple):
     sensor: Sensor
     model: dict[str, Any]
     readings: int
+    episodes: list[Episode]
 
     @property
     def interval(self) -> float:
         return self.sensor.interval or 1.0
+
+    @property
+    def zone(self) -> Zone:
+        return shared_zone(self.sensor.settings.clock.timezone)
 
     @property
     def is_in_time(self) -> bool:
@@ -67,12 +74,21 @@ class Trial:
         sensor, model = self.sensor, self.sensor.forecaster.describe()
         readings = self.readings - self.refused.total()
         if self.kind == CLASS:
-            return [Result(sensor.name, self.classes.settle(), False, None, sensor, model, readings)]
+            return [
+                Result(
+                    sensor.name, self.classes.settle(), False, None, sensor, model, readings, episodes_of(self.alerts)
+                )
+            ]
         names = [f"{sensor.name}[{index}]" for index in range(self.kind)] or [sensor.name]
         return [
-            Result(name, scorer.settle(), scorer.period > 0, trace, sensor, model, readings)
-            for name, (scorer, trace) in zip(names, self.components, strict=True)
+            Result(name, scorer.settle(), scorer.period > 0, trace, sensor, model, readings, self._episodes(index))
+            for index, (name, (scorer, trace)) in enumerate(zip(names, self.components, strict=True))
         ]
+
+    def _episodes(self, component: int) -> list[Episode]:
+        """A vector's anomalies go with their component, and its other alerts with the first."""
+        own = [alert for alert in self.alerts if alert.state == "closed" or (alert.component or 0) == component]
+        return episodes_of(own)
 
     def _begin(self, kind: int) -> None:
         """Where the kind of value changes the sensor starts a new model, and so the scores start again too."""

@@ -1,6 +1,7 @@
 """Runs the job on the simulated sensors, and tells the story from the records that it wrote."""
 
 import json
+import textwrap
 from collections import defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,7 +29,7 @@ NEXT = """Next: sigaut backtest FILE --report report.html    scores your own rea
 
 def run_demo(save: Path | None) -> None:
     with TemporaryDirectory(prefix="sigaut-demo-") as folder:
-        records = _forecast(_simulate(save or Path(folder, "simulated.csv")), Path(folder, "records.jsonl"))
+        records, alerts = _forecast(_simulate(save or Path(folder, "simulated.csv")), Path(folder))
     forecasts = defaultdict(list)
     for record in records:
         if record["type"] == "forecast":
@@ -40,6 +41,7 @@ def run_demo(save: Path | None) -> None:
         f"{CHANGER}: forecasts of {HORIZON} steps, against what followed": Plot(
             _panels(forecasts[CHANGER]), console.options.ascii_only
         ).draw(),
+        "Alerts": _alerts(alerts),
         "A correction": _correction(records),
         "Pinball loss over all readings and steps (lower is better)": _losses(forecasts),
     }
@@ -58,12 +60,13 @@ def _simulate(path: Path) -> Path:
     return path
 
 
-def _forecast(readings: Path, output: Path) -> Records:
-    """With no variables, which may well point at a real job."""
-    settings = load_settings({"input": str(readings), "output": str(output), "log_level": "warning"}, environ={})
+def _forecast(readings: Path, folder: Path) -> list[Records]:
+    """The output and the alerts. It reads no variables, which may well point at a real job."""
+    sinks = {name: str(folder / f"{name}.jsonl") for name in ("output", "alerts")}
+    settings = load_settings({"input": str(readings), **sinks, "log_level": "warning"}, environ={})
     logs.configure(settings.job)
     runner.run(settings)
-    return [json.loads(line) for line in output.read_bytes().splitlines()]
+    return [[json.loads(line) for line in Path(sink).read_bytes().splitlines()] for sink in sinks.values()]
 
 
 def _quantiles(forecast: dict[str, Any]) -> Floats | None:
@@ -90,6 +93,16 @@ def _outcome(forecasts: Records, origin: int) -> list[Column]:
         Column(record["value"], None if told is None else (told[step, 0], told[step, -1]))
         for step, record in enumerate(followed)
     ]
+
+
+def _alerts(alerts: Records) -> str:
+    lines = [
+        f"{each['ts'][:16].replace('T', ' ')} {each['kind']} {each['state']}: {each['sensor']} {each['message']}."
+        for each in alerts
+    ]
+    return (
+        "\n".join(textwrap.fill(line, 80, initial_indent="  ", subsequent_indent="    ") for line in lines) or "  None."
+    )
 
 
 def _correction(records: Records) -> str:

@@ -8,6 +8,8 @@ from typing import Annotated
 
 import msgspec
 
+from sigaut_flows.tools.tail.alerts import Alert, Alerts
+
 MOST_SENSORS = 20_000
 CORRECTIONS_KEPT = 5
 
@@ -51,9 +53,10 @@ class Board:
     def __init__(self, patterns: Sequence[str] = ()) -> None:
         self.rows: OrderedDict[str, Row] = OrderedDict()
         self.corrections: deque[Correction] = deque(maxlen=CORRECTIONS_KEPT)
+        self.alerts = Alerts()
         self.records = self.unreadable = 0
         self._patterns = patterns
-        self._json = msgspec.json.Decoder(Forecast | Correction)
+        self._json = msgspec.json.Decoder(Forecast | Correction | Alert)
         self._msgpack = msgspec.msgpack.Decoder(Forecast | Correction)
 
     def add(self, payload: bytes) -> None:
@@ -64,6 +67,9 @@ class Board:
             return
         self.records += 1
         if self._patterns and not any(record.sensor == p or fnmatchcase(record.sensor, p) for p in self._patterns):
+            return
+        if isinstance(record, Alert):
+            self.alerts.add(record)
             return
         row = self._row(record.sensor)
         if isinstance(record, Forecast):

@@ -20,16 +20,18 @@ _FRAME = 7  # lines around the rows
 def draw(board: Board, title: str, width: int, height: int | None) -> RenderableType:
     """All sensors, or as many as fit in `height` lines."""
     names = sorted(name for name, row in board.rows.items() if row.forecast)
-    shown = names if height is None else names[: max(height - _FRAME - len(board.corrections), 1)]
+    pane = _alert_pane(board, None if height is None else max(height // (3 if names else 1) - 4, 2))
+    shown = names if height is None else names[: max(height - _FRAME - len(board.corrections) - len(pane), 1)]
     parts: list[RenderableType] = [_line(f"{title}  sensors: {len(names):,}  records: {board.records:,}", "bold")]
     if shown:
         parts.append(_table(board, shown, width >= _WIDE))
-    elif not board.unreadable:
+    elif not board.unreadable and not pane:
         parts.append(_line("No forecasts yet.", "dim"))
     if len(shown) < len(names):
         parts.append(_line(f"and {len(names) - len(shown):,} more; choose among them with --only", "dim"))
     if board.unreadable:
         parts.append(_line(f"{board.unreadable:,} messages are not forecasts. Is this the job's output?", "yellow"))
+    parts += pane
     if board.corrections:
         parts += [Text(), _line("Latest corrections", "bold")]
     for fix in reversed(board.corrections):
@@ -37,6 +39,17 @@ def draw(board: Board, title: str, width: int, height: int | None) -> Renderable
             _line(f"{_time(fix.ts)}  {fix.sensor}  estimated {_value(fix.estimated)}, observed {_value(fix.observed)}")
         )
     return Group(*parts)
+
+
+def _alert_pane(board: Board, most: int | None) -> list[Text]:
+    lines = [
+        _line(
+            f"{_time(alert.ts)}  {alert.state:6}  {alert.kind:7}  {alert.sensor}  {alert.message}",
+            "red" if alert.state == "open" else "dim",
+        )
+        for alert in board.alerts.most_pressing(most)
+    ]
+    return [Text(), _line(f"Alerts: {board.alerts.count_open():,} open", "bold"), *lines] if lines else []
 
 
 def _table(board: Board, names: list[str], wide: bool) -> Table:

@@ -6,8 +6,7 @@ from string import Template
 
 from sigaut_flows.display import formatting
 from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, many, percent
-from sigaut_flows.sensors.zones import shared_zone
-from sigaut_flows.tools.backtest import tables
+from sigaut_flows.tools.backtest import alerts, tables
 from sigaut_flows.tools.backtest.report import quality, signal
 from sigaut_flows.tools.backtest.report.states import MOST_STATES, state_graph
 from sigaut_flows.tools.backtest.report.svg import tag, text
@@ -17,6 +16,7 @@ from sigaut_flows.tools.backtest.trial import Result
 from sigaut_flows.tools.inspect.graph import main_automaton
 
 MOST_CHARTED = 12
+MOST_ALERTS = 200
 
 
 def as_page(source: str, results: Sequence[Result]) -> str:
@@ -37,6 +37,7 @@ def _section(result: Result) -> str:
         tag("p", text(tables.counts(result))),
         _headlines(result),
         *(_signal_figures(result.trace, result) if result.trace else ()),
+        _alert_list(result),
         tag("div", *_small_figures(result), class_="row"),
         _figure("By step", steps),
     )
@@ -54,7 +55,7 @@ def _headlines(result: Result) -> str:
 
 
 def _signal_figures(trace: Trace, result: Result) -> list[str]:
-    scores, interval, zone = result.scores, result.interval, shared_zone(result.sensor.settings.clock.timezone)
+    scores, interval, zone = result.scores, result.interval, result.zone
     middle = scores.levels[scores.middle]
     key = _key(
         signal="reading",
@@ -65,12 +66,20 @@ def _signal_figures(trace: Trace, result: Result) -> list[str]:
     )
     reach = f"{duration(scores.horizon * interval)}, in {many(scores.horizon, 'step')}"
     note = f"Each fan is one forecast of {reach}, made just before it starts. Times are in {zone.name or 'UTC'}."
-    latest = signal.fan_chart(list(trace.latest), scores, interval, zone, ahead=True)
+    latest = signal.fan_chart(list(trace.latest), scores, interval, zone, result.episodes, ahead=True)
     parts = [_figure("The latest readings", latest, key + text(note))]
     if trace.surprising:
-        around = signal.fan_chart(trace.surprising, scores, interval, zone, ahead=False)
+        around = signal.fan_chart(trace.surprising, scores, interval, zone, result.episodes, ahead=False)
         parts.append(_figure("Around the greatest surprise", around))
-    return [*parts, _figure("The whole signal", signal.outline(trace.buckets, zone))]
+    kinds = _key(**{episode.kind: f"{episode.kind} alert" for episode in result.episodes})
+    return [*parts, _figure("The whole signal", signal.outline(trace.buckets, zone, result.episodes), kinds)]
+
+
+def _alert_list(result: Result) -> str:
+    if not result.episodes:
+        return _figure("Alerts", "", "None, with these settings.")
+    listed = tag("div", _table(alerts.rows(result.episodes[-MOST_ALERTS:], result.zone)), class_="alerts")
+    return _figure("Alerts", listed, text(alerts.summary(result.episodes, MOST_ALERTS)))
 
 
 def _small_figures(result: Result) -> list[str]:

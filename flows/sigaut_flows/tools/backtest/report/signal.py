@@ -7,6 +7,8 @@ from statistics import median
 
 from sigaut_flows.display.formatting import moment
 from sigaut_flows.sensors.zones import LATEST, Zone
+from sigaut_flows.tools.backtest.alerts import Episode
+from sigaut_flows.tools.backtest.report.alert_marks import alert_marks
 from sigaut_flows.tools.backtest.report.svg import XY, Frame, dot, drawing, label, padded, path, tag
 from sigaut_flows.tools.backtest.report.time_axis import time_ticks
 from sigaut_flows.tools.backtest.scores import Floats, Scores
@@ -16,14 +18,15 @@ WIDTH, MOST_BANDS = 1040, 5
 LONGEST_GAP = 0.1  # of the whole signal, as drawn
 
 
-def outline(buckets: Sequence[Bucket], zone: Zone) -> str:
+def outline(buckets: Sequence[Bucket], zone: Zone, episodes: Sequence[Episode]) -> str:
     """Beneath the signal, how thickly corrections and abstentions fell."""
     places = _bucket_places(buckets)
     known = [(place, each) for place, each in zip(places, buckets, strict=True) if each.low <= each.high]
     ends = [end for _, each in known for end in (each.low, each.high)]
     frame = Frame((WIDTH, 170), (-0.5, places[-1] + 0.5), padded(ends), foot=46)
     line = [frame.at(place, end) for place, each in known for end in (each.low, each.high)]
-    parts = [frame.axes(time_ticks([(place, each.ts) for place, each in zip(places, buckets, strict=True)], zone))]
+    marks = [(place, each.ts) for place, each in zip(places, buckets, strict=True)]
+    parts = [frame.axes(time_ticks(marks, zone)), alert_marks(frame, [*marks, (places[-1] + 0.5, LATEST)], episodes)]
     parts.append(path(line, "signal thin"))
     for look, y, counts in (
         ("corrected", frame.bottom + 4, [each.corrections / each.readings for each in buckets]),
@@ -46,7 +49,9 @@ def _bucket_places(buckets: Sequence[Bucket]) -> list[float]:
     return list(accumulate((min(each / usual, 1 + LONGEST_GAP * len(buckets)) for each in distances), initial=0.0))
 
 
-def fan_chart(points: Sequence[Point], scores: Scores, interval: float, zone: Zone, ahead: bool) -> str:
+def fan_chart(
+    points: Sequence[Point], scores: Scores, interval: float, zone: Zone, episodes: Sequence[Episode], ahead: bool
+) -> str:
     """With `ahead`, there is room for the newest forecast, which nothing has followed."""
     places = _places(points, scores.horizon)
     fans = list(_fans(points, places, scores.horizon, ahead))
@@ -57,7 +62,7 @@ def fan_chart(points: Sequence[Point], scores: Scores, interval: float, zone: Zo
     frame = Frame((WIDTH, 270), (-0.5, places[-1] + ahead * scores.horizon + 0.5), padded(values + reach, 0.04))
     marks = [(place, point.ts) for place, point in zip(places, points, strict=True)]
     end = (places[-1] + scores.horizon, min(points[-1].ts + round(scores.horizon * interval * 1e9), LATEST))
-    parts = [frame.axes(time_ticks([*marks, end] if ahead else marks, zone))]
+    parts = [frame.axes(time_ticks([*marks, end] if ahead else marks, zone)), alert_marks(frame, marks, episodes)]
     parts += [_abstention(frame, place) for place, point in zip(places, points, strict=True) if point.abstained]
     parts += [_fan(frame, place, told, scores.middle) for place, told in fans]
     parts += [path(run, "signal") for run in _runs(frame, points, places)]
