@@ -20,6 +20,7 @@ from sigaut_flows.display.formatting import many
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.settings.rule_use import RuleUse, warn_of_unused_rules
 from sigaut_flows.tools.backtest.report.page import MOST_CHARTED, as_page
+from sigaut_flows.tools.backtest.silence import watching_silence
 from sigaut_flows.tools.backtest.tables import as_text
 from sigaut_flows.tools.backtest.trial import Result, Trial
 
@@ -68,7 +69,7 @@ def score_file(path: str, settings: Settings, plan: Plan) -> list[Result]:
     trials: dict[str, Trial] = {}
     refused: Counter[str] = Counter()
     passed_over, rules = 0, RuleUse(settings.sensor)
-    for item in _read_with_progress(path, settings):
+    for item in watching_silence(_read_with_progress(path, settings), trials, settings.sensor):
         if isinstance(item, DeadLetter):
             if not refused[item.reason]:
                 log.warning("%s:%d: %s", item.origin, item.position, item.detail)

@@ -37,4 +37,5 @@ class Alerts:
 
     def most_pressing(self, count: int | None) -> list[Alert]:
         """The open ones and then the closed, each newest first."""
-        return sorted(reversed(self.latest.values()), key=lambda alert: alert.state != "open")[:count]
+        newest_first = [*self.latest.values()][::-1]
+        return sorted(newest_first, key=lambda alert: alert.state != "open")[:count]

@@ -67,7 +67,7 @@ def fan_chart(
     parts += [_fan(frame, place, told, scores.middle) for place, told in fans]
     parts += [path(run, "signal") for run in _runs(frame, points, places)]
     for place, point in zip(places, points, strict=True):
-        if point.corrected:
+        if point.corrected and not isnan(point.value):  # a vector may be corrected for another component
             tip = f"{moment(zone.wall(point.ts))}: {point.value:g}"
             parts.append(dot(frame.at(place, point.value), 3, "corrected", tip))
     return drawing(frame.size, "Forecasts over the signal", *parts)
