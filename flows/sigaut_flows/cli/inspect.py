@@ -37,4 +37,4 @@ def inspect(
     """Show what a job has learnt, from its last snapshot."""
     from sigaut_flows.tools.inspect.session import run_inspection
 
-    run_inspection(state, sensor, automaton, format.value, settings.sensor.model)
+    run_inspection(state, sensor, automaton, format.value, settings.sensor)

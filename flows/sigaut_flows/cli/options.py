@@ -54,7 +54,7 @@ FORECASTING = (
     Flag("range", "LOW,HIGH", "The values that a sensor can take, such as 0,100 or 0,inf. No quantile leaves them."),
     Flag("quantiles", "LEVELS", "The quantiles to forecast."),
     Flag("model.preset", "default|light|paper", "The model: light for very many sensors, paper for one automaton."),
-    Flag("model.periods", "N,N", "Known periods, in readings. Otherwise they are found."),
+    Flag("model.periods", "N,N", "Known periods, in steps or as durations. Otherwise they are found."),
     Flag("interval", "DURATION", "The time between readings. Otherwise it is inferred for each sensor."),
     Flag("reorder", "DURATION", "How long a reading waits for earlier ones."),
 )

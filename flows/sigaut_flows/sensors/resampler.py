@@ -60,7 +60,10 @@ class Resampler:
         self.zone, self.horizon_time = shared_zone(settings.timezone), horizon_time
         self.holds, self.takes_last = self.how == "held", self.how == "last"
         self.sorts = self.holds or self.how == "increase"
-        self.length = parse_duration(self.every or default_window(horizon_time or 0.0)) * 1e9
+        default = default_window(horizon_time or 0.0)
+        if self.holds:  # which fills any window, however slow the sensor
+            self.every = self.every or default
+        self.length = parse_duration(self.every or default) * 1e9
         self.first = []  # type: list[Reading]
         self.windows = None  # type: Any
         self.index, self.is_open = 0, False

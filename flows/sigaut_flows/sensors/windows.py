@@ -100,6 +100,6 @@ def choose_window(horizon_time: float, first_times: list[int]) -> str:
     pauses = [spacing for spacing in spacings if spacing > parse_duration(default) * SECOND / 10]
     if not pauses or len(pauses) < min(3, len(spacings) // 2):
         return default
-    seconds = 0.9 * typical(pauses) / SECOND  # 0.9 lets February be a month
+    seconds = 0.95 * typical(pauses) / SECOND  # a sensor that runs a little slow still fills nearly every window
     own = next((name for name, length in ROUND_WINDOWS.items() if length >= seconds), "12mo")
     return own if ceil(horizon_time / ROUND_WINDOWS[own]) <= MOST_STEPS_AT_OWN_RATE else default

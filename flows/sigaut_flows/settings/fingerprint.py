@@ -55,4 +55,4 @@ def _by_name(settings: SensorSettings) -> dict[str, Any]:
         named["horizon"] = f"{settings.horizon_time:.15g}s"
     if not settings.resamples:
         named |= {"timezone": None, "aggregate": "mean", "hold_for": None}  # they shape only windows
-    return named | {"horizon_time": None}
+    return named | {"horizon_time": None, "period_times": None}

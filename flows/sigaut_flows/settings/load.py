@@ -39,6 +39,7 @@ TOP_LEVEL: tuple[type[msgspec.Struct], ...] = (
     *(JobSettings, InputSettings, TableSettings, SensorSettings),
     *(group for group in SENSOR_GROUPS if group not in TABLES.values()),
 )
+DERIVED = ("horizon_time", "period_times")  # from other settings, as the clock's timezone is from the input's
 
 
 class Settings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -58,8 +59,7 @@ def _known_settings() -> Iterator[tuple[str, Setting]]:
     groups = [("", group) for group in TOP_LEVEL] + [(f"{table}.", group) for table, group in TABLES.items()]
     for prefix, group in groups:
         for field in msgspec.structs.fields(group):
-            # The last two are filled in from `horizon` and from the input's `timezone`.
-            derived = field.name == "horizon_time" or (field.name == "timezone" and group is not InputSettings)
+            derived = field.name in DERIVED or (field.name == "timezone" and group is not InputSettings)
             if field.type not in SENSOR_GROUPS and not derived:
                 yield prefix + field.name, Setting(group, field)
 
@@ -189,6 +189,8 @@ def _convert(name: str, value: object, source: str) -> object:
             return tuple(_rule(entry, source) for entry in _rule_tables(value))
         if name == "horizon":
             return _horizon(value)
+        if name == "model.periods" and (durations := _durations(value)):
+            return durations
         if name == "every" and value is not None:
             return value if isinstance(value, str) else str(parse_duration(value))
         if kind in (Seconds, Seconds | None) and value is not None:
@@ -217,12 +219,26 @@ def _horizon(value: object) -> int | str:
     """A number of steps, or a duration as text."""
     if isinstance(value, timedelta):
         return f"{value.total_seconds():f}s"
-    if isinstance(value, str) and value.strip()[-1:].isalpha():
+    if _has_unit(value):
         parse_duration(value)
-        return value
+        return str(value)
     with suppress(msgspec.ValidationError):
         return msgspec.convert(value, int, strict=False)
     raise ValueError("give a whole number of steps, or a duration such as 24h")
+
+
+def _durations(value: object) -> tuple[object, ...]:
+    """The parts of a list, if they are durations and not numbers of steps."""
+    parts = _shaped(value, tuple[str, ...])
+    if not isinstance(parts, list | tuple) or not any(map(_has_unit, parts)):
+        return ()
+    if not all(_has_unit(part) and parse_duration(part) for part in parts):
+        raise ValueError("give them all as durations, or all as numbers of steps")
+    return tuple(parts)
+
+
+def _has_unit(value: object) -> bool:
+    return isinstance(value, str) and value.strip()[-1:].isalpha()
 
 
 def _shaped(value: object, kind: Any) -> object:

@@ -32,6 +32,7 @@ class Rule(msgspec.Struct, frozen=True):
 class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_only=True, dict=True):
     horizon: int = HORIZON  # in steps. Where each sensor picks its window, those of the default window
     horizon_time: float | None = None  # in seconds, where the horizon was given as a duration
+    period_times: tuple[float, ...] = ()  # likewise for the model's periods
     quantiles: tuple[float, ...] = QUANTILES
     range: tuple[float, ...] = ()  # the least and the greatest value possible
     corrections: Corrections = "material"
@@ -45,6 +46,8 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
         if self.horizon_time is not None:
             msgspec.structs.force_setattr(self, "horizon", _steps(self.horizon_time, self.clock))
         try:
+            if self.period_times:
+                msgspec.structs.force_setattr(self, "model", _with_periods(self.model, self.period_times, self.clock))
             checked_horizon(self.horizon)
             checked_quantiles(self.quantiles)
         except ValueError as error:
@@ -91,12 +94,15 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
         return (*ruled, top)
 
     def changed(self, values: Mapping[str, Any]) -> "SensorSettings":
-        """With `values`, by their names as settings, in place of its own. A `horizon` in text is a duration."""
+        """With `values`, by their names as settings, in place of its own. A horizon or period in text is a duration."""
         fields, values = asdict(self), dict(values)
         if isinstance(values.get("horizon"), str):
             values["horizon_time"] = parse_duration(values.pop("horizon"))
         elif "horizon" in values:
             values["horizon_time"] = None
+        if "model.periods" in values:
+            in_time = any(isinstance(period, str) for period in values["model.periods"])
+            values["period_times"] = tuple(map(parse_duration, values.pop("model.periods"))) if in_time else ()
         if "every" in values or "interval" in values:  # two ways to set the step, so one replaces the other
             values = {"every": None, "interval": None} | values
         for name, group in fields.items():
@@ -107,6 +113,12 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
                 except ValueError as error:
                     raise UsageError(str(error)) from None
         return SensorSettings(**fields | values)
+
+
+def _with_periods(model: ModelSettings, period_times: tuple[float, ...], clock: ClockSettings) -> ModelSettings:
+    if clock.step is None:
+        raise UsageError("periods are durations, and the step is not known; give --every or --interval too")
+    return ModelSettings(**asdict(model) | {"periods": tuple(seconds / clock.step for seconds in period_times)})
 
 
 def _steps(horizon_time: float, clock: ClockSettings) -> int:

@@ -250,6 +250,11 @@ def test_a_horizon_alone_picks_a_round_window_for_the_sensors_rate(horizon, spac
     assert sum(record["count"] for record in records) == len(readings)
 
 
+def test_a_horizon_alone_gives_an_on_change_sensor_the_default_window():
+    records = forecasts(timed([(0, True), (6 * 3600, False), (12 * 3600, True)]), horizon="24h", aggregate="held")
+    assert [record["value"] for record in records] == [True] * 24 + [False] * 24 + [True]
+
+
 def test_a_sensor_of_one_reading_still_gets_its_window():
     (record,) = forecasts(timed([(70, 1.0)]), horizon="24h")
     assert (nanoseconds(record["ts"]) % (900 * SECOND), record["interval"]) == (0, 900)

@@ -76,6 +76,15 @@ def test_a_horizon_in_time_is_the_fewest_steps_that_reach_it(given, steps):
     assert sensor_settings(**given).horizon == steps
 
 
+def test_periods_in_time_follow_each_rules_step(loaded):
+    rules = '[[sensors]]\nmatch = "a"\nevery = "1h"\n[[sensors]]\nmatch = "b"\nmodel.periods = [7]'
+    settings = loaded(rules, every="30m", **{"model.periods": "1d, 1w"})
+    assert [settings.for_sensor(name).model.periods for name in "abc"] == [(24, 168), (7,), (48, 336)]
+    assert fingerprint(settings.for_sensor("a")) == fingerprint(
+        sensor_settings(every="1h", **{"model.periods": "24,168"})
+    )
+
+
 def test_the_first_rule_wins_and_the_top_level_fills_it_in(loaded):
     settings = loaded(RULES, corrections="off")
     tank, thermostat, pump = map(settings.for_sensor, ("tank-3.rssi", "thermostat", "pump"))
@@ -119,6 +128,8 @@ def test_spellings_of_one_setting_and_the_zone_alone_need_no_relearning():
         ("every = '1m'\ninterval = 60", "give only one"),
         ("aggregate = 'sum'", "there is no window"),
         ("every = '1m'\nhold_for = '1h'", "only for aggregate held"),
+        ("model.periods = ['1d']", "give --every or --interval"),
+        ("every = '1h'\nmodel.periods = ['1d', 168]", "all as durations"),
         ("range = [5, 1]", "range is"),
         ("[sensors]\nmatch = 'a'", "double brackets"),
         ("[[sensors]]\nevery = '1m'", "names no sensors"),

@@ -7,24 +7,26 @@ from typing import Any
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import RunError, UsageError
-from sigaut_core import ModelSettings, SnapshotError
+from sigaut_core import SnapshotError
 from sigaut_flows.display.formatting import moment
 from sigaut_flows.job.stored_sensors import no_such_sensor, read_sensors
 from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.sensors.snapshot import unpack
+from sigaut_flows.settings.sensor import SensorSettings
 from sigaut_flows.tools.inspect import text
 from sigaut_flows.tools.inspect.graph import Automaton, as_dot, main_automaton
 
 Description = dict[str, Any]
 
 
-def run_inspection(state: str, sensor: str | None, automaton: str | None, form: str, model: ModelSettings) -> None:
+def run_inspection(state: str, sensor: str | None, automaton: str | None, form: str, settings: SensorSettings) -> None:
+    """`settings` are needed only to name the plugins that may be imported."""
     if sensor is not None:
-        print(_one(_find(state, sensor, model), automaton, form))
+        print(_one(_find(state, sensor, settings), automaton, form))
         return
     if automaton is not None or form == "dot":
         raise UsageError(f"an automaton belongs to a sensor; name one of those that `sigaut inspect {state}` lists")
-    sensors = sorted(map(_in_brief, _described(state, None, model)), key=lambda each: each["sensor"])
+    sensors = sorted(map(_in_brief, _described(state, None, settings)), key=lambda each: each["sensor"])
     print(json.dumps(sensors, indent=2) if form == "json" else text.listing(sensors))
 
 
@@ -46,14 +48,15 @@ def _choose(sensor: Description, name: str | None) -> Automaton:
     return chosen
 
 
-def _find(state: str, name: str, model: ModelSettings) -> Description:
-    for sensor in _described(state, name, model):
+def _find(state: str, name: str, settings: SensorSettings) -> Description:
+    for sensor in _described(state, name, settings):
         return sensor
     raise no_such_sensor(state, name)
 
 
-def _described(state: str, only: str | None, model: ModelSettings) -> Iterator[Description]:
-    for name, data in read_sensors(state, only, [model]):
+def _described(state: str, only: str | None, settings: SensorSettings) -> Iterator[Description]:
+    for name, data in read_sensors(state, only, [variant.model for variant in settings.variants]):
+        model = settings.for_sensor(name).model
         try:
             sensor = Sensor.from_bytes(data, replace(unpack(data, None)[1], model=model) if model.plugins else None)
         except SnapshotError as error:

@@ -17,6 +17,8 @@ def as_toml(settings: Settings) -> str:
     model = sensor.pop("model", {})
     if seconds := sensor.pop("horizon_time", None):
         sensor["horizon"] = format_duration(seconds)
+    if period_times := sensor.pop("period_times", None):
+        model["periods"] = list(map(format_duration, period_times))
     top = _changed(settings.input) | _changed(settings.table)
     for name, value in sensor.items():
         top |= value if isinstance(value, dict) else {name: value}
