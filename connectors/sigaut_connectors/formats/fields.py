@@ -6,6 +6,7 @@ from typing import Any
 from sigaut_connectors.formats.base import SEPARATOR, Notice
 from sigaut_connectors.formats.encoded import decimal_in, opened
 from sigaut_connectors.formats.paths import ABSENT, Path, follow
+from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.usual_keys import is_identifier
 from sigaut_connectors.formats.values import is_number
 from sigaut_core.base.readings import LONGEST_VECTOR
@@ -25,10 +26,12 @@ def is_batch(value: Any) -> bool:
 class Fields:
     """`skipped` are the keys of the sensor and the time. `time` is looked at in case it is a list of times."""
 
-    def __init__(self, paths: Collection[str], skipped: Collection[str], time: Path | None) -> None:
-        self.paths = [(path, SEPARATOR.join(path.steps)) for path in map(Path, paths)]
+    def __init__(self, settings: InputSettings, skipped: Collection[str], time: Path | None) -> None:
+        self.paths = [(path, SEPARATOR.join(path.steps)) for path in map(Path, settings.value)]
         self.named = {name for _, name in self.paths}
         self.skipped, self.time = skipped, time
+        # A name this long is refused anyway. Uncut, one huge key would be copied for every field under it.
+        self.name_cut = settings.max_name_bytes + 1
 
     def find(self, document: dict[Any, Any]) -> tuple[list[Field], list[Notice]]:
         """The fields, and what was passed over that may be missed."""
@@ -52,7 +55,7 @@ class Fields:
         for key, found in node.items():
             name, value = f"{prefix}{key}", found if type(found) is float else resolved(found)
             if isinstance(value, dict):
-                yield from self.leaves(value, name + SEPARATOR, document)
+                yield from self.leaves(value, name[: self.name_cut] + SEPARATOR, document)
             elif key in self.skipped or name in self.named:
                 continue
             elif type(value) is not float and is_identifier(key):

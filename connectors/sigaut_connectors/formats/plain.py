@@ -1,6 +1,6 @@
 """Objects with a sensor, a time and a value, under those names or at paths that the user gives."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -38,7 +38,7 @@ class Plain(Layout):
     def __init__(self, settings: InputSettings) -> None:
         super().__init__(settings)
         self.sensor, self.time = SensorPart(settings.sensor), TimePart(settings.time)
-        self.fields = Fields(settings.value, self.sensor.keys | self.time.keys, next(iter(self.time.paths), None))
+        self.fields = Fields(settings, self.sensor.keys | self.time.keys, next(iter(self.time.paths), None))
         self.has_no_paths = not (settings.sensor or settings.time or settings.value)
 
     def fits(self, document: Any) -> bool:
@@ -57,7 +57,10 @@ class Plain(Layout):
 
     def values_of(self, document: Object) -> tuple[list[Field], list[Notice]]:
         if self.settings.value:
-            return self.fields.find(document)
+            fields, notices = self.fields.find(document)
+            # A stray list of numbers, such as a bounding box, does not make a reading of a wrapper.
+            is_stray = all(type(value) is list and name and name not in self.fields.named for name, value in fields)
+            return ([], []) if fields and is_stray and self.lists_of_readings(document) else (fields, notices)
         for key in VALUE_KEYS:
             if key in document:
                 return [("", opened(document[key]))], []
@@ -107,7 +110,7 @@ class Plain(Layout):
         own = []
         for name, value in fields:
             if type(value) is list and self.settings.value and is_batch(value):
-                found += self.read_chosen_list(value, document, replace(place, prefix=dotted(place.prefix, name)))
+                found += self.read_chosen_list(value, document, replace(place, prefix=self.dotted(place.prefix, name)))
             elif not name or name not in place.naming_keys:
                 own.append((name, value))
         try:
@@ -126,7 +129,9 @@ class Plain(Layout):
             sensor = joined(labels.values()) or None
             naming_keys = tuple(key for key in naming_keys if key not in labels)
         if naming_keys:
-            prefix = dotted(prefix, joined([document[key] for key in naming_keys if document.get(key) is not None]))
+            prefix = self.dotted(
+                prefix, joined([document[key] for key in naming_keys if document.get(key) is not None])
+            )
         time = self.time.find(document, message)
         if time is None and (time_keys := self.time.other_keys(document)):
             fields = [field for field in fields if field[0] not in time_keys]
@@ -135,30 +140,48 @@ class Plain(Layout):
             elif fields:
                 found.append(Notice(TIME_UNREAD, "+".join(map(str, time_keys))))
         for name, value in fields:
-            field = (dotted(prefix, name) if prefix else name) or None
+            field = (self.dotted(prefix, name) if prefix else name) or None
             if type(time) is list and type(value) is list and len(time) == len(value):  # two columns of a table
                 found += [Sample(sensor, *pair, field) for pair in zip(time, value, strict=True)]
             else:
                 found.append(Sample(sensor, time, value, field, context=context))
         return found
 
-    def lists_of_readings(self, wrapper: Object) -> dict[str, list[Any]]:
-        """By path, the lists whose objects have a value; failing any, those whose objects wrap such lists."""
-        lists = {path: [item for item in items if isinstance(item, dict)] for path, items in lists_in(wrapper, "")}
-        paths = [path for path, items in lists.items() if any(map(self.has_value, items))]
-        paths = paths or [path for path, items in lists.items() if any(map(self.lists_of_readings, items))]
-        return {path: items for path, items in lists_in(wrapper, "") if path in paths}
+    def lists_of_readings(self, wrapper: Object) -> list[Field]:
+        """With their paths, the lists whose objects have a value; failing any, those whose objects wrap such lists."""
+        lists = list(self.lists_in(wrapper, ""))
 
-    def read_lists(self, lists: dict[str, list[Any]], wrapper: Object, place: Place) -> Samples:
-        labels = [wrapper[key] for key in place.naming_keys if is_name(wrapper.get(key))]
-        for path, items in lists.items():
-            prefix = dotted(place.prefix, joined(labels), path if len(lists) > 1 else "")
-            yield from self.read_batch(items, wrapper, Place(place.message, place.outer | {LIST_NAME: path}, prefix))
+        def having(test: Callable[[Object], object]) -> list[Field]:
+            return [
+                (path, items) for path, items in lists if any(isinstance(each, dict) and test(each) for each in items)
+            ]
+
+        return having(self.has_value) or having(self.lists_of_readings)
+
+    def lists_in(self, node: Object, prefix: str) -> Iterator[Field]:
+        for key, value in node.items():
+            if isinstance(value, dict):
+                yield from self.lists_in(value, self.dotted(prefix, str(key)))
+            elif isinstance(value, list):
+                yield self.dotted(prefix, str(key)), value
+
+    def dotted(self, *names: str) -> str:
+        return SEPARATOR.join(filter(None, names))[: self.fields.name_cut]
+
+    def read_lists(self, lists: list[Field], wrapper: Object, place: Place) -> Samples:
+        label = joined([wrapper[key] for key in place.naming_keys if is_name(wrapper.get(key))])
+        outer = place.outer | first_fields(wrapper)
+        heading = self.shared(wrapper, {})
+        for path, items in lists:
+            prefix = self.dotted(place.prefix, label, path if len(lists) > 1 else "")
+            yield from self.read_batch(items, heading, Place(place.message, outer | {LIST_NAME: path}, prefix))
 
     def read_chosen_list(self, items: list[Any], wrapper: Object, place: Place) -> Samples:
         """A list of objects that --value names. Each gives its "value", or else all of its numbers."""
         has_values = any(isinstance(item, dict) and not item.keys().isdisjoint(VALUE_KEYS) for item in items)
-        return (self.for_values if has_values else self.for_all_fields).read_batch(items, wrapper, place, chosen=True)
+        reader = self.for_values if has_values else self.for_all_fields
+        place = replace(place, outer=place.outer | first_fields(wrapper))
+        return reader.read_batch(items, self.shared(wrapper, {}), place, chosen=True)
 
     @cached_property
     def for_values(self) -> "Plain":
@@ -168,33 +191,26 @@ class Plain(Layout):
     def for_all_fields(self) -> "Plain":
         return Plain(replace(self.settings, value=("*",)))
 
-    def read_batch(self, items: list[Any], wrapper: Object, place: Place, chosen: bool = False) -> Samples:
+    def read_batch(self, items: list[Any], heading: Object, place: Place, chosen: bool = False) -> Samples:
+        """`heading` holds the wrapper's sensor and time. `chosen` says that --value names the list."""
         objects = [item for item in items if isinstance(item, dict)]
         lacks_sensor = chosen and not any(map(self.sensor.is_in, objects))
         naming_keys: tuple[Any, ...] = ()
         if not self.sensor.given or lacks_sensor:
             naming_keys = keys_telling_apart(objects, self.sensor.keys, self.time.keys, always=chosen)
         by_index = lacks_sensor and not naming_keys and not any(map(self.time.is_in, objects))
-        outer = place.outer | dict(islice(wrapper.items(), MOST_OUTER_FIELDS))
-        common = Place(place.message, outer, place.prefix, naming_keys)
+        common = replace(place, naming_keys=naming_keys)
         for index, item in enumerate(items):
             if isinstance(item, dict):
-                inner = replace(common, prefix=dotted(place.prefix, str(index))) if by_index else common
-                yield from self.read_object(self.shared(wrapper, item) | item if wrapper else item, inner)
+                inner = replace(common, prefix=self.dotted(place.prefix, str(index))) if by_index else common
+                yield from self.read_object(self.shared(heading, item) | item if heading else item, inner)
             else:
                 yield no_object(item)
 
 
-def lists_in(node: Object, prefix: str) -> Iterator[tuple[str, list[Any]]]:
-    for key, value in node.items():
-        if isinstance(value, dict):
-            yield from lists_in(value, f"{prefix}{key}{SEPARATOR}")
-        elif isinstance(value, list):
-            yield f"{prefix}{key}", value
-
-
-def dotted(*names: str) -> str:
-    return SEPARATOR.join(filter(None, names))
+def first_fields(wrapper: Object) -> Object:
+    """They are copied for each object within, so a wrapper with thousands must not pass them all on."""
+    return dict(islice(wrapper.items(), MOST_OUTER_FIELDS))
 
 
 def no_object(found: Any) -> Refusal:

@@ -1,6 +1,7 @@
 """Lists, labels and wrapped values in plain objects."""
 
 import json
+import tracemalloc
 from base64 import b64encode
 
 import msgpack
@@ -170,6 +171,11 @@ def test_each_of_several_lists_is_a_sensor():
     assert found(message | {"device": "d"}) == found(message, key=b"d", value=("temp", "rh")) == expected
 
 
+def test_a_wrappers_own_list_of_numbers_does_not_hide_its_readings():
+    assert sensors({"bbox": [1, 2, 3, 4], "data": [{"temp": 5}]}, **ALL) == {"key.temp": 5}
+    assert sensors({"bbox": [1, 2]}, **ALL) == {"key.bbox": (1, 2)}
+
+
 def test_lists_may_lie_within_a_list():
     message = {"meters": [{"name": name, "data": [{"ts": EPOCH, "value": 1}]} for name in "ab"]}
     assert sensors(message) == {"key.a": 1, "key.b": 1}
@@ -214,3 +220,14 @@ def test_a_message_may_hold_documents_one_after_another():
     for payload in "\n".join(map(json.dumps, documents)).encode(), b"".join(map(msgpack.packb, documents)):
         assert found(payload) == [("a", NS, 1), ("b", NS, 1)]
         assert found(payload[:-2]) == ["malformed"]
+
+
+@pytest.mark.parametrize(("part", "options"), [(1, ALL), ([{"value": 1}], {})])
+def test_a_huge_key_is_not_copied_for_every_field_under_it(part, options):
+    payload = json.dumps({"k" * 200_000: dict.fromkeys(map(str, range(5000)), part)}).encode()
+    tracemalloc.start()
+    try:
+        assert set(found(payload, **options)) == {"bad_sensor", "malformed"}
+        assert tracemalloc.get_traced_memory()[1] < 100 << 20
+    finally:
+        tracemalloc.stop()

@@ -316,3 +316,11 @@ def test_a_job_reads_a_real_topic_of_every_format_and_warns_there(registry, brok
     expected = {sensor: ("2026-03-01T10:00:00Z", value) for sensor, value in values.items()}
     assert found == expected | {"senml": ("2026-03-01T09:59:59Z", 6)}
     assert "--sensor labels.host" in job.stderr
+
+
+def test_protobuf_without_its_extra_names_it(registry, monkeypatch):
+    message = serialized(registry.url, POINT, kind=ProtobufSerializer)
+    monkeypatch.setitem(sys.modules, "sigaut_connectors.formats.protobuf", None)
+    assert "sigaut[protobuf]" in decoder(registry.url).decode([message])[0].detail
+    with pytest.raises(UsageError, match=r"sigaut\[protobuf\]"):
+        decoder(registry.url, format="protobuf")
