@@ -24,6 +24,8 @@ from sigaut_flows.process.failures import RAISED_IN_STEPS, expected_failure
 log = logging.getLogger(__name__)
 
 OBJECTS_BETWEEN_COLLECTIONS = 200_000
+# In a cluster, Bytewax's main thread asks for the interpreter's lock all the time, only to look for signals.
+CLUSTER_SWITCH_SECONDS = 0.02
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
@@ -38,6 +40,7 @@ def execute(flow: Dataflow, interval: float, store: Path | None, index: int, pee
     with native_output_kept(store), _collecting_rarely():
         if len(addresses) > 1:
             _keep_freed_memory()
+            sys.setswitchinterval(CLUSTER_SWITCH_SECONDS)
             cluster_main(flow, addresses, index, epoch_interval=epoch, recovery_config=recovery)
         else:
             run_main(flow, epoch_interval=epoch, recovery_config=recovery)

@@ -15,7 +15,7 @@ from sigaut_connectors.errors import RunError, UsageError
 from sigaut_flows.job.stored_sensors import read_sensors
 from sigaut_flows.sensors.sensor import Sensor
 from tests.broker.clients import LIMIT, wait_for
-from tests.support.jobs import Gate, records, run_here, simulated, size, write
+from tests.support.jobs import Gate, reading, records, run_here, simulated, size, write
 
 
 @pytest.fixture
@@ -64,6 +64,28 @@ def test_kills_at_random_moments_change_nothing(unbroken, recovering, launch, se
     assert -signal.SIGKILL in statuses and set(statuses) <= {0, -signal.SIGKILL}
     launch(**flags).ends_with(0)
     recovering.check()
+
+
+def test_kills_change_nothing_where_sensors_are_restored_from_their_logs(launch, tmp_path):
+    """Each batch has a few readings for each sensor, so a snapshot writes some buckets, and logs for the rest."""
+    flags = {"input": write(tmp_path / "in.jsonl", simulated(2000, 30)), "horizon": 1, "reorder": 60}
+    run_here(**flags, output=tmp_path / "unbroken")
+    flags |= {"output": tmp_path / "out", "state": tmp_path / "state", "snapshot_interval": 0.001}
+    for share, processes in ((0.3, 2), (0.6, 3)):
+        job, goal = launch(**flags, processes=processes), share * size(tmp_path / "unbroken")
+        wait_for(lambda: size(flags["output"]) > goal or job.poll() is not None, "output")  # noqa: B023
+        assert job.kill_all() in (0, -signal.SIGKILL), job.said
+    assert run_here(**flags).resumed
+    assert hash(flags["output"].read_bytes()) == hash((tmp_path / "unbroken").read_bytes())
+
+
+def test_a_stop_stores_what_has_changed_and_no_more(half_done):
+    run_here(**half_done)
+    write(half_done["input"], [reading("s0", 120, 1.0)])
+    query = "SELECT length(ser_change) FROM snaps WHERE snap_epoch >= ?"
+    epoch = frontier(half_done["state"])
+    assert run_here(**half_done).counts["forecasts"] == 1
+    assert sum(length for (length,) in on_each_partition(half_done["state"], query, epoch)) < 2000
 
 
 def test_a_kill_before_the_first_snapshot_skips_nothing(recovering, launch, tmp_path):
