@@ -12,11 +12,11 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def number(value: float | None) -> str:
-    """Three significant digits or more, in about seven characters."""
+    """In about seven characters, which as a rule hold three significant digits or more."""
     if value is None or not isfinite(value):
         return UNKNOWN
     if value and not 0.001 <= abs(value) < 999_999.5:
-        digits, exponent = f"{value:.2e}".split("e")
+        digits, exponent = f"{value:.{2 if 1e-9 <= abs(value) < 1e100 else 1}e}".split("e")
         return f"{digits}e{int(exponent)}"
     return f"{value:,.0f}" if abs(value) >= 99.95 or not value else f"{value:#.3g}"
 

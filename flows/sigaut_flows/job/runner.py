@@ -106,10 +106,11 @@ def _served(job: JobSettings, status: Callable[[], Status], stop: StopFlag) -> A
 def _check_model(settings: Settings, sensors: SensorKind) -> None:
     """Settings from which no sensor can be built are refused before anything is touched."""
     try:
-        if settings.sensor.model.plugins:
-            from sigaut_core.single.build_parts import check_plugins
+        for variant in settings.sensor.variants:
+            if variant.model.plugins:
+                from sigaut_core.single.build_parts import check_plugins
 
-            check_plugins(settings.sensor.model.automata)
-        sensors("trial", settings.sensor)
+                check_plugins(variant.model.automata)
+            sensors("trial", variant)
     except (ValueError, PluginError) as error:
         raise UsageError(str(error)) from None

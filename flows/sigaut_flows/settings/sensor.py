@@ -118,7 +118,9 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
 def _with_periods(model: ModelSettings, period_times: tuple[float, ...], clock: ClockSettings) -> ModelSettings:
     if clock.step is None:
         raise UsageError("periods are durations, and the step is not known; give --every or --interval too")
-    return ModelSettings(**asdict(model) | {"periods": tuple(seconds / clock.step for seconds in period_times)})
+    fields = asdict(model)
+    fields["periods"] = tuple(seconds / clock.step for seconds in period_times)
+    return ModelSettings(**fields)
 
 
 def _steps(horizon_time: float, clock: ClockSettings) -> int:

@@ -90,6 +90,22 @@ def test_changing_a_rule_touches_only_its_sensors(job, tmp_path):
     assert made["s2"][60]["reason"] == "warming_up"
 
 
+def test_a_rules_new_horizon_keeps_the_model(job, tmp_path):
+    lines = simulated(4, 600)
+    write(tmp_path / "in.jsonl", lines[:1200])
+    job(state=str(tmp_path / "state"))
+    write(tmp_path / "in.jsonl", lines[1200:])
+    made = job(RULES.replace("horizon = 3", "horizon = 5"), state=str(tmp_path / "state"), relearn=True)
+    assert [len(record["quantiles"]["0.5"]) for record in made["s2"][59:61]] == [3, 5]
+
+
+def test_a_rule_with_a_missing_plugin_is_refused_at_the_start(job, tmp_path):
+    write(tmp_path / "in.jsonl", simulated(1, 5))
+    automata = '[{classifiers = [{kind = "plugin", name = "no_such_module:A"}]}]'
+    with pytest.raises(UsageError, match="no_such_module"):
+        job(f'{RULES}[[sensors]]\nmatch = "x"\nmodel.automata = {automata}')
+
+
 def test_an_hourly_sensor_that_keeps_expiring_is_named_once(job, tmp_path, caplog):
     names = {minute: ["fast"] + ["hourly"] * (minute % 60 == 0) + ["once"] * (minute == 5) for minute in range(400)}
     write(tmp_path / "in.jsonl", [reading(name, minute, 1) for minute in names for name in names[minute]])

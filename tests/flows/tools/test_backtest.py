@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from contextlib import suppress
+from datetime import timedelta
 from html.parser import HTMLParser
 
 import numpy as np
@@ -148,6 +149,13 @@ def test_a_file_with_no_usable_reading_is_told_why(tmp_path, caplog):
     assert caplog.text.count("name its fields with --value") == 1
 
 
+@pytest.mark.parametrize("values", [list(range(60)), ["open", "shut"] * 30])
+def test_a_warm_up_may_be_a_duration(tmp_path, values):
+    source = one_sensor(tmp_path, values)
+    (result,) = scored(source, Plan(1, warm_up=timedelta(minutes=30)))
+    assert result.scores.loss.counts[MODEL, 0] == 29
+
+
 def test_choosing_sensors(tmp_path, caplog):
     source = write(tmp_path / "in.jsonl", simulated(sensors=12, steps=20))
     assert {result.name for result in scored(source, Plan(100, only=("s1*", "s3")))} == {"s1", "s10", "s11", "s3"}
@@ -160,6 +168,8 @@ def test_choosing_sensors(tmp_path, caplog):
     [
         (["--only", "nobody"], "no sensor matches"),
         (["--warm-up", "50"], "after a --warm-up of 50"),
+        (["--warm-up", "2h"], "after a --warm-up of 2h"),
+        (["--warm-up", "-1"], "give a number of forecasts, or a duration"),
         (["--report", "no/such/folder.html"], "a folder that exists"),
         (["--report", "in.jsonl"], "would replace the readings"),
     ],

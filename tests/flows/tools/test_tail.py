@@ -44,6 +44,11 @@ def test_each_kind_of_sensor_has_a_row():
     ]
 
 
+def test_a_row_says_how_far_the_forecast_goes():
+    record = forecast("pump", quantiles={"0.5": [22] * 95 + [25]}, interval=900, count=15)
+    assert " 25 in 1d " in screen([record])[3]
+
+
 def test_a_replayed_correction_counts_once():
     correction = {"type": "correction", "sensor": "pump", "seq": 7, "ts": NOON, "estimated": 21.6, "observed": 25.1}
     lines = screen([correction, forecast("pump")] * 2)

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_connectors.text.containers import Unpacking
 from sigaut_connectors.text.stream import describe, is_live, read_chunks
-from sigaut_flows.display.formatting import many
+from sigaut_flows.display.formatting import duration, many
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.settings.rule_use import RuleUse, warn_of_unused_rules
 from sigaut_flows.tools.backtest.report.page import MOST_CHARTED, as_page
@@ -32,7 +33,7 @@ ROWS_A_REDRAW = 500
 @dataclass(frozen=True)
 class Plan:
     sensors: int
-    warm_up: int = 0
+    warm_up: int | timedelta = 0
     only: tuple[str, ...] = ()
     report: Path | None = None
 
@@ -119,5 +120,6 @@ def _warn(refused: Counter[str], passed_over: int, plan: Plan) -> None:
 def _why_empty(results: list[Result], plan: Plan) -> str:
     if not results:
         return f"no sensor matches --only {' '.join(plan.only)}" if plan.only else "it holds no usable reading"
-    after = f" after a --warm-up of {plan.warm_up:,}" if plan.warm_up else ""
+    length = duration(plan.warm_up.total_seconds()) if isinstance(plan.warm_up, timedelta) else f"{plan.warm_up:,}"
+    after = f" after a --warm-up of {length}" if plan.warm_up else ""
     return f"no sensor has two readings or windows within one horizon of each other{after}"

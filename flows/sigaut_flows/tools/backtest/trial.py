@@ -1,6 +1,7 @@
 """One sensor's backtest. It watches the very Sensor that `run` would use, so the clock and the forecasts are run's."""
 
 from collections import Counter
+from datetime import timedelta
 from math import nan
 from typing import Any, NamedTuple
 
@@ -49,8 +50,10 @@ class Result(NamedTuple):
 
 
 class Trial:
-    def __init__(self, name: str, settings: SensorSettings, warm_up: int, traced: bool) -> None:
-        self.settings, self.warm_up, self.traced = settings.for_sensor(name), warm_up, traced
+    def __init__(self, name: str, settings: SensorSettings, warm_up: int | timedelta, traced: bool) -> None:
+        self.settings, self.traced = settings.for_sensor(name), traced
+        self.warm_up = warm_up if isinstance(warm_up, int) else 0
+        self.warm_up_left = 0.0 if isinstance(warm_up, int) else warm_up.total_seconds()
         self.sensor = Sensor(name, self.settings)
         self.sensor.observer = self._observe
         self.refused: Counter[str] = Counter()
@@ -74,11 +77,7 @@ class Trial:
         sensor, model = self.sensor, self.sensor.forecaster.describe()
         readings = self.readings - self.refused.total()
         if self.kind == CLASS:
-            return [
-                Result(
-                    sensor.name, self.classes.settle(), False, None, sensor, model, readings, episodes_of(self.alerts)
-                )
-            ]
+            return [Result(sensor.name, self.classes.settle(), False, None, sensor, model, readings, self._episodes(0))]
         names = [f"{sensor.name}[{index}]" for index in range(self.kind)] or [sensor.name]
         return [
             Result(name, scorer.settle(), scorer.period > 0, trace, sensor, model, readings, self._episodes(index))
@@ -105,11 +104,22 @@ class Trial:
         kind, value = plain_reading(tick.value)
         if kind not in (MISSING, self.kind):
             self._begin(kind)
+        if self.warm_up_left > 0:
+            self._extend_warm_up(tick)
         if self.kind == CLASS:
             self.classes.add(self.instant, None if kind == MISSING else value, forecast.probabilities)
         elif self.kind != MISSING:
             values = (nan,) * len(self.components) if kind == MISSING else (value,) if kind == NUMBER else value
             self._score(tick.ts, values, forecast)
+
+    def _extend_warm_up(self, tick: Tick) -> None:
+        """A warm-up that is given in time has as many forecasts as come in that time."""
+        if self.instant > 1:
+            self.warm_up_left -= (tick.skipped + 1) * tick.interval
+        if self.warm_up_left > 0:
+            self.classes.warm_up = self.classes.seen + 1
+            for scorer, _ in self.components:
+                scorer.warm_up = scorer.seen + 1
 
     def _score(self, ts: int, values: tuple[float, ...], forecast: Forecast) -> None:
         counters, quantiles = self.sensor.counters, forecast.quantiles
