@@ -50,6 +50,9 @@ class Fields:
                 fields.append((name if len(self.paths) > 1 else "", value))
         return fields, notices
 
+    def are_unnamed_lists(self, fields: list[Field]) -> bool:
+        return all(isinstance(value, list) and name and name not in self.named for name, value in fields)
+
     def leaves(self, node: dict[Any, Any], prefix: str, document: dict[Any, Any]) -> Iterator[Field | Notice]:
         """Every number, boolean and list of numbers. Text is more often a label, so it has to be asked for."""
         for key, found in node.items():

@@ -57,10 +57,7 @@ class Plain(Layout):
 
     def values_of(self, document: Object) -> tuple[list[Field], list[Notice]]:
         if self.settings.value:
-            fields, notices = self.fields.find(document)
-            # A stray list of numbers, such as a bounding box, does not make a reading of a wrapper.
-            is_stray = all(type(value) is list and name and name not in self.fields.named for name, value in fields)
-            return ([], []) if fields and is_stray and self.lists_of_readings(document) else (fields, notices)
+            return self.fields.find(document)
         for key in VALUE_KEYS:
             if key in document:
                 return [("", opened(document[key]))], []
@@ -87,6 +84,8 @@ class Plain(Layout):
                 context = place.outer | document if place.outer else document
                 return [Sample(sensor, time, document["value"], place.prefix or None, context=context)]
         fields, notices = self.values_of(document)
+        if notices and self.fields.are_unnamed_lists(fields) and self.lists_of_readings(document):
+            fields = []  # a wrapper with a list of numbers of its own, such as a bounding box
         if fields and (samples := self.read_fields(document, fields, place)):
             return [*samples, *notices] if notices else samples
         if "op" in document and isinstance(after := opened(document.get("after", ABSENT)), dict | None):
