@@ -6,8 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME, utc_offset, zone_named
-from sigaut_connectors.zones import find_zone as find_zone
+from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME, find_zone, utc_offset, zone_named
 
 SECOND = 1_000_000_000
 DAY_SECONDS = 86_400
@@ -23,7 +22,7 @@ LOCAL_UNITS = ("excel", "ticks")  # these count what a wall clock shows
 NUMBER = re.compile(rb"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?")
 ZONE_NAME = re.compile(rf" ?[(\[]?(?![AP]M)({IANA_NAME}|Z|[A-Z]{{2,5}}|[A-Z]{{3,4}}/[A-Z]{{3,4}})[)\]]?")
 # What adds nothing to a time with an offset: a zone's name, as Java and Go write it, or the rest of a period.
-REMARK = re.compile(rb"\[.*\]| [A-Z]{2,5}| \([A-Za-z ]+\)|/(P[\dT]\w*|\d[\d:.TZ+-]{4,})")
+REMARK = re.compile(rb"\[.*\]| ?(?![AP]M)[A-Z]{2,5}| ?\([A-Za-z ]+\)|/(P[\dT]\w*|\d[\d:.TZ+-]{4,})")
 
 
 class TimeError(ValueError):

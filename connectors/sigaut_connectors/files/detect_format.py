@@ -122,6 +122,14 @@ def plan_messages(sample: Sample, parser: MessageParser, input: InputSettings, t
         whole_file = sample.whole_file if may_wrap and sample.may_split_lists else None
         if whole_file and (lists := find_lists(whole_file, parser, input, table.missing)):
             return Plan(parser.values, cut_at_value, summary=lists.summary, batches=lists.batches)
+        if (
+            may_wrap
+            and sample.may_split_lists
+            and end
+            and not whole_file
+            and find_lists(lambda: [sample.text], parser, input, ())
+        ):
+            may_wrap = False  # a pipe may send more such objects, so each is one message
         if may_wrap and (wrapper := find_wrapper(sample.text, start, Plain(input))):
             parse = partial(parser.values, brackets=wrapper.brackets, shared=wrapper.shared)
             return Plan(parse, partial(cut_at_value, brackets=wrapper.brackets), opening_to(sample.text, wrapper.start))

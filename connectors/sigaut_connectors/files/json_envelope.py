@@ -48,7 +48,7 @@ def is_message(outer: dict[str, Any], plain: Plain) -> bool:
     longest = max((len(field) for field in fields if isinstance(field, list)), default=0)
     has_time = any(isinstance(field, str) and ISO_TIME.match(field) for field in fields)
     # A wrapper may have a count and a time of its own, but has more readings than such numbers.
-    return plain.time.is_in(outer) or (has_time and numbers > longest)
+    return plain.time.is_named_in(outer) or (has_time and numbers > longest)
 
 
 def without_lists(node: dict[str, Any]) -> dict[str, Any]:

@@ -62,6 +62,8 @@ class Finder:
 
 
 class Lists:
+    """The readings of several lists, each under its list's name."""
+
     def __init__(self, series: list[Series], parser: MessageParser, decoder: Decoder) -> None:
         self.series, self.parser, self.decoder = series, parser, decoder
         # A step that every path has, such as "data", tells nothing apart.
@@ -112,10 +114,10 @@ def find_lists(
     text, plain = PYTHON_NAN.sub(b"null", parser.as_utf8(b"".join(chunks()))), Plain(input)
     document = text[matched_length(COMMENTS, text) : text.rfind(b"}") + 1]
     whole = parsed(document) if size <= input.max_bytes else {}
+    if is_envelope(whole) or is_message(whole, plain):
+        return None
     try:
-        series = (
-            [] if is_envelope(whole) or is_message(whole, plain) else list(Finder(text, plain).lists(document, (), {}))
-        )
+        series = list(Finder(text, plain).lists(document, (), {}))
     except (ValueError, RecursionError):
         return None
     lists = Lists(series, parser, Decoder(input, missing)) if len(series) > 1 else None

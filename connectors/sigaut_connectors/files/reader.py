@@ -107,17 +107,18 @@ class FileReader:
         return self.plan is not None
 
     def examine(self, size: int = 0) -> None:
+        """Make the plan. `size` is given for a slow pipe, which is judged by so much as it has sent."""
         head = self.start[: size or self.sample_size()]
         partial = len(head) < len(self.start)
         if len(head) >= SAMPLE_BYTES and partial:
             head = head[: cut_at_line(head, len(head)) or len(head)]
         text = plain_line_ends(head)
-        whole_file = (lambda: [head]) if not (partial or size) else None if self.live else self.reread
+        again = None if self.live else self.reread
         sample = Sample(
             path=self.path,
             text=text,
             encoding=None if self.unpacking.is_table else self.text.encoding,
-            whole_file=whole_file,
+            whole_file=again if partial or size else lambda: [head],
             may_split_lists=bool(self.bookmark.surveyed or not self.bookmark.sampled),
         )
         input, table = self.input, self.table
@@ -222,6 +223,7 @@ class FileReader:
                 yield reverse_records(self.parse(block, plan))
 
     def whole(self, plan: Plan) -> Iterator[Sequence[Item]]:
+        """The batches of a file that is held in memory. It is passed over first, for its checksum."""
         assert plan.batches
         blocks, resumed = self.open_blocks(plan.cut), self.bookmark
         blocks.skip_to(Position(sys.maxsize))

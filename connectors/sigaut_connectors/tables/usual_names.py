@@ -24,7 +24,8 @@ BOOKKEEPING = re.compile(
     r"|indexlevel\d|entryid|climateid|year|month|day|hour|minute|doy|weekday|ms|millitm"
 )
 # With "id" or "no" after them, these name what was measured, and not a batch or an event.
-SOURCES = "tag|(?:data)?point|node|meter|channel|ch|probe|station|sensor|dev(?:ice)?|slave|unit|item|signal|metadata"
+SOURCES = "tag|(?:data)?point|node|meter|channel|ch|probe|station|sensor|dev(?:ice)?|slave|unit|item|signal|metadata|"
+SOURCES += "var(?:iable)?|param(?:eter)?|register|metric|(?:data)?stream"
 SOURCE_ID = re.compile(rf"({SOURCES})(id|no|nr|num|number|index|key|address)|id({SOURCES})|address|addr|mpan|mprn|nmi")
 ID_SUFFIX = re.compile(r"(?i:[ _.]id|^id)$|[a-z]I[dD]$")
 UNIT = "unit units uom unitofmeasurement einheit unite"

@@ -1,6 +1,7 @@
 """JSON files that are one object with several lists."""
 
 import json
+import os
 import zlib
 
 import msgspec
@@ -8,7 +9,9 @@ import pytest
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files import json_lists, reader
-from tests.support.reading_files import drain, flat, items, partition, read, write
+from sigaut_connectors.formats.decoder import Decoder
+from sigaut_connectors.formats.settings import InputSettings
+from tests.support.reading_files import drain, flat, items, partition, poll, read, write
 
 WARM, DAMP = ([{"ts": 60 * row, "value": level + row} for row in range(40)] for level in (20.5, 60.5))
 
@@ -38,6 +41,21 @@ def test_each_list_is_a_sensor_whatever_the_size(tmp_path, monkeypatch, document
     assert series(tmp_path, document) == expected
     monkeypatch.setattr(reader, "SAMPLE_BYTES", 500)
     assert series(tmp_path, document, indent=1, max_bytes=200) == expected
+
+
+def test_a_wrapper_with_a_count_and_a_time_is_still_a_wrapper(tmp_path):
+    document = {"last_updated": "2026-03-14T10:00:00Z", "count": 40, "data": WARM}
+    assert series(tmp_path, document, value=("*",)) == {"log.value": WARM}
+
+
+def test_a_pipe_that_stays_open_gives_every_list(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    part = partition(str(tmp_path / "pipe"))
+    assert part.next_batch() == []
+    with open(tmp_path / "pipe", "w", buffering=1) as pipe:
+        pipe.write(json.dumps({"t": WARM, "rh": DAMP}) + "\n")
+        found = Decoder(InputSettings()).decode(poll(part, until=bool))
+    assert [item.sensor for item in found] == ["pipe.t"] * 40 + ["pipe.rh"] * 40
 
 
 def test_comments_around_the_object(tmp_path):

@@ -70,6 +70,14 @@ def test_numbered_devices_in_no_order(tmp_path, name):
     assert sensors(tmp_path, content) == ["17", "3"]
 
 
+def test_an_id_that_counts_round_and_round_names_sensors_only_if_each_has_its_level(tmp_path):
+    def found(level):
+        rows = (f"{START + 60 * row},{row % 4},{level * (row % 4) + row % 7}.5\n" for row in range(60))
+        return sensors(tmp_path, "ts,frame_id,value\n" + "".join(rows))
+
+    assert (found(level=0), found(level=50)) == (["log"], ["0", "1", "2", "3"])
+
+
 def test_ids_that_were_saved_as_floats(tmp_path):
     assert sensors(tmp_path, "ts,tagid,temp\n" + run("1.0", 5) + run("3.0", 5, start=1)) == ["1.0", "3.0"]
 

@@ -81,9 +81,10 @@ def find_sensor(excerpt: Excerpt, free: list[int], time: Sequence[int], is_named
             break
         key.append(best)
     if not is_named:
-        places = [column for column in free if usual.plain(table.names[column]) in usual.PLACE.split()]
-        key += polled_column(table, key, [*words, *ids, *(each for each in places if is_label(table, each, False))])
+        # Other ids may take turns too, as a packet's does that counts round and round.
         sources = [column for column in ids if usual.SOURCE_ID.fullmatch(usual.plain(table.names[column]))]
+        places = [column for column in free if usual.plain(table.names[column]) in usual.PLACE.split()]
+        key += polled_column(table, key, [*words, *sources, *(each for each in places if is_label(table, each, False))])
         key += [column for column in sources if not key and excerpt.varies(column)][:1]
     place = usual.best_named(table.names, filter(excerpt.varies, words if not key else ()), usual.PLACE)
     key += [] if place is None else [place]

@@ -100,7 +100,10 @@ def polled_column(table: Table, sensor: list[int], candidates: list[int]) -> lis
 
 
 def polled_code(table: Table, time: TimeColumns, free: list[int], chosen: list[int]) -> list[int]:
-    """Whole numbers under any name that come in quick rounds, each with a level of its own in another column."""
+    """Whole numbers that take turns, each with a level of its own in another column.
+
+    They must be called an id, or come in quick rounds; a step counter in a cycle has its levels too.
+    """
     numbers = [column for column in table.of_kind(Kind.NUMBER) if column in (*free, *chosen)]
     for column in numbers:
         labels = table.cells(column)[:ROUNDS_ROWS]
@@ -109,7 +112,7 @@ def polled_code(table: Table, time: TimeColumns, free: list[int], chosen: list[i
         start = Excerpt(table, (row.cells for row in table.rows[:ROUNDS_ROWS]), time)
         steps = sorted(abs(after - before) for before, after in pairwise(start.times))
         longest = len(steps) // len(set(labels))  # one for each pause between two rounds
-        if longest and steps[-longest] > 10 * steps[0]:
+        if usual.is_identifier(table.names[column]) or (longest and steps[-longest] > 10 * steps[0]):
             others = (other for other in numbers if other != column)
             if any(has_levels(start.labels([column, other])) for other in others):
                 return [column]
