@@ -2,6 +2,7 @@
 
 import base64
 import random
+import shutil
 import socket
 import subprocess
 import time
@@ -64,7 +65,7 @@ class LocalBroker:
 
     def __init__(self, folder, port=None, protocols=(), properties=None):
         names = ["PLAINTEXT", "CONTROLLER", *protocols]
-        self.data = folder / "data"
+        self._data = folder / "data"
         self.ports = dict(zip(names, free_ports(len(names)), strict=True))
         self.ports["PLAINTEXT"] = port or self.ports["PLAINTEXT"]
         self._log = folder / "kafka.log"
@@ -72,7 +73,7 @@ class LocalBroker:
         self._process = None
         listeners = {name: f"{name}://{self.address(name)}" for name in names}
         settings = SINGLE_NODE | {
-            "log.dirs": self.data,
+            "log.dirs": self._data,
             "listeners": ",".join(listeners.values()),
             "controller.quorum.voters": f"1@{self.address('CONTROLLER')}",
             "listener.security.protocol.map": ",".join(
@@ -127,6 +128,16 @@ class LocalBroker:
         if self._process is not None:
             self._process.kill()
             self.wait()
+
+    def back_up(self, copy):
+        """Kafka's indexes are large sparse files, which it builds again."""
+        shutil.copytree(self._data, copy, ignore=shutil.ignore_patterns("*index"))
+
+    def restore(self, copy):
+        self.kill()
+        shutil.rmtree(self._data)
+        shutil.copytree(copy, self._data)
+        self.start()
 
     def send_signal(self, number):
         self._process.send_signal(number)

@@ -1,6 +1,7 @@
 """Runs a job on three brokers under random faults, and checks that each record arrived once and in order."""
 
 import argparse
+import logging
 import random
 import shutil
 import sys
@@ -67,6 +68,7 @@ def main():
     parser.add_argument("--rate", type=float, default=200, help="readings a second")
     parser.add_argument("--keep", action="store_true", help="keep the logs and the state even if all is well")
     options = parser.parse_args()
+    logging.disable(logging.WARNING)  # of the runs from file to file, which meet the same broken messages
     folder = Path(tempfile.mkdtemp(prefix="sigaut-chaos-"))
     print(f"Starting three brokers. Logs are in {folder}", flush=True)
     with LocalCluster(folder) as cluster:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 from tests.support.jobs import run_here
 
-STREAMS = ("output", "dead_letter")
+STREAMS = ("output", "dead_letter", "alerts")
 
 
 def expected_of(readings, folder, **flags):
@@ -20,7 +20,7 @@ def expected_of(readings, folder, **flags):
             {name: folder / f"{name}-{number}.jsonl" for name in STREAMS},
         )
         source.write_bytes(b"".join(lines))
-        run_here(input=source, log_level="error", **files, **flags)
+        run_here(input=source, **files, **flags)
         for stream, path in files.items():
             origin = f"{readings[0].topic}/{number}"
             expected[stream] += [_as_from_topic(line, origin) for line in path.read_bytes().splitlines()]

@@ -101,11 +101,15 @@ class Link:
         except (KafkaException, TypeError, ValueError) as error:
             raise UsageError(f"the Kafka options were refused: {self.words(error)}") from None
 
+    def open_admin(self) -> AdminClient:
+        """It writes nothing, so it must not ask for a producer's id, which a user who may not write is refused."""
+        return self.open(AdminClient, {"enable.idempotence": False, "enable.gapless.guarantee": False})
+
     def reach(self, ask: Callable[[AdminClient], T]) -> T:
         """Ask at start, again and again, until there is an answer, a firm refusal or no time left."""
         began = time.monotonic()
         self._starting = True
-        admin = self.open(AdminClient)
+        admin = self.open_admin()
         try:
             while True:
                 try:

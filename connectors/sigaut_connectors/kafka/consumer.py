@@ -19,8 +19,14 @@ _MOST_HELD, _MOST_HELD_BYTES = 10_000, 2 << 20  # for a partition that waits for
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.001, 0.02
 _IDLE = 0.2  # seconds of silence
 
-LOST_PLACE = (KafkaError._AUTO_OFFSET_RESET, KafkaError.OFFSET_OUT_OF_RANGE, KafkaError._LOG_TRUNCATION)
-_LASTING = (*DENIED, KafkaError.INVALID_MSG, KafkaError.UNSUPPORTED_VERSION, KafkaError.UNSUPPORTED_COMPRESSION_TYPE)
+_LOST_PLACE = (KafkaError._AUTO_OFFSET_RESET, KafkaError.OFFSET_OUT_OF_RANGE, KafkaError._LOG_TRUNCATION)
+_LASTING = (
+    *DENIED,
+    KafkaError.GROUP_AUTHORIZATION_FAILED,
+    KafkaError.INVALID_MSG,
+    KafkaError.UNSUPPORTED_VERSION,
+    KafkaError.UNSUPPORTED_COMPRESSION_TYPE,
+)
 _PASSING = (
     KafkaError._UNKNOWN_TOPIC,
     KafkaError._UNKNOWN_PARTITION,
@@ -163,7 +169,7 @@ class Reader:
                 cursor.offset = max(cursor.offset, min(item.offset(), cursor.end))
                 if cursor.offset >= cursor.end:
                     self._finish(cursor)
-        elif cursor is not None and error.code() in LOST_PLACE:
+        elif cursor is not None and error.code() in _LOST_PLACE:
             if cursor.fetching:
                 log.debug("%s has no offset %d: %s", cursor.origin, cursor.offset, self.link.words(error))
                 cursor.truncated = error.code() == KafkaError._LOG_TRUNCATION or "truncation" in error.str()

@@ -10,7 +10,7 @@ from confluent_kafka import Consumer, KafkaError, TopicPartition
 from confluent_kafka.admin import AdminClient, ConfigResource  # type: ignore[attr-defined]
 
 from sigaut_connectors.errors import StoppedEarly
-from sigaut_connectors.kafka.connection import SLICE, Link, NoLeader, with_grace
+from sigaut_connectors.kafka.connection import SLICE, Link, NoLeader, log, with_grace
 from sigaut_connectors.kafka.consumer import will_pass
 from sigaut_connectors.kafka.producer import Destination
 from sigaut_connectors.kafka.topic_offsets import Survey, take_survey
@@ -58,7 +58,9 @@ def _read(link: Link, consumer: Consumer, topic: str, unread: dict[int, Span]) -
         for item in consumer.consume(_BATCH, SLICE / 5):
             error, span = item.error(), unread.get(item.partition() or 0)
             if error is not None and error.code() != KafkaError._PARTITION_EOF:
-                if error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED and not will_pass(error):
+                if will_pass(error):
+                    link.warn("fetch", f"reading {topic!r} back from Kafka at {link.brokers}: {link.words(error)}")
+                elif error.code() != KafkaError.GROUP_AUTHORIZATION_FAILED:
                     raise Unreadable(link.words(error))
             elif span is not None:
                 offset = item.offset() or 0
@@ -72,8 +74,8 @@ def _read(link: Link, consumer: Consumer, topic: str, unread: dict[int, Span]) -
         yield batch
 
 
-def settled_survey(destination: Destination) -> Survey:
-    """The topic's ends, once they include all that a run which has died had sent.
+def complete_survey(destination: Destination, settle: bool) -> Survey:
+    """The ends of all the topic's partitions. With `settle`, they include all that a run which has died had sent.
 
     A message stays invisible until every in-sync replica has it. So while such a replica is dead, and the cluster has
     not yet dropped it, records can be on their way that no reader sees.
@@ -81,22 +83,26 @@ def settled_survey(destination: Destination) -> Survey:
     writing, topic = destination.link, destination.topic
     link = Link("producer", writing.brokers, writing.settings, with_grace(writing.stopping))
     fewest = int(destination.topic_settings.get("min.insync.replicas", 1))
+    deadline = time.monotonic() + link.settings.timeout
 
     def look(admin: AdminClient) -> Survey:
         survey = take_survey(link, admin, [topic]).complete()
         extent = survey.topics[topic]
-        if max(extent.replicas.values(), default=1) > 1:
-            silent = _silent(link, admin, {broker for brokers in extent.in_sync.values() for broker in brokers})
-            waiting = [
-                (topic, number)
-                for number, brokers in extent.in_sync.items()
-                if silent.intersection(brokers) or len(brokers) < min(fewest, extent.replicas[number])
-            ]
-            if waiting:
-                raise NoLeader(waiting, "too few in-sync replicas answer")
-            time.sleep(_REPLICATION_SECONDS)
-            return take_survey(link, admin, [topic]).complete()
-        return survey
+        if not settle or max(extent.replicas.values()) == 1:
+            return survey
+        silent = _silent(link, admin, {broker for brokers in extent.in_sync.values() for broker in brokers})
+        unsettled = [
+            (topic, number)
+            for number, brokers in extent.in_sync.items()
+            if silent.intersection(brokers) or len(brokers) < min(fewest, extent.replicas[number])
+        ]
+        if unsettled:
+            problem = NoLeader(unsettled, "too few in-sync replicas answer")
+            if time.monotonic() < deadline - _REPLICA_LIMIT:
+                raise problem
+            log.warning("%s. If the last run crashed while it was writing, a few records may be written again", problem)
+        time.sleep(_REPLICATION_SECONDS)
+        return take_survey(link, admin, [topic]).complete()
 
     return link.reach(look)
 

@@ -6,7 +6,6 @@ import time
 from collections import Counter
 
 from confluent_kafka import KafkaException
-from confluent_kafka.admin import AdminClient
 
 from sigaut_connectors.kafka.connection import Link, MissingTopic, NoLeader, log
 from sigaut_connectors.kafka.group_offsets import GroupOffsets
@@ -25,7 +24,7 @@ class Watcher:
         self.ends: dict[tuple[str, int], int] = {}  # of the partitions that are available
         self.failure: str | None = None
         self._link, self._group = link, group
-        self._admin = link.open(AdminClient)
+        self._admin = link.open_admin()
         self._misses: Counter[tuple[str, int]] = Counter()
         self._missing_since: float | None = None
         self._note(survey)
@@ -92,7 +91,7 @@ class Watcher:
             log.info("%s can be reached again", NoLeader.listed(back))
         self.ends = self.ends | ends
         if lost := self._miss(survey.leaderless()):
-            self._link.warn("leader", f"{NoLeader(lost)}. The job waits for that, and goes on with the rest")
+            self._link.warn("leader", f"{NoLeader(lost)}; waiting for one")
 
     def _miss(self, partitions: list[tuple[str, int]]) -> list[tuple[str, int]]:
         """Gives those of them that now count as unavailable."""

@@ -2,6 +2,7 @@
 
 import pytest
 from confluent_kafka import Producer
+from msgspec.structs import replace
 
 from sigaut_connectors.errors import RunError
 from sigaut_connectors.kafka import position
@@ -164,3 +165,15 @@ def test_partitions_are_read_in_step_by_time(brokers, new_topic, start, monkeypa
         send(brokers, topic, own, partition=partition)
     timing = Timing(lambda message: int(message.payload))
     assert list(map(int, start(topic, source={"timing": timing}, by_time=keyed).read())) == times
+
+
+@pytest.mark.parametrize("changed", [{"checksum": 1}, {"leader_epoch": 7}])
+def test_another_message_at_the_last_offset_read_is_a_truncation(brokers, new_topic, start, changed):
+    topic = new_topic()
+    send(brokers, topic, numbered(range(5)))
+    worker = start(topic)
+    worker.read()
+    stored = position.decode(position.merge_positions(worker.snapshot()))
+    stored[topic].landmarks[0] = replace(stored[topic].landmarks[0], **changed)
+    with pytest.raises(RunError, match=r"offset 5 .* has grown back"):
+        start(topic, dict.fromkeys(position.lane_names(12), position.encode(stored))).read()

@@ -29,6 +29,8 @@ from tests.support.jobs import run_here
 from tests.support.kafka_source import numbered, numbers, workers
 from tests.support.keyed import arrived, expected, readings
 
+READ, WRITE, DESCRIBE = AclOperation.READ, AclOperation.WRITE, AclOperation.DESCRIBE
+
 
 @pytest.fixture(scope="module")
 def broker(tmp_path_factory):
@@ -61,6 +63,8 @@ def test_sasl_over_tls_with_the_password_in_a_variable(broker, topics, launch, t
         "ssl.ca.location" = "{broker.certificate}"
         debug = ["conf", "security", "broker"]
     """)
+    allow(broker, topics[0], READ)
+    allow(broker, topics[1], READ, WRITE)
     send(broker.address(), topics[0], readings(range(120)))
     flags = ends(broker, topics, "SASL_SSL") | {"until_end": True, "config": config, "log_level": "debug"}
 
@@ -76,6 +80,8 @@ def test_sasl_over_tls_with_the_password_in_a_variable(broker, topics, launch, t
 
 
 def test_tls_with_a_client_certificate_and_no_secret_in_the_state(broker, topics, launch, tmp_path):
+    allow(broker, topics[0], READ, user="CN=client")
+    allow(broker, topics[1], READ, WRITE, user="CN=client")
     options = {
         "SECURITY_PROTOCOL": "ssl",
         "SSL_CA_LOCATION": broker.certificate,
@@ -113,81 +119,89 @@ def as_user(broker, topics, tmp_path, **options):
     return ends(broker, topics, "SASL_SSL") | flags
 
 
-def allow_only(broker, topic, *operations):
+def allow(broker, topic, *operations, user=USER):
     admin = AdminClient({"bootstrap.servers": broker.address()})
-    scope = ResourceType.TOPIC, topic, ResourcePatternType.LITERAL, f"User:{USER}", "*"
-    for created in admin.create_acls(
-        [AclBinding(*scope, each, AclPermissionType.ALLOW) for each in operations]
-    ).values():
-        created.result()
-    listed = AclBindingFilter(*scope, AclOperation.ANY, AclPermissionType.ANY)
-    wait_for(lambda: len(admin.describe_acls(listed).result()) == len(operations), "the ACLs")
+    for operation in operations:
+        acl = (
+            ResourceType.TOPIC,
+            topic,
+            ResourcePatternType.LITERAL,
+            f"User:{user}",
+            "*",
+            operation,
+            AclPermissionType.ALLOW,
+        )
+        for created in admin.create_acls([AclBinding(*acl)]).values():
+            created.result()
+        wait_for(lambda acl=acl: admin.describe_acls(AclBindingFilter(*acl)).result(), "the ACL")
 
 
-def test_a_token_callback_named_in_the_options(broker, topics, tmp_path):
+def as_new_user(broker, topics, tmp_path):
+    """One that has no ACLs yet, and is named after the input topic."""
+    options = {"sasl.mechanism": "OAUTHBEARER", "sasl.oauthbearer.config": topics[0]}
+    return as_user(broker, topics, tmp_path, **options, oauth_cb=f"{__name__}:unsigned_token")
+
+
+def test_a_token_callback_and_the_fewest_acls_that_give_each_record_once(broker, topics, tmp_path):
+    flags = as_new_user(broker, topics, tmp_path)
+    allow(broker, topics[0], READ, user=topics[0])
+    allow(broker, topics[1], READ, WRITE, user=topics[0])
+    run_here(**flags)
+    shutil.copytree(flags["state"], tmp_path / "before a crash")
     send(broker.address(), topics[0], readings(range(120)))
-    options = {"sasl.mechanism": "OAUTHBEARER", "sasl.oauthbearer.config": USER}
-    with pytest.raises(RunError, match="the token callback json:loads failed"):
-        run_here(**as_user(broker, topics, tmp_path, **options, oauth_cb="json:loads"))
-    run_here(**as_user(broker, topics, tmp_path, **options, oauth_cb=f"{__name__}:unsigned_token"))
+    for state in (flags["state"], tmp_path / "before a crash"):
+        assert run_here(**flags | {"state": state}).counts["forecasts"] == 720
     assert arrived(broker.address(), topics[1]) == expected()
 
 
 @pytest.mark.parametrize(
-    ("side", "allowed", "complaint"),
+    ("allowed", "complaint"),
     [
-        (0, AclOperation.DESCRIBE, "Let the user read the topic"),
-        (1, AclOperation.READ, "Let the user write to the topic"),
-        (1, AclOperation.DESCRIBE_CONFIGS, "Check the user's ACLs"),
+        (((DESCRIBE,), (READ, WRITE)), "cannot read in-.*Let the user read the topic"),
+        (((READ,), (READ,)), "records for 'out-.*Let the user write to the topic"),
+        (((READ,), ()), "topic 'out-.*Check the user's ACLs"),
     ],
 )
-def test_a_missing_acl_is_named(broker, topics, tmp_path, side, allowed, complaint):
+def test_a_missing_acl_is_named(broker, topics, tmp_path, allowed, complaint):
     send(broker.address(), topics[0], readings(range(3)))
-    allow_only(broker, topics[side], allowed)
-    with pytest.raises(RunError, match=complaint) as caught:
-        run_here(**as_user(broker, topics, tmp_path))
-    assert topics[side] in str(caught.value)
+    for topic, operations in zip(topics, allowed, strict=True):
+        allow(broker, topic, *operations, user=topics[0])
+    with pytest.raises(RunError, match=complaint):
+        run_here(**as_new_user(broker, topics, tmp_path))
 
 
 def test_a_job_that_may_only_write_says_so_and_finds_the_topics_limits(broker, topics, tmp_path, caplog):
     dead, admin = f"dead-{topics[0]}", AdminClient({"bootstrap.servers": broker.address()})
     create_topic(admin, dead, config={"max.message.bytes": "2000"})
     for topic in (topics[1], dead):
-        allow_only(broker, topic, AclOperation.WRITE)
+        allow(broker, topic, WRITE)
+    allow(broker, topics[0], READ)
     bad = [(b"s0", b"{broken")] * 10
     send(broker.address(), topics[0], [*bad, (b"s0", b"\xff" * 5000), *bad, *readings(range(120))])
-    run_here(**as_user(broker, topics, tmp_path), dead_letter=f"kafka://{broker.address('SASL_SSL')}/{dead}")
-    assert f"may not read '{topics[1]}'" in caplog.text
+    flags = as_user(broker, topics, tmp_path)
+    run_here(**flags, dead_letter=f"kafka://{broker.address('SASL_SSL')}/{dead}")
+    assert f"may not read '{topics[1]}'" in caplog.text and "not committed" in caplog.text
     assert arrived(broker.address(), topics[1]) == expected()
     letters = [json.loads(message.value) for message in receive(broker.address(), dead)]
     assert [(each["position"], "truncated" in each) for each in letters] == [(n, n == 10) for n in range(21)]
 
 
 def test_a_broker_that_is_restored_from_an_older_copy(broker, topics, tmp_path):
-    """The log grows back to its old length, under a leader epoch that it has had before."""
+    """The log grows back to its old length."""
     topic, copy = topics[0], tmp_path / "copy"
     send(broker.address(), topic, numbered(range(10)), partition=0)
-    shutil.copytree(broker.data, copy, copy_function=copy_unless_index)
+    broker.back_up(copy)
     send(broker.address(), topic, numbered(range(10, 20)), partition=0)
     with workers(broker.address()) as start:
         live = start(topic, until_end=False)
         live.read(20)
-        broker.kill()
-        shutil.rmtree(broker.data)
-        copy.rename(broker.data)
-        broker.start()
+        broker.restore(copy)
         send(broker.address(), topic, numbered(range(100, 110)), partition=0)
         for worker in (start(topic, live.snapshot()), live):
             with pytest.raises(RunError, match=r"offset 20 .* restored from an older copy, and has grown back"):
                 worker.read()
         going_on = start(topic, live.snapshot(), skip_expired=True)
         assert numbers(going_on.read()) == [*range(10), *range(100, 110)]
-
-
-def copy_unless_index(source, target):
-    """Kafka's indexes are large sparse files, which it builds again."""
-    if not source.endswith("index"):
-        shutil.copy(source, target)
 
 
 def test_a_missing_output_topic_is_named(broker):

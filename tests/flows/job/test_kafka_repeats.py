@@ -93,3 +93,15 @@ def test_a_clean_stop_leaves_nothing_to_read_back(brokers, new_topic, tmp_path, 
         send(brokers, source, readings(steps))
         run_here(**flags, until_end=True)
     assert arrived(brokers, sink) == expected()
+
+
+def test_alerts_are_not_repeated(brokers, new_topic, crash, tmp_path):
+    source, alerts = new_topic(2), new_topic()
+    flags = {"input": f"kafka://{brokers}/{source}", "alerts": f"kafka://{brokers}/{alerts}", "above": 20}
+    flags |= {"output": tmp_path / "out", "state": tmp_path / "state", "until_end": True}
+    run_here(**flags)
+    send(brokers, source, readings(range(120)))
+    crash(**flags)
+    written = [message.value for message in receive(brokers, alerts)]
+    assert run_here(**flags).counts["forecasts"] == 720
+    assert [message.value for message in receive(brokers, alerts)] == written and len(written) >= 6

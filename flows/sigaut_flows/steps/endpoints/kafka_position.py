@@ -10,7 +10,7 @@ from sigaut_connectors.errors import RunError
 from sigaut_connectors.files.source import FileSource
 from sigaut_connectors.kafka.position import write_whole
 from sigaut_connectors.kafka.producer import Destination
-from sigaut_connectors.kafka.read_back import Span, Unreadable, read_back, settled_survey
+from sigaut_connectors.kafka.read_back import Span, Unreadable, complete_survey, read_back
 from sigaut_connectors.kafka.repeats import OutputPosition
 from sigaut_connectors.kafka.source import KafkaSource
 from sigaut_connectors.kafka.topic_offsets import Extent, Survey
@@ -64,7 +64,8 @@ class PositionKeeper:
         if not self.worker.recovers:
             self._first_use(self.destination.survey)
             return Start([], {}, 0)
-        survey = settled_survey(self.destination)
+        has_run = self.position is not None or (self.file is not None and self.file.exists())
+        survey = complete_survey(self.destination, settle=has_run)
         extent, first_use = survey.topics[self.topic], self._stored_first_use(survey)
         if first_use is None:
             first_use = self._first_use(survey)
