@@ -6,7 +6,7 @@ BIN := .venv/bin
 export DIST_EXTRA_CONFIG := $(CURDIR)/editable.cfg
 DECLARATIONS := $(shell find sigaut_core connectors flows -name '*.pxd')
 
-.PHONY: build demo test lint kafka bench accuracy clean
+.PHONY: build demo test lint kafka chaos bench accuracy clean
 
 build: .venv/compiled
 
@@ -23,6 +23,9 @@ lint: build .venv/tools
 
 kafka: .venv/tools
 	$(BIN)/python -m tests.broker $(if $(PORT),--port $(PORT))
+
+chaos: build .venv/tools
+	$(BIN)/python -m tests.chaos $(ARGS)
 
 bench: build .venv/peers
 	$(BIN)/python -m benchmarks.speed $(ARGS)
