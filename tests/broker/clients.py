@@ -28,6 +28,12 @@ def add_partitions(admin, topic, total):
     _await_leaders(admin, topic, total)
 
 
+def trim(admin, topic, offset):
+    """Deletes the start of partition 0, as retention does."""
+    for deletion in admin.delete_records([TopicPartition(topic, 0, offset)]).values():
+        deletion.result()
+
+
 def committed_ends(admin, topic, partitions):
     """Each partition's end, before any open transaction; -1 for one that has no leader."""
     asked = {TopicPartition(topic, number): OffsetSpec.latest() for number in range(partitions)}

@@ -124,7 +124,7 @@ def starting_position(survey: Survey, start: str, pin: Path | None, rewind: int)
         survey.complete()
         position[topic] = _near_end(extent, rewind)
         if own is not None:
-            write_whole(own, encode({topic: position[topic]}))
+            write_once(own, encode({topic: position[topic]}))
             position |= _pinned(own)
     return {topic: position[topic] for topic in survey.topics}
 
@@ -137,13 +137,11 @@ def _pinned(path: Path | None) -> Position:
     return decode(path.read_bytes()) if path is not None and path.exists() else {}
 
 
-def write_whole(path: Path, data: bytes, replace: bool = False) -> None:
+def write_once(path: Path, data: bytes) -> None:
     """No process sees half a file, and of several that write it the first wins."""
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
         draft.write(data)
         draft.flush()
         os.fsync(draft.fileno())
-        if replace:
-            path.unlink(missing_ok=True)
         with suppress(FileExistsError):
             os.link(draft.name, path)

@@ -34,10 +34,12 @@ def approve_change(state: Path, found: Manifest, wanted: Manifest, settings: Set
         for name in sorted(found.settings | wanted.settings)
         if found.settings.get(name) != wanted.settings.get(name)
     )
-    source, earlier = endpoint(settings.job.source), comparable_input(found, wanted)
-    reading = "known topics from where they were, and any other" if source.overlaps(earlier) else "the new input"
-    reading += f" from {source.starting_point(settings)}"
-    if found.input != wanted.input and not (settings.job.new_input or source.includes(earlier)):
+    source = endpoint(settings.job.source)
+    kept = keeps_position(found, wanted, settings)
+    reading = "known topics from where they were, and any other" if kept else "the new input"
+    reading += " from its end, as --start is latest" if source.starts_at_end(settings) else " from its start"
+    only_grows = _columns(found) == _columns(wanted) and source.includes(_name(found))
+    if found.input != wanted.input and not (settings.job.new_input or only_grows):
         raise UsageError(
             f"{state} belongs to the input {found.input}, not {wanted.input}. Give another --state, or keep the "
             f"sensors with --new-input, which reads {reading}"
@@ -53,10 +55,18 @@ def approve_change(state: Path, found: Manifest, wanted: Manifest, settings: Set
         log.warning("the sensors that this concerns will learn again: %s", changes)
 
 
-def comparable_input(found: Manifest, wanted: Manifest) -> str:
-    """The name of the earlier input, or "" if other columns or fields were read from it."""
-    name, _, columns = found.input.partition(" --")
-    return name if columns == wanted.input.partition(" --")[2] else ""
+def keeps_position(found: Manifest, wanted: Manifest, settings: Settings) -> bool:
+    """For other columns the input is read again, unless starting afresh would skip what is still unread."""
+    source = endpoint(settings.job.source)
+    return source.overlaps(_name(found)) and (_columns(found) == _columns(wanted) or source.starts_at_end(settings))
+
+
+def _name(manifest: Manifest) -> str:
+    return manifest.input.partition(" --")[0]
+
+
+def _columns(manifest: Manifest) -> str:
+    return manifest.input.partition(" --")[2]
 
 
 def _shown(manifest: Manifest, name: str) -> str:

@@ -29,14 +29,13 @@ from sigaut_flows.job.manifest import (
     Manifest,
     amend_manifest,
     approve_change,
-    comparable_input,
+    keeps_position,
     manifest_of,
     read_manifest,
     write_manifest,
 )
 from sigaut_flows.job.migration import copy_sensors_to_shards
 from sigaut_flows.settings.load import Settings
-from sigaut_flows.steps.endpoints.table import endpoint
 
 log = logging.getLogger(__name__)
 
@@ -124,7 +123,7 @@ def prepare(state: Path, settings: Settings) -> int:
     if is_changed and any(recovery_db.stored_keys(paths, step) for step in (READ_STEP, STORE_STEP, SENSOR_STEP)):
         approve_change(state, found, wanted, settings)
     _upgrade(state)
-    if found.input != wanted.input and not endpoint(settings.job.source).overlaps(comparable_input(found, wanted)):
+    if found.input != wanted.input and not keeps_position(found, wanted, settings):
         recovery_db.delete_step(paths, READ_STEP)
         for start in state.glob(f"{Path(recovery_db.KAFKA_START).stem}*.json"):
             start.unlink()

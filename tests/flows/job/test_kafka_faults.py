@@ -9,13 +9,13 @@ import time
 from random import Random
 
 import pytest
-from confluent_kafka import Producer, TopicPartition
+from confluent_kafka import Producer
 from confluent_kafka.admin import AlterConfigOpType, ConfigEntry, ConfigResource
 
 from sigaut_connectors.errors import UsageError
-from tests.broker.clients import LIMIT, add_partitions, committed_ends, group_offsets, receive, send, wait_for
+from tests.broker.clients import LIMIT, add_partitions, committed_ends, group_offsets, receive, send, trim, wait_for
 from tests.support.jobs import fetch, free_port, reading, run_here, write
-from tests.support.keyed import arrived, expected, readings
+from tests.support.keyed import arrived, by_sensor, expected, readings
 
 
 @pytest.fixture
@@ -36,12 +36,6 @@ def run_to_end(brokers, tmp_path):
         return run_here(input=url + source, output=url + sink, state=state, until_end=True, **flags)
 
     return start
-
-
-def trim(admin, topic, offset):
-    """As retention does."""
-    for deletion in admin.delete_records([TopicPartition(topic, 0, offset)]).values():
-        deletion.result()
 
 
 @pytest.mark.parametrize("side", ["input", "output"])
@@ -164,7 +158,7 @@ def test_a_message_too_large_for_its_dead_letter_does_not_block_the_job(run_to_e
 def test_a_sensors_records_stay_in_order_when_its_workers_are_paused(run, brokers, new_topic):
     source, sink, port, sensors = new_topic(3), new_topic(), free_port(), range(24)
     job, producer, rng = (
-        run(source, sink, processes=2, listen=port),
+        run(source, sink, processes=2, listen=port, corrections="off"),
         Producer({"bootstrap.servers": brokers}),
         Random(1),
     )
@@ -181,8 +175,8 @@ def test_a_sensors_records_stay_in_order_when_its_workers_are_paused(run, broker
             producer.flush(LIMIT)
             time.sleep(0.005)
         os.kill(workers[turn % 2], signal.SIGCONT)
-    wanted = expected(60, sensors)
-    assert arrived(brokers, sink, wanted) == wanted
+    found = by_sensor(message.value for message in receive(brokers, sink, at_least=len(messages)))
+    assert [[json.loads(record)["seq"] for record in each] for each in found.values()] == [list(range(60))] * 24
 
 
 def test_a_lost_state_does_not_use_ids_again(run_to_end, brokers, kafka_admin, new_topic, tmp_path):
@@ -229,6 +223,14 @@ def test_an_added_topic_leaves_the_others_where_they_were(run_to_end, brokers, n
     assert arrived(brokers, sink) == expected(sensors=range(sensors))
     with pytest.raises(UsageError, match="--new-input"):
         run_to_end(added, sink)
+
+
+def test_other_fields_with_start_latest_skip_nothing_unread(run_to_end, brokers, new_topic):
+    source, sink, latest = new_topic(), new_topic(), {"kafka.start": "latest"}
+    run_to_end(source, sink, **latest)
+    send(brokers, source, readings(range(120)))
+    run_to_end(source, sink, **latest, time="ts", new_input=True)
+    assert arrived(brokers, sink) == expected()
 
 
 def test_a_compacted_input_gets_a_warning(run_to_end, new_topic, caplog):

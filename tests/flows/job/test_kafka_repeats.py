@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.broker.clients import receive, send
+from tests.broker.clients import receive, send, trim
 from tests.support.jobs import fetch, free_port, metrics, reading, run_here, write
 from tests.support.keyed import arrived, by_sensor, expected, readings
 
@@ -105,3 +105,20 @@ def test_alerts_are_not_repeated(brokers, new_topic, crash, tmp_path):
     written = [message.value for message in receive(brokers, alerts)]
     assert run_here(**flags).counts["forecasts"] == 720
     assert [message.value for message in receive(brokers, alerts)] == written and len(written) >= 6
+
+
+def test_a_replay_that_gives_other_contents_under_the_same_ids_is_told(
+    brokers, kafka_admin, new_topic, crash, tmp_path, caplog
+):
+    source, sink = new_topic(), new_topic()
+    flags = {"input": f"kafka://{brokers}/{source}", "output": f"kafka://{brokers}/{sink}"}
+    flags |= {"state": tmp_path / "state", "until_end": True, "kafka.skip_expired": True}
+    run_here(**flags)
+    send(brokers, source, readings(range(30), [0]))
+    crash(**flags)
+    send(brokers, source, readings(range(30, 40), [0]))
+    crash(**flags)
+    assert "another with that id" not in caplog.text
+    trim(kafka_admin, source, 5)
+    run_here(**flags)
+    assert "has a record 's0:0:f' from before the restart, and gets another with that id" in caplog.text

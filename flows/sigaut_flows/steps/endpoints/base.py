@@ -85,6 +85,6 @@ class Endpoint(ABC):
         """Whether all of that input is a part of this one."""
         return False
 
-    def starting_point(self, settings: Settings) -> str:
-        """In words, where reading starts when no position is stored."""
-        return "its start"
+    def starts_at_end(self, settings: Settings) -> bool:
+        """Whether reading starts there when no position is stored."""
+        return False

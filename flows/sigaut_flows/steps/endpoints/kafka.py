@@ -40,8 +40,8 @@ class KafkaEndpoint(Endpoint):
     def includes(self, input_name: str) -> bool:
         return self.overlaps(input_name) and _topics_of(input_name) <= set(self.url.topics)
 
-    def starting_point(self, settings: Settings) -> str:
-        return "its end, as --start is latest" if settings.kafka.start == "latest" else "its start"
+    def starts_at_end(self, settings: Settings) -> bool:
+        return settings.kafka.start == "latest"
 
     def open_source(self, settings: Settings, worker: Worker) -> FixedPartitionedSource[Any, Any]:
         from sigaut_connectors.kafka.source import KafkaSource

@@ -16,7 +16,7 @@ from sigaut_connectors.kafka.producer import Destination, Writer
 from sigaut_connectors.kafka.read_back import Unreadable, read_back
 from sigaut_connectors.kafka.repeats import Arrived
 from sigaut_connectors.kafka.source import KafkaSource
-from sigaut_connectors.kafka.used_ids import seq_of
+from sigaut_connectors.kafka.used_ids import UsedIds, seq_of
 from sigaut_connectors.messages import Record
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
@@ -63,7 +63,7 @@ class TopicWriter:
         self.destination, self.stream, self.worker = destination, stream, worker
         self.keeper = PositionKeeper(destination, stream, settings.job, worker) if worker.index == 0 else None
         self.writer = Writer(destination)
-        self.arrived = Arrived(stream.identify)
+        self.arrived, self.arrived_ids = Arrived(stream.identify), UsedIds()
         self.sends_notices = worker.count > 1 and worker.recovers
         self.start = None if worker.recovers or self.keeper else Start([], {}, 0)
         self.is_loaded = False  # Bytewax gives a sink its stored state before its first item
@@ -96,6 +96,7 @@ class TopicWriter:
         assert not self.held, "records are unwritten at the end of their epoch"
         if not self.behind:
             self.arrived.clear()
+            self.arrived_ids = UsedIds()
             if self.left_out:
                 log.info(f"left out {self.left_out:,} records that had reached %r already", self.destination.topic)
                 self.left_out = 0
@@ -118,6 +119,7 @@ class TopicWriter:
         try:
             for batch in read_back(self.destination, start.spans):
                 self.arrived.add(batch)
+                self.arrived_ids.add(batch)
                 self.worker.status.beat()
         except Unreadable as reason:
             log.warning("cannot read %r back: %s. Some records may be written again", self.destination.topic, reason)
@@ -131,6 +133,7 @@ class TopicWriter:
         records = self.stream.records(items)
         if self.arrived:
             records = list(filter(self._is_new, records))
+            self._warn_of_other_contents(records)
         if self.start and self.start.used:
             self._refuse_used_ids(records, self.start)
         self.writer.write(records)
@@ -139,6 +142,15 @@ class TopicWriter:
         found = self.arrived.take(record)
         self.left_out += found
         return not found
+
+    def _warn_of_other_contents(self, records: list[Record]) -> None:
+        if reused := self.arrived_ids.first_reused(records):
+            self.arrived_ids = UsedIds()
+            log.warning(
+                "%r has a record %r from before the restart, and gets another with that id now; more may follow. The "
+                "replay differs from the first time: readings are gone or came in another order, or settings changed",
+                *(self.destination.topic, reused),
+            )
 
     def _refuse_used_ids(self, records: list[Record], start: Start) -> None:
         """A sensor's numbers only rise, so its first record tells."""

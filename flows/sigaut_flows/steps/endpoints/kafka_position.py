@@ -8,13 +8,13 @@ import msgspec
 
 from sigaut_connectors.errors import RunError
 from sigaut_connectors.files.source import FileSource
-from sigaut_connectors.kafka.position import write_whole
+from sigaut_connectors.kafka.position import write_once
 from sigaut_connectors.kafka.producer import Destination
 from sigaut_connectors.kafka.read_back import Span, Unreadable, complete_survey, read_back
 from sigaut_connectors.kafka.repeats import OutputPosition
 from sigaut_connectors.kafka.source import KafkaSource
 from sigaut_connectors.kafka.topic_offsets import Extent, Survey
-from sigaut_connectors.kafka.used_ids import highest_seqs, latest_spans, unused_seq
+from sigaut_connectors.kafka.used_ids import UsedIds, latest_spans, unused_seq
 from sigaut_connectors.kafka.watcher import Watcher
 from sigaut_flows.engine.envelope import RESTORE, seal, unseal
 from sigaut_flows.process.worker import Worker
@@ -44,13 +44,8 @@ class FirstUse(msgspec.Struct):
 
 class PositionKeeper:
     def __init__(self, destination: Destination, stream: OutputStream, job: JobSettings, worker: Worker) -> None:
-        self.destination, self.topic, self.stream, self.job, self.worker = (
-            destination,
-            destination.topic,
-            stream,
-            job,
-            worker,
-        )
+        self.destination, self.topic = destination, destination.topic
+        self.stream, self.job, self.worker = stream, job, worker
         self.file = None if job.state is None else Path(job.state, f"kafka-{stream.name}.json")
         self.position: OutputPosition | None = None
         self.watcher: Watcher | None = None
@@ -70,7 +65,8 @@ class PositionKeeper:
         if first_use is None:
             first_use = self._first_use(survey)
             if self.file is not None:
-                write_whole(self.file, msgspec.json.encode(first_use), replace=True)
+                self.file.unlink(missing_ok=True)  # of another topic
+                write_once(self.file, msgspec.json.encode(first_use))
         position = self.position if self.position and self.position.is_in(survey) else first_use.position
         piped = isinstance(self.worker.source, FileSource) and self.worker.source.live  # and so never read again
         spans = position.written_since(extent) if not piped and self._may_read(extent) else []
@@ -109,10 +105,7 @@ class PositionKeeper:
         spans = latest_spans(extent)
         if self.worker.status.resumed or self.stream.shorten is not None or not spans:
             return first_use  # its numbering goes on, it writes dead letters, or the topic is empty
-        try:
-            highest: dict[str, int] | None = highest_seqs(read_back(self.destination, spans))
-        except Unreadable:
-            highest = None
+        highest = self._highest_seqs(spans)
         first_use.unused = unused_seq(highest or {}, extent)
         if self.job.first_seq <= (0 if highest is None else max(highest.values(), default=-1)):
             log.warning(
@@ -125,6 +118,15 @@ class PositionKeeper:
         if highest and isinstance(source, KafkaSource) and not source.starts_at_zero():
             first_use.used = highest
         return first_use
+
+    def _highest_seqs(self, spans: list[Span]) -> dict[str, int] | None:
+        used = UsedIds()
+        try:
+            for batch in read_back(self.destination, spans):
+                used.add(batch)
+        except Unreadable:
+            return None
+        return used.highest_seqs()
 
     def _may_read(self, extent: Extent) -> bool:
         try:
