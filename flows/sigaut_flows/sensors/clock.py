@@ -76,6 +76,11 @@ class Clock:
         return self.seconds() or None
 
     @property
+    def reading_interval(self) -> float:
+        """The seconds between readings, or 0 while unknown."""
+        return self.seconds()
+
+    @property
     def held(self) -> int:
         """How many readings are held back, with an open window counted as one."""
         return self.whole_readings + (self.resampler is not None and self.resampler.is_open)

@@ -82,6 +82,12 @@ class Resampler:
     def last_ts(self) -> int | None:
         return None if self.closed_index is None else max(self.windows.start(self.closed_index), EARLIEST)
 
+    def start_after(self, ts: int) -> None:
+        """Go on as if the window of `ts` had been closed."""
+        self.use(windows_of(self.every or "", self.zone, ts))
+        self.open(self.windows.index(ts))
+        self.closed_index, self.is_open, self.earliest = self.index, False, self.end
+
     def push(self, reading: Reading, ts: int, out: Placed) -> int:
         if not (self.is_open and self.start <= ts < self.end) and not self.move_to(reading, ts, out):
             return 0

@@ -5,16 +5,15 @@ from functools import lru_cache
 from typing import Any
 
 import cython
-import msgspec
 
 from sigaut_connectors.messages import DeadLetter, Reading, Record
 from sigaut_connectors.records.shapes import AlertRecord
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.forecaster import Forecaster
+from sigaut_flows.sensors.carry_over import carried_clock
 from sigaut_flows.sensors.kind_guard import NewKind
 from sigaut_flows.sensors.snapshot import SensorSnapshot, load_forecast, pack, save_forecast, unpack
 from sigaut_flows.settings.clock import steps_in
-from sigaut_flows.settings.fingerprint import has_same_steps
 from sigaut_flows.settings.sensor import SensorSettings
 
 if not cython.compiled:
@@ -137,7 +136,8 @@ class Sensor:
 
     def relearn(self, settings: SensorSettings) -> tuple["Sensor", Output]:
         """The sensor that goes on under other settings, and what this one still owed."""
-        if not has_same_steps(self.settings, settings, self.interval):
+        clock = carried_clock(self.clock, self.settings, settings)
+        if clock is None:
             owed = self.flush()
             sensor = Sensor(self.name, settings, self.about.seq, self.counters)
             sensor.resume_alerts(self.saved_alerts())
@@ -149,7 +149,7 @@ class Sensor:
         if (forecaster.horizon, forecaster.quantiles, forecaster.model) != wanted:
             forecaster = forecaster._relearn(*wanted)
         sensor = Sensor(self.name, settings, self.about.seq, self.counters, forecaster)
-        sensor.resume(self.kinds.save(), msgspec.to_builtins(self.clock.save(), builtin_types=(bytes,)))
+        sensor.resume(self.kinds.save(), clock)
         sensor.resume_alerts(self.saved_alerts())
         return sensor, ([], [])
 

@@ -1,13 +1,12 @@
 """Where a sensor's windows start. They are numbered, and each ends where the next starts. Times are nanoseconds."""
 
 from itertools import pairwise
-from math import ceil
 
 from sigaut_connectors.durations import MONTH, parse_duration
 from sigaut_flows.sensors.interval import typical
 from sigaut_flows.sensors.months import month_of, month_start
 from sigaut_flows.sensors.zones import DAY, LATEST, SECOND, Zone
-from sigaut_flows.settings.clock import ROUND_WINDOWS, default_window
+from sigaut_flows.settings.clock import ROUND_WINDOWS, default_window, steps_in
 
 HOUR = 3600 * SECOND
 FIRST_MONDAY = 4 * DAY
@@ -93,13 +92,18 @@ def windows_of(every: str, zone: Zone, first: int) -> Windows:
 
 
 def choose_window(horizon_time: float, first_times: list[int]) -> str:
-    """A round window for a sensor: one that holds a reading, unless that would make too many steps."""
+    """The window for a sensor whose first readings came at these times."""
     default = default_window(horizon_time)
     spacings = [float(later - earlier) for earlier, later in pairwise(sorted(set(first_times)))]
     # Readings that come in a burst say nothing of how often a window would be empty.
     pauses = [spacing for spacing in spacings if spacing > parse_duration(default) * SECOND / 10]
     if not pauses or len(pauses) < min(3, len(spacings) // 2):
         return default
-    seconds = 0.95 * typical(pauses) / SECOND  # a sensor that runs a little slow still fills nearly every window
-    own = next((name for name, length in ROUND_WINDOWS.items() if length >= seconds), "12mo")
-    return own if ceil(horizon_time / ROUND_WINDOWS[own]) <= MOST_STEPS_AT_OWN_RATE else default
+    return window_for(horizon_time, typical(pauses) / SECOND)
+
+
+def window_for(horizon_time: float, interval: float) -> str:
+    """The shortest round window that holds a reading, unless that would make too many steps."""
+    # A sensor that runs a little slow still fills nearly every window.
+    own = next((name for name, length in ROUND_WINDOWS.items() if length >= 0.95 * interval), "12mo")
+    return own if steps_in(horizon_time, ROUND_WINDOWS[own]) <= MOST_STEPS_AT_OWN_RATE else default_window(horizon_time)

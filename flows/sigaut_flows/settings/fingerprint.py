@@ -24,19 +24,6 @@ def fingerprint(settings: SensorSettings) -> int:
     return zlib.crc32(msgspec.json.encode(learning_settings(settings), order="sorted"))
 
 
-def has_same_steps(old: SensorSettings, new: SensorSettings, interval: float | None) -> bool:
-    """Whether a step means under `new` what it did under `old`, where it was `interval` long."""
-    if not (old.resamples or new.resamples):
-        return new.clock.interval in (None, old.clock.interval, interval)
-    same_window = old.horizon_time == new.horizon_time or not new.picks_window
-    names = ("every", "interval", "aggregate", "hold_for", "timezone")
-    return (
-        old.resamples == new.resamples
-        and same_window
-        and all(getattr(old.clock, name) == getattr(new.clock, name) for name in names)
-    )
-
-
 def _with_rules(settings: SensorSettings) -> dict[str, Any]:
     """A rule counts if its sensors learn otherwise than the rest, or if it keeps them from a later rule's that do."""
     *ruled, top = map(learning_settings, settings.variants)
