@@ -1,8 +1,12 @@
 cimport cython
+from libc.math cimport ceil, log2, log10, pow
 from sigaut_core.base.rises cimport Rises
 from sigaut_core.base.stored cimport Stored
 
 cdef long long FIRST_RISES, FEWEST_RISES, SHORTEST_RUN, LONGEST_RUN
+cdef double SMALLEST_LIMIT, NEARLY_FULL
+
+cdef bint is_full(double total) noexcept
 
 @cython.final
 cdef class Counter(Stored):

@@ -5,6 +5,8 @@ import cython
 from sigaut_core.errors import require
 
 if not cython.compiled:
+    from math import ceil, log2, log10, pow
+
     from sigaut_core.base.rises import Rises
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.clib import Pointer
@@ -12,6 +14,14 @@ if not cython.compiled:
 FIRST_RISES = 2  # make a counter of a signal that has never fallen
 FEWEST_RISES, SHORTEST_RUN = 16, 32  # rises and readings between two falls of a counter
 LONGEST_RUN = 2**60
+SMALLEST_LIMIT, NEARLY_FULL = 256.0, 0.98
+
+
+def is_full(total: float) -> bool:
+    """Whether a total is just under a power of two or ten, where a register wraps, however evenly it fills."""
+    if total < NEARLY_FULL * SMALLEST_LIMIT:
+        return False
+    return total >= NEARLY_FULL * min(pow(2.0, ceil(log2(total))), pow(10.0, ceil(log10(total))))
 
 
 class Counter(Stored):
@@ -53,7 +63,7 @@ class Counter(Stored):
             self.run_needed = max(min(self.run_needed * (2 if self.active else 1), LONGEST_RUN), 2 * SHORTEST_RUN)
             self.active = self.on_schedule = False
         elif self.rises.was_reset:
-            self.on_schedule = instant - self.reset_at == self.reset_gap
+            self.on_schedule = instant - self.reset_at == self.reset_gap and not is_full(self.rises.fallen_from)
             self.reset_at, self.reset_gap = instant, instant - self.reset_at
             self.hidden = 0.0 if self.on_schedule else drop
         self.run = self.risen = 0

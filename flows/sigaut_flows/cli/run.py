@@ -20,7 +20,7 @@ Each flag is also a variable (--dead-letter is SIGAUT_DEAD_LETTER) and a key in 
 """
 
 JOB = (
-    Flag("input", "[SOURCE]", "The same as --input.", spelling="source", positional=True),
+    Flag("input", "SOURCE", "The same as --input.", spelling="source", positional=True),
     Flag("input", "SOURCE", "A file, - for standard input, or kafka://host:port[,host:port]/topic[,topic]."),
     Flag("output", "SINK", "A file, - for standard output, or kafka://host:port/topic."),
     Flag("dead_letter", "SINK", "Where input that gave no forecast goes. Otherwise it is counted and logged."),

@@ -70,6 +70,13 @@ def test_a_missing_reading_and_a_snapshot_keep_the_floor():
     assert not falls(forecast, values[-1]) and forecast.quantiles.max() < values[-1] + 100
 
 
+@pytest.mark.parametrize("limit", [1000, 1024])
+def test_a_register_that_fills_evenly_is_never_forecast_to_wrap(limit):
+    values = [float(8 * step % limit) for step in range(700)]
+    made = [pair for pair in zip(forecasts(values), values, strict=True) if pair[0].reason is None]
+    assert len(made) > 650 and not any(falls(*pair) for pair in made)
+
+
 def test_a_total_that_is_reset_on_a_schedule_is_forecast_to_be():
     values = [float(step % 48) for step in range(48 * 20 + 43)]
     quantiles = forecasts(values)[-1].quantiles
