@@ -1,15 +1,20 @@
 """A grid that sets its own width, and the direction of the last move: the two classifiers of the paper preset."""
 
-from math import floor, ldexp, log2
+import cython
 
-from sigaut_core.base.signal import Signal
-from sigaut_core.classifiers.signal_classifier import Classifier
 from sigaut_core.errors import require
+
+if not cython.compiled:
+    from math import fabs, floor, ldexp, log2
+
+    from sigaut_core.base.signal import Signal
+    from sigaut_core.classifiers.signal_classifier import Classifier
+    from sigaut_core.native.numeric import clip, limit, nearest
 
 RATE = 0.002
 """Of the average size of moves. It is slow, since a new width makes every state new."""
 LOWEST_EXPONENT, EXPONENTS = -1000, 2048
-LAST_BIN = 2**50
+LAST_BIN = 2.0**50
 STEADY = 0.4  # usual moves
 
 
@@ -28,13 +33,13 @@ class ScaledGrid(Classifier):
     def classify(self, signal: Signal) -> int:
         if signal.moves:
             self.count += 1
-            size = min(abs(signal.move), 20 * signal.typical_size)  # so that one glitch does not change the width
-            self.average_move += max(RATE, 1 / self.count) * (size - self.average_move)
-            wanted = log2(min(max(self.moves * max(self.average_move, 0.1 * signal.typical_size), 1e-300), 1e300))
-            if self.count == 1 or abs(wanted - self.exponent) > 1:
-                self.exponent = round(wanted)
-        place = signal.value / ldexp(1.0, self.exponent)
-        return floor(min(max(place, -LAST_BIN), LAST_BIN)) * EXPONENTS + self.exponent - LOWEST_EXPONENT
+            size = min(fabs(signal.move), 20 * signal.typical_size)  # so that one glitch does not change the width
+            self.average_move += max(RATE, 1.0 / self.count) * (size - self.average_move)
+            wanted = log2(clip(self.moves * max(self.average_move, 0.1 * signal.typical_size), 1e-300, 1e300))
+            if self.count == 1 or fabs(wanted - self.exponent) > 1:
+                self.exponent = cython.cast(cython.int, nearest(wanted))
+        place: int = cython.cast(cython.longlong, floor(limit(signal.value / ldexp(1.0, self.exponent), LAST_BIN)))
+        return place * EXPONENTS + self.exponent - LOWEST_EXPONENT
 
     def label(self, state: int) -> str:
         place, exponent = divmod(state, EXPONENTS)
@@ -42,8 +47,8 @@ class ScaledGrid(Classifier):
         return f"[{place * width:.15g}, {(place + 1) * width:.15g})"
 
     def check(self) -> None:
-        require(self.count >= 0 and 0 <= self.average_move < 1e308, "the average move is impossible")
-        require(abs(self.exponent) <= -LOWEST_EXPONENT, "the grid's width is out of range")
+        require(0 <= self.count < 2**62 and 0 <= self.average_move < 1e308, "the average move is impossible")
+        require(LOWEST_EXPONENT <= self.exponent <= -LOWEST_EXPONENT, "the grid's width is out of range")
 
 
 class Direction(Classifier):

@@ -15,7 +15,7 @@ PAPER_AUTOMATON = AutomatonSettings(
     max_points=8,
     keep_points="recent",
 )
-"""The preset `paper`. docs/method.md has the measurements that chose its parts."""
+"""The preset `paper`. benchmarks/single_automaton.py measures each of its parts against an alternative."""
 
 CLASS_AUTOMATON = AutomatonSettings(
     name="dwell", classifiers=(kinds.Dwell(),), transitions=kinds.Discounted(), max_successors=64

@@ -1,5 +1,8 @@
 """The preset `paper`."""
 
+import re
+import tomllib
+
 import numpy as np
 import pytest
 
@@ -27,6 +30,15 @@ def test_it_beats_the_last_value_on_a_wave_and_corrects_itself():
     ]
     assert np.abs(medians - readings[-300:]).mean() < 0.35 * np.abs(readings[-306:-6] - readings[-300:]).mean()
     assert {forecast.correction.material for forecast in forecasts if forecast.correction} == {True, False}
+
+
+def test_it_is_the_table_that_the_docs_show(pytestconfig):
+    table = re.search(r"```toml\n(.*?)```", (pytestconfig.rootpath / "docs/method.md").read_text(), re.S)[1]
+    shown, preset = (
+        feed(Forecaster(model=model), wave(200)) for model in (ModelSettings(**tomllib.loads(table)["model"]), PAPER)
+    )
+    assert shown == preset
+    assert [forecast.reason == "warming_up" for forecast in preset[63:65]] == [True, False]
 
 
 def test_it_needs_no_unit():
