@@ -46,8 +46,8 @@ class SensorSlot:
 
     def load(self) -> Output:
         """Put the sensor in `self.sensor`, under the job's settings. Gives what a reset or relearnt one still owed."""
+        records, rest = self._expire() if self.stored.reset else ([], [])
         stored, current = self.stored, self.context.resolve(self.stored.name)
-        records, rest = self._expire() if stored.reset else ([], [])
         self._restore()
         if self.sensor is not None and stored.settings == current.encoded:
             stored.settings = current.encoded  # one copy for all sensors
@@ -98,8 +98,7 @@ class SensorSlot:
         owed = self.sensor.retire()
         if not stored.reset:
             self.context.expiry_warnings.note(self.sensor)
-        stored.next_seq, stored.held, stored.settings, stored.reset = self.sensor.next_seq, 0, None, False
-        self.sensor = None
+        self.sensor, self.stored = None, StoredSensor(stored.name, next_seq=self.sensor.next_seq)
         self._report(Command(stored.name, "expire"))
         return owed
 
@@ -135,7 +134,7 @@ class SensorSlot:
         stored = self.stored
         stored.next_seq, stored.held, stored.reset = entry.next_seq, entry.held, entry.presence == Presence.RESET
         if entry.presence == Presence.EXPIRED:
-            stored.sensor = stored.settings = self.events = None
+            self.stored, self.events = StoredSensor(stored.name, next_seq=entry.next_seq), None
         elif stored.reset:
             return
         elif self.events is None:

@@ -104,6 +104,17 @@ def test_a_log_is_replayed_under_the_settings_that_it_was_written_with():
         assert logged.take(items) == whole.take(items)
 
 
+def test_a_sensor_that_came_back_still_expires_by_its_partition():
+    name, process = NEIGHBOURS[0], Process()
+    expire = Command(name, "expire", ("topic/0",))
+    process.take([Reading(name, 0, 1.0, origin="topic/0"), expire, Reading(name, MINUTE, 1.0, origin="topic/0")])
+    process = process.restarted()
+    process.take([Command(name, "expire", ("topic/1",))])
+    assert process.worker.status.counts["sensors"] == 1
+    process.take([expire])
+    assert process.worker.status.counts["sensors"] == 0
+
+
 def test_a_replay_is_not_counted():
     process = Process()
     process.take(steady(NEIGHBOURS[:1], range(10)))
