@@ -19,6 +19,7 @@ class Message(msgspec.Struct, gc=False):
     ts: int | None = None
     headers: list[tuple[str, bytes]] | None = None
     by_labels: bool = False  # its labels name its sensor, ahead of the key, as its file holds several series
+    trim: bool = False  # as with --trim, since its file has one name both with and without spaces around it
 
 
 class Reading(msgspec.Struct, gc=False, array_like=True):
@@ -42,3 +43,7 @@ class DeadLetter(msgspec.Struct, gc=False):
     origin: str
     position: int
     sensor: str | None = None
+
+
+Item = Message | Reading | DeadLetter
+"""What a file gives: messages to decode, or the readings and dead letters of a table."""

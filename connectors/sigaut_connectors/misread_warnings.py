@@ -29,8 +29,8 @@ class Series(NamedTuple):
     values: list[float]
 
 
-def misread_warnings(readings: Sequence[Reading], input: InputSettings) -> Iterator[str]:
-    """Each kind of doubt is told once, for the first sensor that raises it. Nothing is changed."""
+def misread_warnings(readings: Sequence[Reading], input: InputSettings, resampled: bool = False) -> Iterator[str]:
+    """Each kind of doubt once, for the first sensor that raises it. Repeated values do no harm if `resampled`."""
     numbers: dict[str, Series] = {}
     for reading in readings:
         series = numbers.get(reading.sensor) or numbers.setdefault(reading.sensor, Series(reading.sensor, [], []))
@@ -39,13 +39,14 @@ def misread_warnings(readings: Sequence[Reading], input: InputSettings) -> Itera
             series.values.append(reading.value)
     yield from odd_epoch(readings, input)
     yield from times_as_sensors(readings)
+    yield from rows_as_sensors(readings)
     yield from islice(likely_markers(numbers.values()), 3)
     starts = [
         Series(sensor, times[:MOST_READINGS], values[:MOST_READINGS])
         for sensor, times, values in islice(numbers.values(), MOST_SENSORS)
         if len(values) > 3
     ]
-    for check in (several_devices, held_values, times_as_values, twelve_hour_clock):
+    for check in (several_devices, times_as_values, twelve_hour_clock, *(() if resampled else (held_values,))):
         yield from islice((f"{series.sensor!r} {doubt}" for series in starts if (doubt := check(series))), 1)
 
 
@@ -73,7 +74,18 @@ def times_as_sensors(readings: Sequence[Reading]) -> Iterator[str]:
     counts = len(numbers) == len(names) in (24, 48, 96) and max(numbers) <= len(numbers)
     is_daily = len({(reading.ts - readings[0].ts) % HOUR for reading in readings}) == 1
     if is_daily and (counts or all(map(CLOCK.search, names))):
-        yield f"sensors such as {readings[0].sensor!r} may be times of day; if so, give --time DATE+TIME"
+        flags = "--time DATE+TIME, or DATE+header if they head columns"
+        yield f"sensors such as {readings[0].sensor!r} may be times of day; if so, give {flags}"
+
+
+def rows_as_sensors(readings: Sequence[Reading]) -> Iterator[str]:
+    """Time moves on, yet no sensor comes twice. The start of a large fleet's first round does not span hours."""
+    times = {reading.ts for reading in readings}
+    if len(times) >= 6 and max(times) - min(times) > HOUR and len({each.sensor for each in readings}) == len(readings):
+        yield (
+            f"each of its first {len(readings)} sensors, such as {readings[0].sensor!r}, has one reading; "
+            "if those names only number the rows, give --sensor or --sensor-name"
+        )
 
 
 def likely_markers(sensors: Iterable[Series]) -> Iterator[str]:
@@ -101,7 +113,7 @@ def several_devices(series: Series) -> str | None:
         moves = [abs(after - before) for level in levels for before, after in pairwise(level)]
         # A cycle of a few readings has its levels too, but is evenly spaced, and seldom so clean.
         spacings = sorted(median(steps[place::count]) for place in range(count))
-        is_grouped = spacings[-1] > 10 * spacings[0] >= 0
+        is_grouped = spacings[-1] > 10 * spacings[-2] >= 0  # one long pause in each round
         if is_grouped and gap > 0:
             return f"has readings in groups of {count}, each at its own level; {APART}"
         if 2 * sum(map(bool, moves)) > len(moves) and gap > 5 * median(moves) and count <= 3:

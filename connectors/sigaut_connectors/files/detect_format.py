@@ -14,12 +14,10 @@ from sigaut_connectors.files.json_lists import find_lists
 from sigaut_connectors.files.messages import COMMENTS, MessageParser, cut_at_value, matched_length, value_end
 from sigaut_connectors.formats.plain import Plain
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.formats.sniffing import is_metric_line, naming_note
-from sigaut_connectors.messages import DeadLetter, Message, Reading
+from sigaut_connectors.formats.sniffing import is_metric_line, naming_note, samples_of, trimming_note
+from sigaut_connectors.messages import Item, Message
 from sigaut_connectors.tables.settings import TableSettings
 from sigaut_connectors.text.blocks import Block, Blocks, Cut, cut_at_line, cut_at_row
-
-Item = Message | Reading | DeadLetter
 
 LINES_TO_JUDGE = 50
 FIRST_BYTES = 1 << 16
@@ -75,9 +73,11 @@ def make_plan(sample: Sample, input: InputSettings, table: TableSettings) -> Pla
     name = table.sensor_name or file_stem(sample.path)
     parser = MessageParser(sample.path, name, sample.encoding)
     if input.format != "csv" and (plan := plan_messages(sample, parser, input, table)):
-        first = [] if plan.batches or table.sensor_name else plan.first_items(sample.text)
-        if naming := naming_note([item for item in first if isinstance(item, Message)], input):
-            parser.by_labels, plan = True, replace(plan, summary=naming)
+        first = [] if plan.batches else plan.first_items(sample.text)
+        samples = list(samples_of([item for item in first if isinstance(item, Message)], input))
+        naming, trimming = None if table.sensor_name else naming_note(samples, input), trimming_note(samples)
+        parser.by_labels, parser.trim = bool(naming), bool(trimming)
+        plan = replace(plan, summary="; ".join(filter(None, (plan.summary, naming, trimming))))
         flags = [f"--{flag.replace('_', '-')}" for flag in ONLY_FOR_TABLES if getattr(table, flag) is not None]
         return replace(plan, notes=[f"it is not a table, so {flag} has no effect" for flag in flags])
     # A file of messages need not wait for the table reader to be imported.

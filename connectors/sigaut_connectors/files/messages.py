@@ -71,15 +71,15 @@ class MessageParser:
         self.origin = origin
         self.key = name.encode()
         self.encoding = encoding
-        self.by_labels = False
+        self.by_labels = self.trim = False
 
     def lines(self, text: bytes, first_line: int) -> list[Message]:
-        origin, key, by_labels = self.origin, self.key, self.by_labels
+        origin, key, by_labels, trim = self.origin, self.key, self.by_labels, self.trim
         lines = text.split(b"\n")
         if not text.isascii():
             lines = [self.as_utf8(line) for line in lines]
         return [
-            Message(line, origin, number, key, None, None, by_labels)
+            Message(line, origin, number, key, None, None, by_labels, trim)
             for number, line in enumerate(lines, first_line)
             if line and not line.isspace()
         ]
@@ -103,7 +103,7 @@ class MessageParser:
                 continue
             if shared and payload.startswith(b"{"):
                 payload = b"{" + shared + b"," + payload[1:]
-            messages.append(Message(payload, self.origin, line, self.key, by_labels=self.by_labels))
+            messages.append(Message(payload, self.origin, line, self.key, by_labels=self.by_labels, trim=self.trim))
         return messages
 
     def as_utf8(self, raw: bytes) -> bytes:

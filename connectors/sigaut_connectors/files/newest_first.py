@@ -2,11 +2,11 @@
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
 from sigaut_connectors.errors import RunError
-from sigaut_connectors.messages import Reading
+from sigaut_connectors.messages import DeadLetter, Item, Reading
 from sigaut_connectors.text.blocks import Block
 
 
@@ -43,3 +43,10 @@ def last_to_first(blocks: Iterable[Block | None]) -> Iterator[Block | None]:
             f"the input is newest first, and cannot be reversed in {tempfile.gettempdir()}: {error.strerror}; "
             "point TMPDIR at a folder with room for it"
         ) from None
+
+
+def reverse_records(items: Sequence[Item]) -> list[Item]:
+    """Last record first, with the readings of one row still in the order of their columns."""
+    if items and isinstance(items[0], Reading | DeadLetter):
+        return sorted(items, key=lambda item: -item.position)
+    return list(reversed(items))

@@ -10,13 +10,14 @@ import msgspec
 from msgspec.structs import replace
 
 from sigaut_connectors.errors import UsageError
-from sigaut_connectors.files.detect_format import Item, Plan, Sample, make_plan
+from sigaut_connectors.files.bookmark import Bookmark, load_bookmark
+from sigaut_connectors.files.detect_format import Plan, Sample, make_plan
 from sigaut_connectors.files.messages import matched_length
-from sigaut_connectors.files.newest_first import is_newest_first, last_to_first
+from sigaut_connectors.files.newest_first import is_newest_first, last_to_first, reverse_records
 from sigaut_connectors.files.repeated_hour import in_time_order
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.messages import DeadLetter, Item, Reading
 from sigaut_connectors.misread_warnings import misread_warnings
 from sigaut_connectors.tables.settings import TableSettings
 from sigaut_connectors.text.blocks import Block, Blocks, Cut, Position, cut_at_line, cut_at_row, plain_line_ends
@@ -31,24 +32,21 @@ SAMPLE_LINES = 50
 MAX_SAMPLE_BYTES = 1 << 22
 PIPE_SAMPLE_SECONDS = 0.25
 PIPE_CHECK_ITEMS = 100
-BOOKMARK_VERSION = 1
-
-
-class Bookmark(msgspec.Struct, frozen=True):
-    version: int = BOOKMARK_VERSION
-    sampled: int = 0  # the bytes that the layout was worked out from; a longer file must not be judged anew
-    position: Position = Position()
-    blocks_reversed: int = 0  # of a file that is newest first, or read whole
-    surveyed: int = 0  # the bytes that were looked through to settle doubts; 0 in format 1, which set no limit
 
 
 class FileReader:
-    """`patience` is how long a quiet pipe may hold up the caller, in seconds."""
+    """`patience` is how long a quiet pipe may hold up the caller, in seconds. For `resampled`, see Decoder."""
 
     def __init__(
-        self, path: str, input: InputSettings, table: TableSettings, resume: bytes | None = None, patience: float = 0
+        self,
+        path: str,
+        input: InputSettings,
+        table: TableSettings,
+        resume: bytes | None = None,
+        patience: float = 0,
+        resampled: bool = False,
     ) -> None:
-        self.path, self.input, self.table = path, input, table
+        self.path, self.input, self.table, self.resampled = path, input, table, resampled
         self.live = is_live(path)
         self.bookmark = Bookmark() if resume is None or self.live else load_bookmark(resume, path)
         self.unpacking = Unpacking(table.sheet, table.member)
@@ -136,7 +134,7 @@ class FileReader:
         # A live feed must not be held back to its end for the sake of a late reading or two.
         self.newest_first = not self.plan.batches and is_newest_first(readings, 5 if size else 2)
         in_order = readings[::-1] if self.newest_first else readings
-        doubts = misread_warnings(in_order, self.input)
+        doubts = misread_warnings(in_order, self.input, self.resampled)
         self.notes = [*self.unpacking.all_notes(), *self.plan.notes, *doubts]
         self.is_checked = not size
         if not self.bookmark.sampled:
@@ -190,7 +188,7 @@ class FileReader:
             yield batch
             if len(seen) >= PIPE_CHECK_ITEMS:
                 break
-        for note in misread_warnings(self.readings_of(seen), self.input):
+        for note in misread_warnings(self.readings_of(seen), self.input, self.resampled):
             if note not in self.notes:
                 log.warning("%s: %s", describe(self.path), note)
         yield from batches
@@ -252,22 +250,5 @@ class FileReader:
         )
 
 
-def reverse_records(items: Sequence[Item]) -> list[Item]:
-    """Last record first, with the readings of one row still in the order of their columns."""
-    if items and isinstance(items[0], Reading | DeadLetter):
-        return sorted(items, key=lambda item: -item.position)
-    return list(reversed(items))
-
-
 def line_count(text: bytes) -> int:
     return text.count(b"\n") or text.count(b"\r")
-
-
-def load_bookmark(stored: bytes, path: str) -> Bookmark:
-    try:
-        bookmark = msgspec.msgpack.decode(stored, type=Bookmark)
-    except (msgspec.DecodeError, TypeError):
-        raise UsageError(f"the stored position in {path} is damaged; start again with an empty --state") from None
-    if bookmark.version != BOOKMARK_VERSION:
-        raise UsageError(f"the stored position in {path} is from a newer sigaut; upgrade, or use an empty --state")
-    return bookmark

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
 
-from sigaut_connectors.files.detect_format import Item
 from sigaut_connectors.files.reader import FileReader
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.messages import DeadLetter, Item, Reading
 from sigaut_connectors.tables.settings import TableSettings
 from sigaut_connectors.text.stream import is_live
 from sigaut_connectors.timestamps import unfold
@@ -40,11 +40,11 @@ class FilePartition(StatefulSourcePartition[Item, bytes | None]):
 class FileSource(FixedPartitionedSource[Item, bytes | None]):
     """One partition, which keeps each sensor's readings in order whatever the number of workers."""
 
-    def __init__(self, path: str, input: InputSettings, table: TableSettings) -> None:
-        self.path, self.input, self.table = path, input, table
+    def __init__(self, path: str, input: InputSettings, table: TableSettings, resampled: bool = False) -> None:
+        self.open_reader = partial(FileReader, path, input, table, resampled=resampled)
         self.live = is_live(path)
         # Looking now refuses a bad file before the flow starts, and a first run need not look again.
-        self.unread: FileReader | None = None if self.live else FileReader(path, input, table)
+        self.unread: FileReader | None = None if self.live else self.open_reader()
         if self.unread:
             next(self.unread.prepare(), None)
 
@@ -54,20 +54,22 @@ class FileSource(FixedPartitionedSource[Item, bytes | None]):
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> FilePartition:
         reader, self.unread = self.unread, None
         if reader is None or resume_state is not None:
-            reader = FileReader(self.path, self.input, self.table, resume_state)
+            reader = self.open_reader(resume_state)
         return FilePartition(reader)
 
 
-def file_source(path: str, input: InputSettings, table: TableSettings) -> FileSource:
+def file_source(path: str, input: InputSettings, table: TableSettings, resampled: bool = False) -> FileSource:
     """A source for a file, or for standard input as "-". A file that cannot be read is refused here and now."""
-    return FileSource(str(path), input, table)
+    return FileSource(str(path), input, table, resampled)
 
 
-def read_file(path: str, input: InputSettings, table: TableSettings) -> Iterator[Reading | DeadLetter]:
+def read_file(
+    path: str, input: InputSettings, table: TableSettings, resampled: bool = False
+) -> Iterator[Reading | DeadLetter]:
     """The same readings, decoded, with the repeated hour of a clock change settled."""
     decoder = Decoder(input, table.missing)
     clocks: dict[str, tuple[int, int]] = {}  # each sensor's latest time and step
-    for batch in FileReader(str(path), input, table, patience=0.05).batches():
+    for batch in FileReader(str(path), input, table, patience=0.05, resampled=resampled).batches():
         for item in decoder.decode(list(batch)):
             if input.timezone and isinstance(item, Reading):
                 settle(item, clocks)

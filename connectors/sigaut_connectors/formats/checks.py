@@ -4,13 +4,11 @@ import logging
 import re
 from collections.abc import Container, Iterator, Sequence
 from itertools import islice
-from shlex import quote
 from typing import Any
 
 from msgspec.structs import replace
 
-from sigaut_connectors.formats.base import LIST_NAME, NAMED_BY, SEPARATOR, Notice
-from sigaut_connectors.formats.labels import device_of, metric_of
+from sigaut_connectors.formats.base import LIST_NAME, SEPARATOR, Notice
 from sigaut_connectors.formats.merged_series import (
     LONGEST_LABEL,
     MOST_LABELS,
@@ -20,12 +18,11 @@ from sigaut_connectors.formats.merged_series import (
     merging_paths,
     names_series,
 )
-from sigaut_connectors.formats.parts import MESSAGE_KEY, OPTIONAL
+from sigaut_connectors.formats.naming_advice import advice_for, naming_paths
+from sigaut_connectors.formats.odd_classes import odd_classes
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.usual_keys import (
     COUNTERS,
-    DEVICES,
-    SENSOR_KEYS,
     TIME_KEYS,
     VALUE_KEYS,
     is_among,
@@ -38,33 +35,15 @@ log = logging.getLogger(__name__)
 
 MOST_WARNINGS = 20
 FEWEST_READINGS, MOST_READINGS, LONGEST_RAW = 6, 3000, 1000
+PADDED = re.compile(r"^\s|\s(\.|$)")  # a field's name may follow, after a dot
 PARTICULARS = re.compile(r"'[^']*'|[\d.-]+")  # in a warning: names and numbers, which do not make it a new one
-BASE64 = re.compile(r"(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/][AQgw]==|[A-Za-z0-9+/]{2}[AEIMQUYcgkosw048]=)?")
-WORD_OR_CODE = re.compile(r"[A-Z\d/]+|[a-z\d/]+|[A-Z]?[a-z]+(?:/?[A-Z][a-z]+)*\d*")
-NUMBER_AS_TEXT = re.compile(r"0[xX][0-9a-fA-F]+|[+-]?\d+(?:\.\d+)? ?[^\W\d][\w/°²³]{0,7}")
-
-
-def odd_classes(classes: list[str]) -> str | None:
-    distinct = set(classes)
-    if len(distinct) >= 3 and all(map(NUMBER_AS_TEXT.fullmatch, distinct)):
-        return "look like numbers in hexadecimal or with a unit; if they are, send them as plain numbers"
-    if all(map(BASE64.fullmatch, distinct)):
-        odd = [text for text in distinct if not WORD_OR_CODE.fullmatch(text)]
-        if any(text.endswith("=") for text in odd) or (len(odd) >= 3 and 2 * len(odd) > len(distinct)):
-            return (
-                "look like base64, as decimals or binary payloads are sent; for decimals, have Kafka Connect send its "
-                "schema or numbers (decimal.handling.mode=double), and for a payload, point --value at a decoded field"
-            )
-    if len(distinct) == len(classes) >= 6 and (len(classes) >= 12 or all(re.search(r"\d", text) for text in distinct)):
-        return "never repeat, as ids and times do; check --value"
-    return None
 
 
 class Checks:
-    """Says each thing once, and no more than a screenful in all."""
+    """Gives each warning once, and MOST_WARNINGS in all."""
 
-    def __init__(self, settings: InputSettings, enabled: bool = True) -> None:
-        self.settings, self.enabled = settings, enabled
+    def __init__(self, settings: InputSettings, enabled: bool = True, resampled: bool = False) -> None:
+        self.settings, self.enabled, self.resampled = settings, enabled, resampled
         self.not_labels = {*TIME_KEYS, *VALUE_KEYS, *settings.value, *(settings.time or "").split("+")}
         self.said: set[object] = set()
         self.topic_start: list[Reading] = []
@@ -83,11 +62,15 @@ class Checks:
         # A slow topic should not wait for its warnings, so it is judged each time that it has doubled.
         if is_full or len(self.topic_start) >= 2 * self.judged:
             self.judged = len(self.topic_start)
-            for text in misread_warnings(self.topic_start, self.settings):
+            for text in misread_warnings(self.topic_start, self.settings, self.resampled):
                 self.warn(PARTICULARS.sub("", text), origin, text)
         if is_full:
             self.topic_start.clear()
         return not is_full
+
+    def judge_name(self, sensor: str) -> None:
+        if PADDED.search(sensor):
+            self.warn("padded", "the input", f"the name {sensor!r} has spaces around it; to take them off, give --trim")
 
     def notice(self, notice: Notice, message: Message) -> None:
         if notice not in self.said:
@@ -107,7 +90,7 @@ class Checks:
         context: dict[Any, Any],
         message: Message,
     ) -> None:
-        """Look at one sensor's recent readings. `others` holds other sensors' names, and the rest is of the latest."""
+        """Look at one sensor's recent readings. `context` and `message` are the latest's; `others` names sensors."""
         if self.enabled:
             for topic, text in (
                 *self.odd_values(sensor, seen),
@@ -116,9 +99,9 @@ class Checks:
                 self.warn(topic, message.origin, text)
 
     def odd_values(self, sensor: str, seen: Sequence[Observation]) -> Iterator[tuple[object, str]]:
-        classes = [each.value for each in seen if isinstance(each.value, str)]
-        if 2 * len(classes) > len(seen) and (fault := odd_classes(classes)):
-            yield fault, f"the values of {sensor!r}, such as {classes[0]!r}, are forecast as classes but {fault}"
+        if odd := odd_classes([each.value for each in seen]):
+            example, fault = odd
+            yield fault, f"values of {sensor!r}, such as {example!r}, are forecast as classes but {fault}"
         field = sensor.rpartition(SEPARATOR)[2]
         is_unasked = field != sensor and not any(path.endswith(field) for path in self.settings.value)
         if len(seen) >= 3 and is_unasked and (is_among(field, COUNTERS) or is_identifier(field)):
@@ -133,7 +116,7 @@ class Checks:
         context: dict[Any, Any],
         message: Message,
     ) -> Iterator[tuple[object, str]]:
-        naming = self.naming_paths(context, message)
+        naming = naming_paths(self.settings.sensor, context, message)
         if paths := merging_paths(seen, has_own_name=bool(naming)):
             what = (
                 "their list" if paths == [LIST_NAME] else ", ".join(repr(each) for each in paths if each != LIST_NAME)
@@ -151,33 +134,3 @@ class Checks:
                     (path,),
                     f"one series seems to be read as both {sensor!r} and {other!r}; to join them, give {flags}",
                 )
-
-    def naming_paths(self, context: dict[Any, Any], message: Message) -> list[str]:
-        """The paths that give the sensor its present name. There are none if that is the key's."""
-        if self.settings.sensor:
-            return self.settings.sensor.split("+")
-        if NAMED_BY in context:
-            return list(context[NAMED_BY])
-        own = [key for key in SENSOR_KEYS if key in context][:1]
-        if message.by_labels or not (own or message.key):
-            return [*(own or device_of(context)), *metric_of(context)]
-        return own
-
-
-def advice_for(
-    paths: list[str], naming: list[str], seen: Sequence[Observation], context: dict[Any, Any], message: Message
-) -> str:
-    """The flags that add these paths to the sensor's name."""
-    if paths == [LIST_NAME]:
-        lists = sorted({str(each.labels[LIST_NAME]) for each in seen if LIST_NAME in each.labels})
-        return " ".join(f"--value {quote(name)}" for name in lists) + " --value OTHER_LIST" * (len(lists) == 1)
-    added = [path + OPTIONAL * any(path not in each.labels for each in seen) for path in paths if path != LIST_NAME]
-    if not naming:
-        # A topic's key may name a device, while a file's name is needed only where nothing else would be left.
-        has_device = any(is_among(path.rpartition(SEPARATOR)[2], f"{DEVICES} instance") for path in paths)
-        needs_key = (message.ts is not None and not has_device) or all(path.endswith(OPTIONAL) for path in added)
-        naming = [MESSAGE_KEY] if needs_key and message.key else []
-        naming += [
-            path for path, label in metric_of(context).items() if not isinstance(label, dict) and path not in paths
-        ]
-    return "--sensor " + quote("+".join([*naming, *added]))

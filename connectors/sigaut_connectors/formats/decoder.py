@@ -49,10 +49,13 @@ def check_format(name: str) -> None:
 class Decoder:
     """No message changes how another is read, so the output is the same however they are batched or shared out.
 
-    `missing` holds the user's markers of a missing value. With `warn`, signs of a misreading are logged.
+    `missing` holds the user's markers of a missing value. With `warn`, signs of a misreading are logged;
+    `resampled` says that the readings will be gathered into windows, so that no warning need advise it.
     """
 
-    def __init__(self, settings: InputSettings, missing: Iterable[str] = (), warn: bool = True) -> None:
+    def __init__(
+        self, settings: InputSettings, missing: Iterable[str] = (), warn: bool = True, resampled: bool = False
+    ) -> None:
         check_format(settings.format)
         self.settings = settings
         self.chosen = FORMATS[settings.format](settings) if settings.format in FORMATS else None
@@ -63,12 +66,12 @@ class Decoder:
         self.good_names = {}  # type: dict[str, str]
         paths = (settings.sensor or "sensor") != "sensor" or (settings.time or "ts") != "ts"
         paths = paths or tuple(settings.value) not in ((), ("value",))
-        self.expects_plain = settings.format in ("auto", "json", "plain") and not paths
+        self.expects_plain = settings.format in ("auto", "json", "plain") and not (paths or settings.trim)
         self.max_bytes, self.max_depth = settings.max_bytes, settings.max_depth
         self.max_name_bytes = settings.max_name_bytes
         self.markers = Markers(missing)
         self.has_markers = bool(self.markers.own_words)
-        self.checks = Checks(settings, warn)
+        self.checks = Checks(settings, warn, resampled)
         self.is_at_start = warn
         self.watcher = Watcher(self.checks)
 
@@ -92,7 +95,7 @@ class Decoder:
     def plain_reading(self, message: Message) -> Reading | None:
         """A short cut for a faultless {"sensor", "ts", "value"}. `read` gives the same, and takes all the rest."""
         payload = message.payload
-        if payload is None or not 0 < len(payload) <= self.max_bytes or payload[0] != ord("{"):
+        if payload is None or message.trim or not 0 < len(payload) <= self.max_bytes or payload[0] != ord("{"):
             return None
         try:
             fields = parse_json(payload)
@@ -145,7 +148,9 @@ class Decoder:
         if good is None:
             if len(self.good_names) >= MOST_NAMES_KEPT:
                 self.good_names.clear()
-            good = self.good_names[name] = checked_name(name, self.max_name_bytes)
+            wanted = name.strip() if self.settings.trim else name
+            good = self.good_names[name] = checked_name(wanted, self.max_name_bytes)
+            self.checks.judge_name(good)
         return good
 
     def read(self, payload: bytes, message: Message) -> list[Reading | DeadLetter]:
@@ -198,7 +203,7 @@ class Decoder:
         value = sample.value
         if self.has_markers:
             value = self.unless_marker(unwrapped(value))
-        value = to_value(value)
+        value = to_value(value.strip() if type(value) is str and self.settings.trim else value)
         sensor = self.name(full_name(sample, message))
         time = sample.time if type(sample.time) is int or type(sample.time) is str else plain_time(sample.time)
         if isinstance(time, (str, list, dict, bytes)) and len(time) > LONGEST_TIME:

@@ -16,7 +16,7 @@ from sigaut_connectors.formats.prometheus import PrometheusJson
 from sigaut_connectors.formats.senml import Senml
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.telegraf import Telegraf
-from sigaut_connectors.formats.values import nests_deeper
+from sigaut_connectors.formats.values import nests_deeper, trimmed
 from sigaut_connectors.messages import Message
 
 # The first that fits reads the document.
@@ -56,6 +56,8 @@ class DocumentFormat(Format):
     def read_document(self, document: Any, message: Message) -> Samples:
         if nests_deeper(document, self.settings.max_depth):
             raise self.too_deep()
+        if self.settings.trim or message.trim:
+            document = trimmed(document)
         if self.chosen:
             return self.chosen.read(document, message)
         for layout in self.layouts.values():

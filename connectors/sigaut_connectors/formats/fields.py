@@ -7,7 +7,7 @@ from sigaut_connectors.formats.base import SEPARATOR, Notice
 from sigaut_connectors.formats.encoded import decimal_in, opened
 from sigaut_connectors.formats.paths import ABSENT, Path, follow
 from sigaut_connectors.formats.settings import InputSettings
-from sigaut_connectors.formats.usual_keys import is_identifier
+from sigaut_connectors.formats.usual_keys import is_surely_identifier
 from sigaut_connectors.formats.values import is_number
 from sigaut_core.base.readings import LONGEST_VECTOR
 
@@ -61,7 +61,7 @@ class Fields:
                 yield from self.leaves(value, name[: self.name_cut] + SEPARATOR, document)
             elif key in self.skipped or name in self.named:
                 continue
-            elif type(value) is not float and is_identifier(key):
+            elif type(value) is not float and is_surely_identifier(key):
                 if is_number(value):
                     yield Notice(IDENTIFIER, name)
             elif value is None or is_number(value):

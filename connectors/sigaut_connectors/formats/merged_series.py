@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from statistics import median
 from typing import Any, NamedTuple
 
 from sigaut_connectors.formats.base import LIST_NAME, SEPARATOR
@@ -19,6 +18,7 @@ from sigaut_connectors.formats.usual_keys import (
 )
 from sigaut_connectors.formats.values import is_number
 from sigaut_connectors.messages import Value
+from sigaut_connectors.text.labels import changes, has_own_levels, keeps_changing
 
 MOST_LABELS, LONGEST_LABEL, DEEPEST_LABEL = 100, 200, 4
 DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -69,35 +69,13 @@ def shares_moments(seen: Sequence[Observation], labels: list[Any]) -> bool:
     return any(a.ts == b.ts and a.value != b.value and one != other for (a, b), (one, other) in steps)
 
 
-def changes(labels: list[Any]) -> int:
-    return sum(before != after for before, after in pairwise(labels))
-
-
-def takes_turns(labels: list[Any]) -> bool:
-    return len(labels) >= 6 and 3 * changes(labels) >= len(labels)
-
-
-def has_own_levels(seen: Sequence[Observation], labels: list[Any]) -> bool:
-    """Whether values move far less from one reading of a label to its next than they do between labels."""
-    latest: dict[Any, float] = {}
-    within, between, previous = [], [], None
-    for each, label in zip(seen, labels, strict=True):
-        if isinstance(each.value, float) and each.value == each.value:
-            if label in latest:
-                within.append(abs(each.value - latest[label]))
-            if latest and label != previous:
-                between.append(abs(each.value - latest[previous]))
-            latest[label], previous = each.value, label
-    return bool(within and between) and median(between) > 3 * median(within)
-
-
 def is_value(label: Any, each: Observation) -> bool:
     return label == each.value or (is_number(label) and len(str(label)) < 30 and float(label) == each.value)
 
 
 def merging_paths(seen: Sequence[Observation], has_own_name: bool) -> list[str]:
     """The fields that seem to tell apart several series within one sensor's observations."""
-    certain, likely = [], []
+    certain, likely, values = [], [], [each.value for each in seen]
     for path in dict.fromkeys(path for each in seen for path in each.labels):
         labels = [each.labels.get(path) for each in seen]
         distinct = set(labels)
@@ -107,12 +85,12 @@ def merging_paths(seen: Sequence[Observation], has_own_name: bool) -> list[str]:
         if is_unit and len(distinct - {None}) > 1:
             certain.append(path)
         elif names_series(path):
-            if shares_moments(seen, labels) or (repeats and (takes_turns(labels) or len(distinct - {None}) > 1)):
+            if shares_moments(seen, labels) or (repeats and (keeps_changing(labels) or len(distinct - {None}) > 1)):
                 certain.append(path)
         elif repeats or (may_name_series(path) and len({each.ts for each in seen}) * 4 <= len(seen)):
             is_text = not any(label is not None and is_number(label) for label in distinct)
             is_label = is_text or may_name_series(path)
-            alternates = is_label and takes_turns(labels) and (not has_own_name or has_own_levels(seen, labels))
+            alternates = is_label and keeps_changing(labels) and (not has_own_name or has_own_levels(values, labels))
             if (parts := parts_moments(seen, labels)) or alternates:
                 likely.append((parts, may_name_series(path), is_text, len(distinct), path))
     named = [path for _, is_named, *_, path in likely if is_named]

@@ -8,8 +8,10 @@ MISSING = frozenset(
     | {"-", "--", "---", "----", "\u2013", "\u2014", "?", ".", "*", "***", "mm", "m", "nd", "n.d.", "k.a.", "n.v."}
     | {"missing", "no data", "nodata", "unavailable", "unknown", "#n/a", "#na", "#nv", "#n/d"}
 )
-# Classes in their own right, as in none/low/high or S/M/L. In a message they are missing only among numbers.
-ALSO_CLASSES = frozenset({"none", "nil", "m", "mm"})
+# In a message the other markers may be classes, as in open/shut/unknown, and are missing only if the sensor has none.
+NEVER_CLASSES = frozenset({"", "nan", "-nan", "null", "na", "n/a"})
+# These start a sensor of classes too, as in none/low/high or S/M/L.
+LIKELY_CLASSES = frozenset({"none", "nil", "m", "mm"})
 
 
 class Markers:

@@ -49,7 +49,9 @@ class PrometheusText(Format):
             if found := LINE.fullmatch(line):
                 if self.series.wants(name := found["name"].decode()):
                     labels = {key.decode(): label_value(text) for key, text in LABEL.findall(found["labels"] or b"")}
-                    yield from self.series.read(name, labels, found["time"], {None: found["value"].decode()}, line)
+                    written = line[: found.start("value")].rstrip().decode(errors="surrogateescape")
+                    value = found["value"].decode()
+                    yield from self.series.read(name, labels, found["time"], {None: value}, line, written)
             elif line and not line.startswith(b"#"):
                 yield Refusal("malformed", 'the line is not a Prometheus sample, such as: flow{site="a"} 1.5', line)
 

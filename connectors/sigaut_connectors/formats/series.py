@@ -21,11 +21,17 @@ class SeriesReader:
         return not self.wanted or metric in self.wanted
 
     def read(
-        self, metric: str, labels: dict[str, Any], time: Any, fields: dict[str | None, Any], raw: bytes | None = None
+        self,
+        metric: str,
+        labels: dict[str, Any],
+        time: Any,
+        fields: dict[str | None, Any],
+        raw: bytes | None = None,
+        written: str = "",
     ) -> Samples:
-        """A metric with one value has it under None."""
+        """A metric with one value has it under None. `written` is the series' name, where the format spells one."""
         try:
-            sensor = self.name(metric, labels)
+            sensor = written if written and not self.naming else self.name(metric, labels)
         except Refusal as refusal:
             return [Refusal(refusal.reason, refusal.detail, raw)]
         context = labels if self.naming else None

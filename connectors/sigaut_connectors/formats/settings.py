@@ -18,6 +18,7 @@ class InputSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
     value: tuple[str, ...] = ()
     timezone: str | None = None
     time_unit: str = "auto"
+    trim: bool = False  # take the spaces from around a message's names and classes, as is always done in a table
     max_bytes: int = 1_048_576
     max_depth: int = 32
     max_name_bytes: int = 512

@@ -24,6 +24,8 @@ COUNTERS = "seq seqno sequence sequencenumber fcnt fport offset partition lsn ve
 
 WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")
 IDENTIFIER_ENDINGS = frozenset({"id", "ids", "uuid", "guid", "eui", "imei", "imsi", "iccid", "mac", "serial"})
+ID_OWNERS = "device dev sensor gateway gw node station meter tag asset machine client site tenant user logger"
+ID_OWNERS += " message msg event packet record row trace span correlation request"
 RUN_TOGETHER = frozenset(name for name in f"{DEVICES} tagid".split() if name.endswith(("id", "eui", "number")))
 MOST_KEYS_KEPT, LARGEST_KEPT = 2048, 100
 
@@ -54,3 +56,10 @@ def is_identifier(key: object) -> bool:
     """True of id, gatewayId and dev_eui, and not of humid or grid."""
     words = WORDS.findall(str(key))
     return bool(words and words[-1].lower() in IDENTIFIER_ENDINGS) or simplified(key) in RUN_TOGETHER
+
+
+@lru_cache(MOST_KEYS_KEPT)
+def is_surely_identifier(key: object) -> bool:
+    """It identifies a device or a message. Not so recipe_id or stateId, which change with what is measured."""
+    words = [word.lower() for word in WORDS.findall(str(key))]
+    return is_identifier(key) and (len(words) < 2 or words[-1] != "id" or words[-2] in ID_OWNERS.split())

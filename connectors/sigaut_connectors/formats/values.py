@@ -12,7 +12,7 @@ import msgspec
 
 from sigaut_connectors.formats.base import Refusal, shown
 from sigaut_connectors.formats.encoded import unwrapped
-from sigaut_connectors.formats.missing import ALSO_CLASSES, MISSING
+from sigaut_connectors.formats.missing import MISSING, NEVER_CLASSES
 from sigaut_connectors.messages import Value
 from sigaut_core.base.readings import LONGEST_CLASS, LONGEST_VECTOR
 
@@ -38,6 +38,15 @@ def nests_deeper(node: Any, depth: int) -> bool:
             if nests_deeper(child, depth - 1):
                 return True
     return False
+
+
+def trimmed(node: Any) -> Any:
+    """A document with no spaces around any of its text."""
+    if isinstance(node, dict):
+        return {trimmed(key): trimmed(child) for key, child in node.items()}
+    if isinstance(node, list):
+        return [trimmed(child) for child in node]
+    return node.strip() if isinstance(node, str) else node
 
 
 def is_number(value: Any) -> bool:
@@ -79,10 +88,10 @@ def to_value(value: Any) -> Value:
     if isinstance(value, str) and not is_number(value):
         word = value.strip().lower()
         # "21,5" as a class of its own would be a silent misread.
-        if (word not in MISSING or word in ALSO_CLASSES) and not ALMOST_NUMBER.fullmatch(word):
+        if word not in NEVER_CLASSES and not ALMOST_NUMBER.fullmatch(word):
             if fault := text_fault(value, LONGEST_CLASS):
                 raise Refusal("bad_value", f"the value {shown(value)} {fault}")
-            return normalize("NFC", value.strip())
+            return normalize("NFC", value)
     return to_number(value)
 
 
@@ -100,14 +109,13 @@ def text_fault(text: str, max_bytes: int) -> str | None:
 
 def name_text(name: Any) -> str:
     if isinstance(name, str):
-        return name.strip() or name  # a blank one is kept to be refused
+        return name
     if isinstance(name, (int, UUID)) and not isinstance(name, bool):
         return str(name)
     raise Refusal("bad_sensor", f"the sensor {shown(name)} is neither text nor a whole number; check --sensor")
 
 
 def checked_name(name: str, max_bytes: int) -> str:
-    name = name.strip() or name
     if fault := text_fault(name, max_bytes):
         raise Refusal("bad_sensor", f"the sensor's name {shown(name)} {fault}")
     return normalize("NFC", name)  # an accent may be sent as part of its letter, or after it

@@ -104,10 +104,10 @@ def find_style(cells: Sequence[str], markers: Markers, mark: str | None) -> Styl
     cells = cells[:: len(cells) // CELLS_TO_JUDGE + 1]
     kind = usual_kind(cell for cell in cells if cell.lower() not in NOT_FINITE)
     in_hex = [cell for cell in cells if cell[1:2] in ("x", "X") and HEX.fullmatch(cell)]
-    # A few that keep coming back are codes, as of faults.
-    if 2 * len(in_hex) > len(cells) and len(set(in_hex)) > min(MOST_CODES, len(in_hex) / 3):
+    # Those that keep coming back may be codes, as of faults, and stay classes.
+    if 2 * len(in_hex) > len(cells) and len(set(in_hex)) > 0.8 * len(in_hex):
         return Style(kind=Kind.NUMBER, mark=mark)
-    if is_bare_hex(cells):
+    if not in_hex and is_bare_hex(cells):
         return Style(kind=Kind.NUMBER, mark=mark, is_hex=True)
     if kind is Kind.NUMBER:
         units = Counter(split_unit(cell)[1] for cell in cells if DIGIT.search(cell))

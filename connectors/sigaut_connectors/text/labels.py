@@ -3,12 +3,20 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
+from statistics import median
+
+
+def changes(labels: Sequence[Hashable]) -> int:
+    return sum(before != after for before, after in pairwise(labels))
+
+
+def keeps_changing(labels: Sequence[Hashable]) -> bool:
+    return len(labels) >= 6 and 3 * changes(labels) >= len(labels)
 
 
 def alternates(labels: Sequence[Hashable]) -> bool:
     """Whether a few labels keep giving way to each other, as those of interleaved sensors do."""
-    changes = sum(before != after for before, after in pairwise(labels))
-    return 2 <= len(set(labels)) <= len(labels) / 3 and 3 * changes >= len(labels)
+    return len(set(labels)) <= len(labels) / 3 and keeps_changing(labels)
 
 
 def takes_turns(labels: Sequence[Hashable]) -> bool:
@@ -18,6 +26,20 @@ def takes_turns(labels: Sequence[Hashable]) -> bool:
         successors[before][after] += before != after
     in_turn = sum(max(counts.values()) for counts in successors.values())
     return alternates(labels) and in_turn >= 0.9 * (len(labels) - 1)
+
+
+def has_own_levels(values: Sequence[object], labels: Sequence[Hashable]) -> bool:
+    """Whether numbers move far less from one reading of a label to its next than they do between labels."""
+    latest: dict[Hashable, float] = {}
+    within, between, previous = [], [], None
+    for value, label in zip(values, labels, strict=True):
+        if isinstance(value, float) and value == value:
+            if label in latest:
+                within.append(abs(value - latest[label]))
+            if latest and label != previous:
+                between.append(abs(value - latest[previous]))
+            latest[label], previous = value, label
+    return bool(within and between) and median(between) > 3 * median(within)
 
 
 def overlaps(times: Iterable[int], sensors: Iterable[Hashable]) -> list[bool]:

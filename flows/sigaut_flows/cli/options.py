@@ -37,6 +37,7 @@ READING = (
     Flag("timezone", "ZONE", "The zone of the calendar and of times that name none, such as Europe/Paris."),
     Flag("time_unit", "UNIT", "The unit of numeric times: s, ms, us, ns, min, h, d, excel, ticks or filetime."),
     Flag("missing", "MARKER", "What stands for a missing value, such as -999. Repeatable.", repeats=True),
+    Flag("trim", "", "Take the spaces from around the names and classes in messages."),
     Flag("date_order", "dmy|mdy|ymd", "The order of day, month and year in a table."),
     Flag("decimal", ".|,", "A table's decimal mark."),
     Flag("separator", "MARK", "What separates a table's columns: one character, tab or space."),

@@ -4,7 +4,8 @@ from typing import Any
 
 import cython
 
-from sigaut_connectors.formats.missing import ALSO_CLASSES
+from sigaut_connectors.formats.missing import LIKELY_CLASSES
+from sigaut_connectors.formats.missing import MISSING as MARKERS
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_core.base.readings import CLASS, MISSING, NUMBER, is_preamble, kind_name, plain_reading
 from sigaut_flows.sensors.dead_letters import refuse, wrong_kind
@@ -42,10 +43,12 @@ class KindGuard:
             return refuse(reading, "bad_value", str(error))
         if kind == MISSING:
             return None
+        if kind == CLASS and self.kind != CLASS:
+            word = str(reading.value).strip().lower()
+            if word in MARKERS and (self.kind != MISSING or word not in LIKELY_CLASSES):  # "unknown" among numbers
+                reading.value = float("nan")
+                return None
         switches = kind != self.kind and self.kind != MISSING
-        if switches and kind == CLASS and str(reading.value).lower() in ALSO_CLASSES:  # "None" among numbers
-            reading.value = float("nan")
-            return None
         if switches and not self.should_switch(kind):
             return wrong_kind(reading, kind_name(kind), kind_name(self.kind))
         self.kind, self.readings, self.wrong_run = kind, 1 if switches else self.readings + 1, 0

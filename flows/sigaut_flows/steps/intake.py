@@ -38,7 +38,8 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         job = settings.job
         self.settings, self.worker, self.backpressure = settings, worker, backpressure
         self.partitioned = endpoint(job.source).partitioned
-        self.decoder, self.idle_sleep = Decoder(settings.input, settings.table.missing), IdleSleep(worker)
+        self.decoder = Decoder(settings.input, settings.table.missing, resampled=settings.sensor.resamples)
+        self.idle_sleep = IdleSleep(worker)
         # On its way to a file, Kafka is read by the process that writes, so that a slow file holds the reading back.
         reads = worker.index == 0 or (self.partitioned and endpoint(job.output).partitioned)
         self.source = worker.source = endpoint(job.source).open_source(settings, worker) if reads else None

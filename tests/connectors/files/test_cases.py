@@ -50,7 +50,7 @@ def test_read_rightly_and_with_no_doubt(caplog, name, options, sensors, count, f
     assert {len(item) for item in found} == {3}
     assert (len({item[0] for item in found}), len(found), found[0]) == (sensors, count, first)
     assert last in (None, found[-1][1:])
-    assert not warnings(caplog)
+    assert len(warnings(caplog)) == (name == "historian-tagid.csv")  # that its quality code is left out
 
 
 def test_kilowatts_among_watts():

@@ -141,7 +141,7 @@ def test_a_topics_first_readings_are_judged_as_a_files_are_however_slowly_they_c
 
 
 def test_warnings_are_few_and_can_be_turned_off(caplog):
-    messages = [Message(json.dumps({"x": 1, f"n{step}_id": 1}).encode(), "t/0", 0, b"k", 5) for step in range(99)]
+    messages = [Message(json.dumps({"x": 1, f"n{step}_imei": 1}).encode(), "t/0", 0, b"k", 5) for step in range(99)]
     Decoder(InputSettings(value=("*",)), warn=False).decode(messages)
     assert not warnings(caplog)
     Decoder(InputSettings(value=("*",))).decode(messages)

@@ -67,8 +67,9 @@ def test_json_after_a_line_end_is_not_taken_for_protobuf():
 
 def test_prometheus_text():
     text = b'# HELP up Whether.\nup 1\nfs{path="C:\\\\ a=b",dev="\\"x\\"",} NaN %d000\nfs{} 2 # {id="1"} 3\nup{' % EPOCH
-    assert found(text) == [("up", SENT, 1), ('fs,dev="x",path=C:\\ a=b', NS, None), ("fs", SENT, 2), "malformed"]
-    assert found(b'up{job="a b=c"} 1') == [("up,job=a b=c", SENT, 1)]
+    by_labels = [("up", SENT, 1), ('fs,dev="x",path=C:\\ a=b', NS, None), ("fs", SENT, 2), "malformed"]
+    assert found(text, sensor="labels") == by_labels
+    assert found(b'up{job="a b=c"} 1') == [('up{job="a b=c"}', SENT, 1)]
     assert found(b"up 1") == ["malformed"]
     assert found(b"up 1", format="prometheus") == [("up", SENT, 1)]
 

@@ -7,7 +7,7 @@ from base64 import b64encode
 import msgpack
 import pytest
 
-from tests.support.decoding import EPOCH, ISO, NS, SENT, decode, found, warnings
+from tests.support.decoding import EPOCH, ISO, NS, SENT, decode, decode_all, found, warnings
 from tests.support.reading_files import items
 
 LATER = NS + 60 * 10**9
@@ -71,14 +71,32 @@ def test_a_file_is_named_by_its_labels_only_if_they_tell_series_apart(tmp_path, 
     assert {item.sensor for item in items(tmp_path, "\n".join(lines), "log.jsonl", **options)} == names
 
 
-def test_spaces_around_names_and_classes_do_not_count():
-    assert sensors({"sensor": " a ", "value": "open "}) == sensors({"value": "open"}, key=b"a\n") == {"a": "open"}
-    assert sensors({"site": "a ", "id": " 7", "value": 1}, sensor="site+id") == {"a.7": 1}
+def test_spaces_around_names_and_classes_go_with_trim():
+    assert sensors({"sensor": " a ", "value": "open "}, trim=True) == {"a": "open"}
+    assert sensors(b"open ", key=b"a\n", format="bare", trim=True) == {"a": "open"}
+    assert sensors({"site ": "a ", "id": " 7", "value": 1}, sensor="site+id", trim=True) == {"a.7": 1}
 
 
-@pytest.mark.parametrize(("sent", "value"), [("Unknown", None), ("--", None), ("#N/A", None), ("none", "none")])
-def test_the_markers_of_tables(sent, value):
-    assert sensors({"value": sent}) == {"key": value}
+@pytest.mark.parametrize(
+    ("sensor", "value", "flag"),
+    [("a ", "open", "--trim"), ("a", "open ", "--trim"), ("a", "unknown", "--missing=unknown")],
+)
+def test_names_and_classes_stand_as_they_were_sent_with_a_warning(caplog, sensor, value, flag):
+    readings = decode_all([{"sensor": sensor, "value": each} for each in ("shut", value) * 2])
+    assert (readings[1].sensor, readings[1].value) == (sensor, value)
+    assert [warning.rpartition(" ")[2] for warning in warnings(caplog)] == [flag]
+
+
+@pytest.mark.parametrize(("restart", "names"), [(6, {"log"}), (0, {"a", "b"})])
+def test_labels_name_a_files_series_only_if_those_run_over_the_same_times(tmp_path, caplog, restart, names):
+    rows = [{"host": "a", "ts": EPOCH + 60 * step, "value": 1} for step in range(6)]
+    rows += [{"host": "b", "ts": EPOCH + 60 * (restart + step) + 7, "value": 1} for step in range(6)]
+    assert {item.sensor for item in items(tmp_path, "\n".join(map(json.dumps, rows)), "log.jsonl")} == names
+    assert ("give --sensor host" in caplog.text) == (names == {"log"})
+
+
+def test_an_id_that_may_be_a_state_is_forecast():
+    assert sensors({"recipe_id": 3, "gatewayId": 7, "id": 9}, **ALL) == {"key.recipe_id": 3}
 
 
 def test_the_users_markers():

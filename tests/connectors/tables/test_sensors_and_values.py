@@ -5,8 +5,9 @@ import random
 import pytest
 
 from sigaut_connectors.files import reader
+from sigaut_connectors.files.source import read_file
 from sigaut_connectors.text import blocks
-from tests.support.reading_files import drain, flat, items, partition, read, warnings, write
+from tests.support.reading_files import drain, flat, items, partition, read, settings, warnings, write
 
 START = 1_773_475_200
 
@@ -91,10 +92,54 @@ def test_numbers_under_any_name_that_come_in_rounds_with_their_own_levels(tmp_pa
     assert rounds(level=0) == ["temp", "x"]
 
 
-def test_identifiers_are_not_forecast_and_the_rest_keep_their_names(tmp_path):
+def test_identifiers_are_not_forecast_and_the_rest_keep_their_names(tmp_path, caplog):
     rows = "".join(f"{START + row},{row // 10},192,{row}.5\n" for row in range(30))
-    assert sensors(tmp_path, "ts,batch_id,StatusCode,temp\n" + rows) == ["temp"]
+    assert sensors(tmp_path, "ts,event_id,OPCQuality,temp\n" + rows) == ["temp"]
+    assert "'event_id' is taken for an id" in caplog.text and "'OPCQuality' is taken" in caplog.text
     assert sensors(tmp_path, "ts,grid,humid,temp\n" + rows) == ["grid", "humid", "temp"]
+
+
+def test_codes_that_may_be_states_are_forecast_with_a_warning(tmp_path, caplog):
+    rows = "".join(f"{START + row},{row // 10},0,{row}.5\n" for row in range(30))
+    assert sensors(tmp_path, "ts,recipe_id,ErrorCode,temp\n" + rows) == ["ErrorCode", "recipe_id", "temp"]
+    assert sum("seems to hold codes" in warning for warning in warnings(caplog)) == 2
+
+
+def test_a_replaced_meter_stays_one_sensor(tmp_path, caplog):
+    rows = "".join(f"{START + row},{71 + row // 15},{row}.5\n" for row in range(30))
+    assert sensors(tmp_path, "ts,MeterNo,value\n" + rows) == ["log"]
+    assert "give --sensor 'MeterNo'" in caplog.text
+
+
+@pytest.mark.parametrize(("label", "names"), [("metadata_id", ["17", "18"]), ("depth", ["0.5", "2.5"])])
+def test_numbers_that_part_the_rows_of_one_time(tmp_path, label, names):
+    rows = "".join(f"{900 + row},{names[row % 2]},{START + row // 2},{row}.25\n" for row in range(30))
+    number = "id" if label == "metadata_id" else "row"
+    assert sensors(tmp_path, f"{number},{label},ts,mean\n" + rows) == names
+
+
+def test_names_that_only_number_the_rows_get_a_warning(tmp_path, caplog):
+    items(tmp_path, "ts,sensor,value\n" + "".join(f"{START + 3600 * row},r{row},1.5\n" for row in range(9)))
+    assert "has one reading" in caplog.text
+
+
+def test_many_hexadecimal_codes_that_come_back_stay_classes(tmp_path, caplog):
+    rows = "".join(f"{START + row},0x{row % 20:02X}\n" for row in range(40))
+    assert read(tmp_path, "ts,value\n" + rows)[10][2] == "0x0A"
+    assert "forecast as classes" in caplog.text
+
+
+@pytest.mark.parametrize("resampled", [False, True])
+def test_repeated_values_get_a_warning_unless_they_are_resampled(tmp_path, caplog, resampled):
+    path = write(tmp_path, "ts,value\n" + "".join(f"{START + row},{row // 12}.5\n" for row in range(120)))
+    list(read_file(path, *settings(), resampled=resampled))
+    assert ("--every 12s" in caplog.text) is not resampled
+
+
+def test_one_device_that_sends_each_reading_twice_is_not_several(tmp_path, caplog):
+    rows = "".join(f"{START + row // 2 * 50 + row % 2},{row // 2 % 4}.5\n" for row in range(60))
+    items(tmp_path, "ts,value\n" + rows)
+    assert not warnings(caplog)
 
 
 @pytest.mark.parametrize("switches", [1, 9])

@@ -211,8 +211,13 @@ HALF_HOURS = [f"{step // 2}:{step % 2 * 30:02}" for step in range(48)]
 def test_a_day_to_each_row(tmp_path, caplog, names, start, minutes):
     first = datetime(2026, 3, 14) + timedelta(minutes=start)
     expected = [f"{first + timedelta(minutes=minutes * step):%F %R}" for step in range(3 * len(names))]
+    has_word = names[0][0].isalpha() or names[0].endswith("Uhr")
+    if has_word:
+        assert [sensor for sensor, _, _ in read(tmp_path, day_rows(names))[: len(names)]] == names
+        assert "give --time 'Date+header'" in caplog.text
+        caplog.clear()
     for days in ((14, 15, 16), (16, 15, 14)):
-        found = read(tmp_path, day_rows(names, days))
+        found = read(tmp_path, day_rows(names, days), time="Date+header" if has_word else None)
         assert [(sensor, time) for sensor, time, _ in found] == [("log", time) for time in expected]
         assert found[len(names)][2] == 15.001
     assert not warnings(caplog)
@@ -229,9 +234,14 @@ def test_days_of_several_meters_with_a_total(tmp_path):
 @pytest.mark.parametrize("order", [sorted, reversed])
 def test_times_of_day_in_any_order(tmp_path, names, order):
     mixed = list(order(names))
-    found = read(tmp_path, day_rows(mixed))[: len(names)]
-    assert [time for _, time, _ in found] == [time for _, time, _ in read(tmp_path, day_rows(names))[: len(names)]]
+    found, usual = (read(tmp_path, day_rows(each), time="Date+header")[: len(names)] for each in (mixed, names))
+    assert [time for _, time, _ in found] == [time for _, time, _ in usual]
     assert [mixed[round(1000 * (value - 14)) - 1] for _, _, value in found] == names
+
+
+def test_a_dotted_time_of_day_under_any_name(tmp_path):
+    rows = "".join(f"14.03.2026;{hour}.00;{hour}.37\n" for hour in range(19, 24))
+    assert read(tmp_path, "Päivä;Klo;Kulutus\n" + rows)[-1] == ("log", A, 23.37)
 
 
 def test_a_single_day_in_a_row(tmp_path):
@@ -247,7 +257,7 @@ def test_the_day_that_lacks_an_hour(tmp_path):
 
 def test_a_column_to_spare_for_the_day_of_25_hours(tmp_path):
     content = day_rows([f"H{hour}" for hour in range(1, 26)], [24, 25]).replace("/03/", "/10/").replace("24.025", "")
-    found = items(tmp_path, content, timezone="Europe/Madrid")
+    found = items(tmp_path, content, time="Date+header", timezone="Europe/Madrid")
     assert [item.ts - found[0].ts for item in found] == [hour * 3600 * 10**9 for hour in range(49)]
 
 

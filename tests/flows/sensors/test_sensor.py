@@ -129,11 +129,19 @@ def test_bad_messages_leave_all_other_output_unchanged():
     assert reasons == {"malformed": 1, "too_deep": 1, "late": 1, "future": 1, "wrong_kind": 51}
 
 
-@pytest.mark.parametrize(("first", "refused"), [(["starting"], 0), ([(1.0, 2.0)], 7), (["unavailable"] * 20, 20)])
+@pytest.mark.parametrize(
+    ("first", "refused"), [(["starting"], 0), ([(1.0, 2.0)], 7), (["offline"] * 20, 20), (["unavailable"] * 20, 0)]
+)
 def test_a_wrong_kind_at_the_start_does_not_silence_the_sensor(first, refused):
     records, letters = run(minutely([*first, *wave(150)]), SensorSettings(clock=ClockSettings(reorder=300)))
     assert [letter.reason for letter in letters] == ["wrong_kind"] * refused
     assert len(only("forecast", records)) == len(first) + 150 - refused and "quantiles" in records[-1]
+
+
+@pytest.mark.parametrize(("first", "second"), [("open", "unknown"), (1.5, None)])
+def test_a_marker_is_missing_unless_the_sensor_has_classes(first, second):
+    records, letters = run(minutely([first, "unknown"]))
+    assert [record["value"] for record in only("forecast", records)] == [first, second] and not letters
 
 
 def test_the_tally_agrees_with_the_records():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.formats.usual_keys import is_surely_identifier
 from sigaut_connectors.tables import usual_names as usual
 from sigaut_connectors.tables.cell_kinds import Kind, kind_of
 from sigaut_connectors.tables.detect.header import Table
@@ -12,14 +13,14 @@ from sigaut_connectors.tables.detect.interleaving import Excerpt, polled_column
 from sigaut_connectors.tables.detect.time_format import is_epoch
 from sigaut_connectors.tables.numbers import is_number
 from sigaut_connectors.tables.times import TimeColumns
+from sigaut_connectors.text.labels import alternates, takes_turns
 
 MAX_KEY_COLUMNS = 3
 OTHER_TIME = re.compile(r"(?i)(^|[ _])(ts|at|start|end|created|updated|received)$")
 NOTES = re.compile(r"(note|comment|remark)s?|bemerkung(en)?")
 WORDED_PERIOD = re.compile(r":\d\d.*\s[a-z]{2,7}\s.*:\d\d")
-CODES = re.compile(
-    r".*(integrity|(quality|status|error|result)code)|(opc|data)quality|imei|iccid|(dev)?eui|sn|firmware|validity|utcoffset"
-)
+ABOUT_THE_ROW = re.compile(r".*(integrity|qualitycode)|(opc|data)quality|imei|iccid|(dev)?eui|sn|utcoffset")
+STATUS = re.compile(r".*(status|error|result)code|firmware|validity")
 QUALITY = re.compile(r"(.*[ _.])?(cd|qc|flags?|quality|qual|attributes)|qn(_\d)?", re.IGNORECASE)
 
 
@@ -69,14 +70,19 @@ def find_sensor(excerpt: Excerpt, free: list[int], time: Sequence[int], is_named
         return len(table.rows) - len({tuple(row.cells[column] for column in (*time, *columns)) for row in table.rows})
 
     def is_code(column: int) -> bool:
-        """Whole numbers that keep coming round, once for each time."""
-        few = len(set(table.cells(column))) <= len(table.rows) / 3
-        return few and is_label(table, column, surely=False) and repeats([*key, column]) < len(table.rows) / 50
+        """Numbers that come once for each time: whole ones in any order, or others, such as depths, in turn."""
+        cells = table.cells(column)
+        is_name = is_label(table, column, surely=False) or (len(free) > 1 and takes_turns(cells))
+        return len(set(cells)) <= len(cells) / 3 and is_name and repeats([*key, column]) < len(cells) / 50
+
+    def rank(column: int) -> tuple[int, bool]:
+        """A row's own id parts all rows too, so it comes after a label that parts them as well."""
+        return repeats([*key, column]), len(set(table.cells(column))) == len(table.rows)
 
     if repeats(key) > len(table.rows) / 3:
         coded += [column for column in table.of_kind(Kind.NUMBER) if column in free and is_code(column)]
     while len(key) < MAX_KEY_COLUMNS and repeats(key) > len(table.rows) / 10:
-        best = min((*words, *coded), key=lambda column: repeats([*key, column]), default=None)
+        best = min((*words, *coded), key=rank, default=None)
         if best is None or repeats([*key, best]) > 0.7 * repeats(key):
             break
         key.append(best)
@@ -85,7 +91,8 @@ def find_sensor(excerpt: Excerpt, free: list[int], time: Sequence[int], is_named
         sources = [column for column in ids if usual.SOURCE_ID.fullmatch(usual.plain(table.names[column]))]
         places = [column for column in free if usual.plain(table.names[column]) in usual.PLACE.split()]
         key += polled_column(table, key, [*words, *sources, *(each for each in places if is_label(table, each, False))])
-        key += [column for column in sources if not key and excerpt.varies(column)][:1]
+        # An id that changes once may be a meter that was replaced.
+        key += [column for column in sources if not key and alternates(table.cells(column))][:1]
     place = usual.best_named(table.names, filter(excerpt.varies, words if not key else ()), usual.PLACE)
     key += [] if place is None else [place]
     # In a file that is sorted by sensor, what tells them apart may first change long after the start.
@@ -136,21 +143,43 @@ def find_values(table: Table, free: list[int]) -> list[int]:
 def without_notes(table: Table, time: TimeColumns, free: list[int]) -> list[int]:
     """An empty column of notes will never hold values.
 
-    Leaving it out renames the sensor beside it after the file. Names must not change between releases, so this
-    holds only for periods that are joined by a word, which sigaut 0.1 did not read.
+    While it counts, the one column of values beside it names the sensor; without it, the file does. Stored states go
+    by those names, so it is left out only where sigaut 0.1 refused the table: with a period such as 10:00 to 11:00.
     """
     if not WORDED_PERIOD.search(table.rows[0].cells[time.columns[0]]):
         return free
     return [each for each in free if table.filled(each) or not NOTES.fullmatch(usual.plain(table.names[each]))]
 
 
-def without_codes(table: Table, values: list[int]) -> list[int]:
-    """Identifiers, status codes and second times are numbers, but measure nothing."""
-    names = {column: table.names[column] for column in values if is_whole(table, column)}
-    codes = [each for each, name in names.items() if usual.is_identifier(name) or CODES.fullmatch(usual.plain(name))]
-    codes += [each for each in values if OTHER_TIME.search(table.names[each]) and is_epoch(table, each)]
-    kept = [column for column in values if column not in codes]
-    return kept if any(table.kinds[column] is not Kind.EMPTY for column in kept) else values
+def without_codes(table: Table, values: list[int]) -> tuple[list[int], list[str]]:
+    """The columns that measure something, and warnings about the others and about those in doubt."""
+    dropped = [column for column in values if measures_nothing(table, column)]
+    if all(table.kinds[column] is Kind.EMPTY for column in values if column not in dropped):
+        dropped = []
+    kept = [column for column in values if column not in dropped]
+    doubts = [
+        f"the column {table.label(column)!r} is taken for an id, a quality code or a time, and is not forecast; "
+        "to forecast it, name it and the others with --value"
+        for column in dropped
+    ]
+    doubts += [
+        f"the column {table.label(column)!r} is forecast, but seems to hold codes; choose the columns with --value"
+        for column in kept
+        if len(kept) > 1
+        and table.kinds[column] is Kind.NUMBER
+        and is_whole(table, column)
+        and (usual.is_identifier(table.names[column]) or STATUS.fullmatch(usual.plain(table.names[column])))
+    ]
+    return kept, doubts
+
+
+def measures_nothing(table: Table, column: int) -> bool:
+    """An id whose values change and come back, such as a recipe's, may be a state that is worth forecasting."""
+    name, cells = table.names[column], table.filled(column)
+    if OTHER_TIME.search(name) and is_epoch(table, column):
+        return True
+    is_id = usual.is_identifier(name) and (len(set(cells)) == len(cells) or is_surely_identifier(name))
+    return is_whole(table, column) and bool(cells) and (is_id or bool(ABOUT_THE_ROW.fullmatch(usual.plain(name))))
 
 
 def is_bookkeeping(table: Table, column: int) -> bool:

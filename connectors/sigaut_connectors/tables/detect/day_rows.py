@@ -10,13 +10,13 @@ from sigaut_connectors.tables.cell_kinds import Kind
 from sigaut_connectors.tables.dates import split_stamp
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.times import DAY_SECONDS, PERIODS_A_DAY, TimeColumns
-from sigaut_connectors.tables.usual_names import CLOCK, PERIOD, plain
+from sigaut_connectors.tables.usual_names import plain
 
 FEWEST_TIMES = 4
 IN_HEADER = "+header"  # after the date's column in --time
 PERIOD_END = re.compile(r"(?<=\d:\d\d) ?(?:[- \u2013]|to|bis) ?\d\d?:\d\d(?::\d\d)?")
 NUMBERED = re.compile(r"(\D*)(\d\d?\.\d\d|\d{1,4})(?: ?- ?\d{1,2})?(\D*)")
-TIME_WORDS = frozenset({*CLOCK.split(), *PERIOD.split(), "h", "uhr"})
+WORD = re.compile(r"(?i)(?<![a-z])(?![ap]m$)[a-z]")
 
 
 class Slot(NamedTuple):
@@ -54,19 +54,19 @@ def past_midnight(times: dict[int, int]) -> dict[int, int]:
 
 
 def numbered_slots(table: Table, columns: list[int]) -> tuple[dict[int, Slot], bool]:
-    """The columns numbered through a day, as H1 to H24 or 0000 to 2330; and whether that shows them to be times."""
+    """The columns numbered through a day, as H1 to H24 or 0000 to 2330; and whether they count as a clock does."""
     series: defaultdict[str, dict[int, int]] = defaultdict(dict)
     for column in columns:
         if found := NUMBERED.fullmatch(table.names[column]):
             series[plain(found[1] + found[3])][column] = int(found[2].replace(".", ""))
-    for word, numbers in series.items():
+    for numbers in series.values():
         # There may be columns to spare for the day that has 25 hours.
         periods = next((each for each in PERIODS_A_DAY if len(numbers) in (each, each * 25 // 24)), 1)
         step, written = DAY_SECONDS // periods, list(numbers.values())
         as_clock = [number // 100 * 3600 + number % 100 * 60 for number in written]
         first = min(written)
         if periods > 1 and first <= 1 and sorted(written) == list(range(first, first + len(written))):
-            return {column: Slot("", (each - first) * step) for column, each in numbers.items()}, word in TIME_WORDS
+            return {column: Slot("", (each - first) * step) for column, each in numbers.items()}, False
         if periods > 1 and as_clock[0] <= step and {(b - a) % DAY_SECONDS for a, b in pairwise(as_clock)} == {step}:
             return {column: Slot("", as_clock[0] + place * step) for place, column in enumerate(numbers)}, True
     return {}, False
@@ -90,9 +90,11 @@ def find_slots(table: Table, time: TimeColumns, free: list[int], is_told: bool) 
     """The time of day of each column, if the table has a day to each row; and any doubt about that."""
     columns = [column for column in free if table.kinds[column] in (Kind.NUMBER, Kind.EMPTY)]
     if len(columns) > 3 and has_only_days(table, time):
-        if slots := clock_slots(table, columns):
-            return slots, []
-        slots, is_sure = numbered_slots(table, columns)
+        slots, is_clock = clock_slots(table, columns), True
+        if not slots:
+            slots, is_clock = numbered_slots(table, columns)
+        # Columns with a word in their names, such as HE01, are as well a daily sensor each, and are read so until told.
+        is_sure = is_clock and not any(WORD.search(table.names[column]) for column in slots)
         if slots and (is_sure or is_told):
             return slots, []
         if slots:

@@ -22,7 +22,8 @@ from sigaut_connectors.tables.detect.day_rows import IN_HEADER, Slot, find_slots
 from sigaut_connectors.tables.detect.explain import is_utf8, summary, time_notes, value_notes
 from sigaut_connectors.tables.detect.header import Table, find_table
 from sigaut_connectors.tables.detect.interleaving import Excerpt, merged_rows, polled_code, runs_of
-from sigaut_connectors.tables.detect.time_columns import check_one_clock, check_times, find_time
+from sigaut_connectors.tables.detect.time_checks import check_one_clock, check_times
+from sigaut_connectors.tables.detect.time_columns import find_time
 from sigaut_connectors.tables.detect.time_format import with_order
 from sigaut_connectors.tables.detect.value_columns import (
     check_decoded,
@@ -146,7 +147,10 @@ def assign_roles(table: Table, input: InputSettings, settings: TableSettings, al
     measured = in_time_order(slots) or find_values(table, without_notes(table, time, sorted((*free, *chosen))))
     if not chosen and (not measured or (len(measured) > 1 and not table.has_header)):
         raise UsageError(f"cannot tell which column holds the values; name it with --value; {table.listing()}")
-    values = [column for column in chosen if column in slots or not slots] or without_codes(table, measured)
+    values = [column for column in chosen if column in slots or not slots]
+    if not values:
+        values, code_doubts = without_codes(table, measured)
+        doubts += code_doubts
     if not input.time:
         check_one_clock(table, time, values)
     unit = scaling_column(table, free, sensor, values)

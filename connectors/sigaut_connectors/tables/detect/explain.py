@@ -79,7 +79,8 @@ def value_notes(table: Table, sensor: list[int], values: list[ValueColumn]) -> I
         rows = [row.cells for row in table.rows if first is not None and first in ("", sensor_key(row.cells, sensor))]
         classes = [cells[value.column] for cells in rows if cells[value.column]]
         if classes and all(cell.lower().startswith("0x") for cell in classes):
-            yield f"the few hexadecimal codes in the column {value.label!r} are forecast as classes, not as numbers"
+            advice = "if they are numbers, write them in decimal"
+            yield f"the hexadecimal codes in the column {value.label!r} are forecast as classes; {advice}"
         elif len(set(classes)) > max(4, 0.8 * len(classes)):
             yield (
                 f"text such as {classes[0][:40]!r} in the column {value.label!r} is forecast as classes, but hardly "

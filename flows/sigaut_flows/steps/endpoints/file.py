@@ -38,7 +38,7 @@ class FileEndpoint(Endpoint):
     def open_source(self, settings: Settings, worker: Worker) -> FixedPartitionedSource[Any, Any]:
         from sigaut_connectors.files.source import file_source
 
-        return file_source(self.address, settings.input, settings.table)
+        return file_source(self.address, settings.input, settings.table, settings.sensor.resamples)
 
     def add_sink(self, stream: OutputStream, outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
         def own_part(output: BatchOutput) -> BatchOutput:

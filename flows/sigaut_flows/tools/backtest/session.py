@@ -100,7 +100,7 @@ def _read_with_progress(path: str, settings: Settings) -> Iterator[Reading | Dea
         total = sum(chunk.count(b"\n") for chunk in read_chunks(path, unpacking))
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task, rows, position = progress.add_task("backtest", total=total or None), 0, -1
-        for item in read_file(path, settings.input, settings.table):
+        for item in read_file(path, settings.input, settings.table, settings.sensor.resamples):
             if item.position != position:
                 rows, position = rows + 1, item.position
                 if rows % ROWS_A_REDRAW == 0:
