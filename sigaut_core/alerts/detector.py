@@ -22,15 +22,20 @@ FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the 
 LONGEST_MEMORY = 4000.0
 RANGE_FADING = 0.0002
 SHORTEST_RUN = 4.0  # added to each run's length, so that a second repeat is not twice as odd as a first
+NEW_RANGE = 0.05  # of the range: a reading this far outside it lends a new pattern full support
 NO_EVIDENCE = -9.0
 
 JUMP, ERRATIC, STUCK, PATTERN = 0, 1, 2, 3
 
 # The rarity at which each sign is enough for an alert. The last is low, as its peaks are records of novelty themselves.
-JUMP_BAR = 4.3
-ERRATIC_BAR = 4.0
-STUCK_BAR = 4.5
+JUMP_BAR = 4.55
+ERRATIC_BAR = 4.3
+STUCK_BAR = 4.0
 PATTERN_BAR = 2.85
+# What is added to those bars where the errors are plain noise, and again where that noise has heavy tails.
+ERRORS_IF_STEADY, ERRORS_IF_HEAVY = 0.3, 0.6
+PATTERN_IF_STEADY, PATTERN_IF_HEAVY = 0.9, 2.2
+SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.15, 0.1, 0.5
 
 
 class Detector(Stored):
@@ -66,6 +71,9 @@ class Detector(Stored):
         self.expected = expected if isfinite(expected) else self.last
         reached = self.within_reach(value)
         error = fabs(reached - self.within_reach(self.expected))
+        beyond = clip(
+            max(value - self.top, self.bottom - value) / (NEW_RANGE * (self.top - self.bottom) + 1e-300), 0, 1
+        )
         fading = RANGE_FADING * (self.top - self.bottom)
         self.bottom, self.top = min(reached, self.bottom + fading), max(reached, self.top - fading)
         move = min(fabs(value - self.last), self.top - self.bottom)
@@ -76,11 +84,13 @@ class Detector(Stored):
         stuck, pattern = self.judge_repeat(value), self.judge_state(reached, error)
         steady, heavy = self.steadiness.steady, self.steadiness.steady * self.steadiness.heavy
         self.evidence = NO_EVIDENCE
-        self.propose(JUMP, jump - JUMP_BAR - 0.3 * steady - 0.6 * heavy)
-        self.propose(ERRATIC, spell - ERRATIC_BAR - 0.3 * steady - 0.6 * heavy)
+        self.propose(JUMP, jump - JUMP_BAR - ERRORS_IF_STEADY * steady - ERRORS_IF_HEAVY * heavy)
+        self.propose(ERRATIC, spell - ERRATIC_BAR - ERRORS_IF_STEADY * steady - ERRORS_IF_HEAVY * heavy)
         self.propose(STUCK, stuck - STUCK_BAR)
-        support = 0.15 * (1 + steady) * limit(spell - 2, 2) + 0.1 * limit(jump - 2, 2)
-        self.propose(PATTERN, pattern + support - PATTERN_BAR - 0.9 * steady - 2.2 * heavy)
+        # A new pattern counts for more if the forecasts failed too, or if it leaves the range.
+        support = SPELL_SUPPORT * (1 + steady) * limit(spell - 2, 2) + JUMP_SUPPORT * limit(jump - 2, 2)
+        support += RANGE_SUPPORT * (1 - steady) * beyond
+        self.propose(PATTERN, pattern + support - PATTERN_BAR - PATTERN_IF_STEADY * steady - PATTERN_IF_HEAVY * heavy)
         if self.cause == PATTERN and jump > JUMP_BAR - 1:
             self.cause = JUMP  # the plainer account of the two
 
@@ -154,14 +164,14 @@ class Detector(Stored):
     def skip(self, steps: int) -> None:
         """After a gap the averages join two stretches that never met, which says nothing of the sensor."""
         if steps >= 4:
-            self.unsettled = max(self.unsettled, 2 * min(steps, 32))
+            self.unsettled = max(self.unsettled, min(steps, 32))
 
     def finding(self) -> Finding:
         """What the last reading's evidence rests on."""
         if self.cause == STUCK:
             return Finding("stuck", self.last, None, self.run + 1)
         if self.cause == PATTERN and self.states is not None:
-            return Finding("pattern", self.last, self.states.nearest_value)
+            return Finding("pattern", self.last, self.states.nearest_value())
         return Finding("jump" if self.cause == JUMP else "erratic", self.last, self.expected)
 
     def save(self) -> list[Any]:

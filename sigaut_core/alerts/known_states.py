@@ -11,17 +11,27 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import decay, float_abs, limit
+    from sigaut_core.native.numeric import decay, fill, float_abs, limit
 
-WEIGHTS = [1.0, 1.0, 1.5, 3.0, 2.0, 3.0]  # averages move less than readings do
+WEIGHTS = [1.0, 1.0, 3.0, 1.5, 2.0, 1.5]  # averages move less than readings do
 MATURITY = 16.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
 FADING = 0.9984  # of the spacings, in each block: an old state gives way after some 10,000 readings
 LARGEST = 1e30
-FAR = 1e37
+FAR = 2.0**120
+
+
+def least(distances: "Pointer[float]") -> float:
+    """In eight lanes, which the compiler can run side by side."""
+    lanes = cython.declare(cython.float[8])
+    fill(lanes, FAR, 8)
+    for start in range(0, MOST_STATES, 8):
+        for lane in range(8):
+            lanes[lane] = min(lanes[lane], distances[start + lane])
+    return min(min(lanes[0], lanes[1], lanes[2], lanes[3]), min(lanes[4], lanes[5], lanes[6], lanes[7]))
 
 
 class KnownStates(Stored):
-    """A state is a point: the last two readings, averages over 4, 16 and 64, and the average size of the errors.
+    """A state is a point: the last two readings, averages over 4, 16 and 128, and the average size of the errors.
 
     `centres` holds the states by dimension, as distances from `origin`, since a float is too short for a large offset.
     `spacings` has how far each lay from the others when it was added. A point that lies farther replaces the state of
@@ -32,39 +42,49 @@ class KnownStates(Stored):
 
     def __init__(self, value: float) -> None:
         self.count = 0
-        self.origin = self.previous = self.fast = self.medium = self.slow = self.nearest_value = value
+        self.origin = self.previous = self.fast = self.medium = self.slow = value
         self.error = 0.0
+        self.point = [0.0 for _ in range(DIMENSIONS)]
         self.centres = Floats(DIMENSIONS * MOST_STATES)
         self.spacings = Floats(MOST_STATES)
         self.waits = Floats(MOST_STATES)
 
     def visit(self, value: float, error: float) -> float:
-        """The distance from the nearest mature state, or 0 if there is none. Its reading becomes `nearest_value`."""
-        point = cython.declare(cython.float[DIMENSIONS])
-        distances = cython.declare(cython.float[MOST_STATES])
-        self.follow(value, error, point)
+        """The distance from the nearest mature state, or 0 if there is none."""
+        distances, of_mature = cython.declare(cython.float[MOST_STATES]), cython.declare(cython.float[MOST_STATES])
+        self.follow(value, error)
+        self.measure(distances)
+        waits = self.waits.at
         for state in range(MOST_STATES):
-            distances[state] = 0
-        for dimension in range(DIMENSIONS):
-            row = self.centres.at + dimension * MOST_STATES
-            for state in range(MOST_STATES):
-                distances[state] += float_abs(row[state] - point[dimension])
-        nearest = nearest_mature = FAR
-        waits, found = self.waits.at, -1
-        for state in range(self.count):
-            nearest = min(nearest, distances[state])
-            if waits[state] > 0:
-                waits[state] -= 1
-            elif distances[state] < nearest_mature:
-                nearest_mature, found = distances[state], state
-        self.nearest_value = self.origin + self.centres.at[found] if found >= 0 else value
-        self.consider(point, nearest)
-        return nearest_mature if found >= 0 else 0.0
+            of_mature[state] = FAR if waits[state] > 0 else distances[state]
+            waits[state] = waits[state] - 1 if waits[state] > 0 else waits[state]
+        self.consider(least(distances))
+        distance = least(of_mature)
+        return distance if distance < FAR else 0.0
 
-    def follow(self, value: float, error: float, point: "Pointer[float]") -> None:
+    def measure(self, distances: "Pointer[float]") -> None:
+        fill(distances, 0, MOST_STATES)
+        for dimension in range(DIMENSIONS):
+            row, coordinate = self.centres.at + dimension * MOST_STATES, self.point[dimension]
+            for state in range(MOST_STATES):
+                distances[state] += float_abs(row[state] - coordinate)
+        fill(distances + self.count, FAR, MOST_STATES - self.count)
+
+    def nearest_value(self) -> float:
+        """The reading of the mature state that was nearest at the last visit."""
+        distances = cython.declare(cython.float[MOST_STATES])
+        self.measure(distances)
+        nearest, value = FAR, self.previous
+        for state in range(self.count):
+            if self.waits.at[state] <= 0 and distances[state] < nearest:
+                nearest, value = distances[state], self.origin + self.centres.at[state]
+        return value
+
+    def follow(self, value: float, error: float) -> None:
+        point = self.point
         self.fast += (value - self.fast) / 4
         self.medium += (value - self.medium) / 16
-        self.slow += (value - self.slow) / 64
+        self.slow += (value - self.slow) / 128
         self.error += (error - self.error) / 32
         point[0], point[1] = self.offset(value), self.offset(self.previous)
         point[2], point[3], point[4] = self.offset(self.fast), self.offset(self.medium), self.offset(self.slow)
@@ -76,7 +96,7 @@ class KnownStates(Stored):
     def offset(self, value: float) -> float:
         return limit(value - self.origin, LARGEST)
 
-    def consider(self, point: "Pointer[float]", spacing: float) -> None:
+    def consider(self, spacing: float) -> None:
         """Make the point a state, if there is room or it lies farther from the others than some state did."""
         if self.count < MOST_STATES and spacing > 0:
             state, self.count = self.count, self.count + 1
@@ -85,7 +105,7 @@ class KnownStates(Stored):
         else:
             return
         for dimension in range(DIMENSIONS):
-            self.centres.at[dimension * MOST_STATES + state] = point[dimension]
+            self.centres.at[dimension * MOST_STATES + state] = self.point[dimension]
         self.spacings.at[state], self.waits.at[state] = spacing if spacing < FAR else 0, MATURITY
         self.find_weakest()
 
@@ -103,6 +123,7 @@ class KnownStates(Stored):
             self.origin = self.medium
             for dimension in range(DIMENSIONS - 1):
                 row = self.centres.at + dimension * MOST_STATES
+                self.point[dimension] -= WEIGHTS[dimension] * shift
                 for state in range(self.count):
                     row[state] = limit(row[state] - WEIGHTS[dimension] * shift, 10 * LARGEST)
 

@@ -1,13 +1,15 @@
 cimport cython
 from libc.math cimport fabs
 from sigaut_core.alerts.bands cimport Bands
-from sigaut_core.alerts.sizes cimport INPUTS, MOST_STEPS
+from sigaut_core.alerts.sizes cimport (
+    AVERAGE, BIAS, FAR, INDEPENDENT, INPUTS, LARGEST, LATELY, MOST_STEPS, REACH, SHORTFALL, USUALLY
+)
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats, Longs
 from sigaut_core.native.numeric cimport clip, copy, limit, rough_exp2, rough_log2
 
 cdef long long MOST_PENDING, NEVER
-cdef double BAND_ODDS, PRIOR_VARIANCE, DRIFT
+cdef double LN_2, BAND_ODDS, PRIOR_VARIANCE, DRIFT
 
 cdef double probability(double odds) noexcept
 cdef double log_odds(double chance) noexcept
@@ -20,7 +22,7 @@ cdef class LimitChance(Stored):
     cdef double sign
     cdef readonly long long horizon, stride, slots
     cdef public long long now, last_reading, last_passed, first, pending
-    cdef public double last, usual_move, nearest, lately_passed, usually_passed, lessons
+    cdef public double last, usual_move, level, spread, shortfall, usually_passed, lessons
     cdef readonly Floats weights, covariance, inputs
     cdef readonly Longs made
     cdef readonly double chance

@@ -8,7 +8,19 @@ if not cython.compiled:
     from math import fabs
 
     from sigaut_core.alerts.bands import Bands
-    from sigaut_core.alerts.sizes import INPUTS, MOST_STEPS
+    from sigaut_core.alerts.sizes import (
+        AVERAGE,
+        BIAS,
+        FAR,
+        INDEPENDENT,
+        INPUTS,
+        LARGEST,
+        LATELY,
+        MOST_STEPS,
+        REACH,
+        SHORTFALL,
+        USUALLY,
+    )
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats, Longs
     from sigaut_core.native.clib import Pointer
@@ -16,9 +28,10 @@ if not cython.compiled:
 
 MOST_PENDING = 12  # forecasts that wait for their outcome; a longer horizon learns from every few
 NEVER = -(2**40)
+LN_2 = 0.693
 BAND_ODDS = 3.17  # of staying under the 0.9 quantile
-PRIOR_VARIANCE = 0.1
-DRIFT = 0.0001
+PRIOR_VARIANCE = 0.07  # of each weight
+DRIFT = 0.00002  # added to that variance by a lesson, so that the weights never freeze
 
 
 def probability(odds: float) -> float:
@@ -38,14 +51,14 @@ def squashed(odds: float) -> float:
 class LimitChance(Stored):
     """The steps' own chances bound it: it is at least the largest, and is what independent steps would give at most.
 
-    A logistic regression starts halfway between the two and learns the rest, from those and from how lately and how
-    often the limit was passed. Its weights follow a Kalman filter, which needs no learning rate. `made` and `inputs`
+    A logistic regression starts between the two and learns the rest, from the inputs that sizes.pxd lists.
+    Its weights follow a Kalman filter, which needs no learning rate. `made` and `inputs`
     are a ring of the forecasts whose horizon has not yet passed. `sign` is -1 for a lower limit, which is mirrored.
     """
 
     STORED = (
-        *("now", "last_reading", "last_passed", "first", "pending", "last", "usual_move", "nearest"),
-        *("lately_passed", "usually_passed", "lessons", "weights", "covariance", "made", "inputs"),
+        *("now", "last_reading", "last_passed", "first", "pending", "last", "usual_move", "level", "spread"),
+        *("shortfall", "usually_passed", "lessons", "weights", "covariance", "made", "inputs"),
     )
 
     def __init__(self, limit: float, sign: float, horizon: int) -> None:
@@ -54,11 +67,11 @@ class LimitChance(Stored):
         self.slots = horizon // self.stride + 1
         self.now = self.first = self.pending = self.step = 0
         self.last_reading = self.last_passed = NEVER
-        self.last = self.usual_move = self.nearest = self.lately_passed = self.usually_passed = 0.0
+        self.last = self.usual_move = self.level = self.spread = self.shortfall = self.usually_passed = 0.0
         self.lessons = self.chance = 0.0
         self.weights, self.covariance = Floats(INPUTS), Floats(INPUTS * INPUTS)
         self.made, self.inputs = Longs(self.slots), Floats(self.slots * INPUTS)
-        self.weights.at[1] = self.weights.at[2] = 0.5
+        self.weights.at[LARGEST], self.weights.at[INDEPENDENT], self.weights.at[FAR] = 0.75, 0.25, 0.2
         for index in range(INPUTS):
             self.covariance.at[index * INPUTS + index] = PRIOR_VARIANCE
 
@@ -71,9 +84,14 @@ class LimitChance(Stored):
             self.first, self.pending = (self.first + 1) % self.slots, self.pending - 1
         excess = limit(self.sign * (value - self.limit), 1e300)
         if self.last_reading == NEVER:
-            self.last = self.nearest = excess
+            self.last = self.level = excess
         self.usual_move += 0.02 * (min(fabs(excess - self.last), 10 * self.usual_move or 1e300) - self.usual_move)
-        self.nearest = max(excess, self.nearest + (excess - self.nearest) / (2 * self.horizon + 4))
+        rate, deviation = (
+            1 / min(self.now, 8.0 * self.horizon + 4),
+            limit(excess - self.level, 20 * self.spread or 1e300),
+        )
+        self.level += rate * deviation
+        self.spread += rate * (fabs(deviation) - self.spread)
         self.last, self.last_reading = excess, self.now
         if excess > 0:
             self.last_passed = self.now
@@ -85,10 +103,10 @@ class LimitChance(Stored):
         """Set `chance`, and `step`: the first whose own chance is half of the largest."""
         hop = (self.horizon + MOST_STEPS - 1) // MOST_STEPS
         by_step = cython.declare(cython.float[MOST_STEPS])
-        count, largest, none_passes = (self.horizon + hop - 1) // hop, -99.0, 1.0
+        count, largest, total, none_passes = (self.horizon + hop - 1) // hop, -99.0, 0.0, 1.0
         for index in range(count):
             by_step[index] = self.odds_at(bands, index * hop)
-            largest = max(largest, by_step[index])
+            largest, total = max(largest, by_step[index]), total + by_step[index]
             none_passes *= probability(-by_step[index])
         index, half = 0, log_odds(probability(largest) / 2)
         while by_step[index] < min(half, largest):
@@ -96,13 +114,15 @@ class LimitChance(Stored):
         self.step = index * hop + 1
 
         inputs = cython.declare(cython.float[INPUTS])
-        inputs[0], inputs[1], inputs[2] = 3, largest, max(log_odds(1 - none_passes), largest)
-        inputs[3] = by_step[count - 1] - largest
-        # These four are 0 for a limit that has never been near, which leaves a first approach to the forecast.
-        inputs[4] = 6.0 * self.horizon / (self.horizon + self.now - self.last_passed)
-        inputs[5] = 5 * self.lately_passed
-        inputs[6] = 5 * self.usually_passed
-        inputs[7] = 5 * probability(limit(2 * self.nearest / (self.usual_move + 1e-300), 30))
+        inputs[BIAS], inputs[LARGEST] = 3, largest
+        inputs[INDEPENDENT] = max(log_odds(1 - none_passes), largest)
+        inputs[FAR] = min(largest + 4, 0)
+        inputs[AVERAGE] = total / count - largest
+        # The rest are 0 for a limit that has never been near, which leaves a first approach to the forecast.
+        inputs[LATELY] = largest * self.horizon / (self.horizon + self.now - self.last_passed)
+        inputs[USUALLY] = 5 * self.usually_passed
+        inputs[SHORTFALL] = 6 * self.shortfall
+        inputs[REACH] = 5 * probability(limit(1.6 * self.level / (self.spread + 1e-300) + 3, 30))
         self.chance = probability(self.combine(inputs))
         newest = (self.first + self.pending + self.slots - 1) % self.slots
         if self.pending < self.slots and (not self.pending or self.now - self.made.at[newest] >= self.stride):
@@ -129,7 +149,7 @@ class LimitChance(Stored):
         # Forecasts that wait together share most of their horizon, so each is a fraction of a lesson.
         worth = 2.0 / (self.slots + 1)
         self.lessons = min(self.lessons + 1, 1000)
-        self.lately_passed += max(worth / 8, 1 / self.lessons) * (passed - self.lately_passed)
+        self.shortfall += worth / 4 * (passed - probability(inputs[LARGEST]) - self.shortfall)
         self.usually_passed += (passed - self.usually_passed) / self.lessons
         chance = probability(self.combine(inputs))
         gain = cython.declare(cython.float[INPUTS])
@@ -139,10 +159,10 @@ class LimitChance(Stored):
             for column in range(INPUTS):
                 gain[row] += covariance[row * INPUTS + column] * inputs[column]
             spread += gain[row] * inputs[row]
-        curvature = 0.48 * worth * max(chance * (1 - chance), 0.25 * (passed - chance) ** 2)
+        curvature = LN_2 * LN_2 * worth * max(chance * (1 - chance), 0.25 * (passed - chance) ** 2)
         damping = 1 / (1 + curvature * max(spread, 0))
         for row in range(INPUTS):
-            self.weights.at[row] += 0.69 * worth * damping * (passed - chance) * gain[row]
+            self.weights.at[row] += LN_2 * worth * damping * (passed - chance) * gain[row]
             for column in range(INPUTS):
                 covariance[row * INPUTS + column] -= curvature * damping * (gain[row] * gain[column])
             if covariance[row * INPUTS + row] < PRIOR_VARIANCE:

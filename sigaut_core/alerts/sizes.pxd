@@ -1,9 +1,21 @@
-"""Sizes that the C compiler must know, to unroll loops and to hold arrays inside objects."""
+"""Sizes and indices that the C compiler must know, to unroll loops and to hold arrays inside objects."""
 
 cdef enum:
     PEAKS = 8
     BLOCK = 16  # readings. Only the largest size of a block counts, so that one event gives few peaks.
     MOST_STATES = 48
     DIMENSIONS = 6
-    INPUTS = 8  # of the regression that gives the chance of passing a limit
-    MOST_STEPS = 64  # of a forecast that it looks at
+    MOST_STEPS = 64  # of a forecast that are looked at for a limit
+
+# The inputs of the regression that gives the chance of passing a limit.
+cdef enum:
+    BIAS
+    LARGEST  # the odds of the likeliest step
+    INDEPENDENT  # the odds if the steps were independent
+    FAR  # how far the largest is out in the tail
+    AVERAGE  # the steps' mean odds, less the largest
+    LATELY  # the largest, weighted by how lately the limit was passed
+    USUALLY  # the share of horizons in which it has been passed
+    SHORTFALL  # by how much the likeliest step's chance has lately fallen short
+    REACH  # whether the limit is within the spread of recent readings
+    INPUTS

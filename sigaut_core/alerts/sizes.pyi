@@ -4,3 +4,12 @@ MOST_STATES: int
 DIMENSIONS: int
 INPUTS: int
 MOST_STEPS: int
+BIAS: int
+LARGEST: int
+INDEPENDENT: int
+FAR: int
+AVERAGE: int
+LATELY: int
+USUALLY: int
+SHORTFALL: int
+REACH: int

@@ -8,8 +8,8 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.numeric import clip
 
-MEMORY = 4000.0  # readings
-SCALE_MEMORY = 300.0
+MEMORY = 8000.0  # readings
+SCALE_MEMORY = 600.0
 CLUSTERED = 0.08  # a correlation
 LIGHT_TAILS, HEAVY_TAILS = 1.8, 2.1  # the errors' mean square over their squared mean, which is 1.57 for a Gaussian
 

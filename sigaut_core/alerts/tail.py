@@ -9,7 +9,7 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.numeric import clip, rough_log2
 
-PRIOR_PEAKS = 8.0  # the weight of the prior, which keeps a tight bunch of peaks from promising a hard bound
+PRIOR_PEAKS = 4.0  # the weight of the prior, which keeps a tight bunch of peaks from promising a hard bound
 LOG10_OF_2 = 0.30103
 NO_PEAK = -100.0
 TINY = 2.0**NO_PEAK
@@ -17,7 +17,7 @@ TINY = 2.0**NO_PEAK
 # These three are in doublings.
 LARGEST_RISE = 3.5  # of a new peak over the highest, so that an absurd reading does not blind the detector
 OTHER_POPULATION = 6.0  # peaks this far below the second highest, as noise is below bursts, say nothing of the tail
-LARGEST_FALL = 2.0  # of the gap between two peaks that forgetting takes into account
+LARGEST_FALL = 1.0  # of the gap between two peaks that forgetting takes into account
 
 
 class Tail(Stored):
