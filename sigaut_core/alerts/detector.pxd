@@ -7,7 +7,7 @@ from sigaut_core.alerts.tail cimport Tail
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.numeric cimport clip, limit
 
-cdef long long WARM_UP, FIRST_STATE
+cdef long long WARM_UP, FIRST_STATE, SHORTEST_GAP, LONGEST_UNSETTLED
 cdef int JUMP, ERRATIC, STUCK, PATTERN
 cdef double NO_EVIDENCE, LONGEST_MEMORY, RANGE_FADING, SHORTEST_RUN
 cdef double JUMP_BAR, ERRATIC_BAR, STUCK_BAR, PATTERN_BAR
@@ -22,7 +22,7 @@ cdef class Detector(Stored):
     cdef readonly Tail rises, falls, spells, repeats, distances
     cdef readonly Steadiness steadiness
     cdef readonly KnownStates states
-    cdef bint has_states
+    cdef public bint after_gap
     cdef int cause
     cdef double evidence, expected
 

@@ -19,6 +19,7 @@ if not cython.compiled:
 
 WARM_UP = ANOMALY_WARM_UP
 FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the memory.
+SHORTEST_GAP, LONGEST_UNSETTLED = 4, 32
 LONGEST_MEMORY = 4000.0
 RANGE_FADING = 0.0002
 SHORTEST_RUN = 4.0  # added to each run's length, so that a second repeat is not twice as odd as a first
@@ -35,7 +36,7 @@ PATTERN_BAR = 2.85
 # What is added to those bars where the errors are plain noise, and again where that noise has heavy tails.
 ERRORS_IF_STEADY, ERRORS_IF_HEAVY = 0.3, 0.6
 PATTERN_IF_STEADY, PATTERN_IF_HEAVY = 0.9, 2.2
-SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.15, 0.1, 0.5
+SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.2, 0.1, 0.5
 
 
 class Detector(Stored):
@@ -48,12 +49,12 @@ class Detector(Stored):
     """
 
     STORED = (
-        *("readings", "run", "runs", "unsettled", "last", "bottom", "top", "usual_move"),
+        *("readings", "run", "runs", "after_gap", "unsettled", "last", "bottom", "top", "usual_move"),
         *("error_before", "error_before_that", "recent_error", "rises", "falls", "spells", "repeats", "steadiness"),
     )
 
     def __init__(self, has_states: bool) -> None:
-        self.has_states = has_states
+        self.after_gap = False
         self.readings = self.run = self.runs = self.unsettled = 0
         self.last = self.bottom = self.top = self.usual_move = 0.0
         self.error_before = self.error_before_that = self.recent_error = 0.0
@@ -69,6 +70,9 @@ class Detector(Stored):
             self.last = self.bottom = self.top = value
         self.readings += 1
         self.expected = expected if isfinite(expected) else self.last
+        if self.after_gap and self.bottom <= value <= self.top:
+            self.expected = value
+        self.after_gap = False
         reached = self.within_reach(value)
         error = fabs(reached - self.within_reach(self.expected))
         beyond = clip(
@@ -162,9 +166,12 @@ class Detector(Stored):
             self.distances.close_block(LONGEST_MEMORY)
 
     def skip(self, steps: int) -> None:
-        """After a gap the averages join two stretches that never met, which says nothing of the sensor."""
-        if steps >= 4:
-            self.unsettled = max(self.unsettled, min(steps, 32))
+        """After a gap the forecast is stale, and the averages join two stretches that never met.
+
+        So only a reading outside the range counts as a jump at first, or as a new pattern for `unsettled` readings.
+        """
+        if steps >= SHORTEST_GAP:
+            self.after_gap, self.unsettled = True, max(self.unsettled, min(steps, LONGEST_UNSETTLED))
 
     def finding(self) -> Finding:
         """What the last reading's evidence rests on."""

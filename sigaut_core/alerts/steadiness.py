@@ -11,7 +11,7 @@ if not cython.compiled:
 MEMORY = 8000.0  # readings
 SCALE_MEMORY = 600.0
 CLUSTERED = 0.08  # a correlation
-LIGHT_TAILS, HEAVY_TAILS = 1.8, 2.1  # the errors' mean square over their squared mean, which is 1.57 for a Gaussian
+LIGHT_TAILS, HEAVY_TAILS = 1.7, 2.0  # the errors' mean square over their squared mean, which is 1.57 for a Gaussian
 
 
 class Steadiness(Stored):
@@ -37,8 +37,9 @@ class Steadiness(Stored):
         scale_rate = max(rate, 1 / SCALE_MEMORY)
         self.usual_error += scale_rate * (min(error, 10 * self.usual_error or error) - self.usual_error)
         size = clip(error / self.usual_error, 0, 30) if self.usual_error > 1e-290 else 0.0
-        self.mean += rate * (size - self.mean)
-        self.square += rate * (size * size - self.square)
+        capped = min(size, 10)  # or one spike would make the tails heavy, and hide the next
+        self.mean += rate * (capped - self.mean)
+        self.square += rate * (capped * capped - self.square)
         rank = size / (size + 4)  # bounded, or one pair of spikes would make the whole correlation
         self.usual_rank += scale_rate * (rank - self.usual_rank)
         rank -= self.usual_rank

@@ -1,0 +1,147 @@
+import math
+
+import numpy as np
+import pytest
+
+from benchmarks.alerts import labelled
+from benchmarks.alerts.noise import SIGNALS, simulate
+from benchmarks.alerts.openings import anomaly_openings, each_minute
+from sigaut_core import Forecaster, ModelSettings
+from sigaut_core.alerts.tail import Tail
+
+AT, LENGTH = 2400, 3200
+STEPS = np.arange(LENGTH)
+NOISE = np.random.default_rng(7).normal(size=LENGTH)
+LIGHT, PAPER = ModelSettings(preset="light"), ModelSettings(automata=[{"classifiers": [{"kind": "bins"}]}])
+
+
+def cycle(phase=STEPS / 48):
+    return 10 * np.sin(math.tau * phase) + 0.5 * NOISE
+
+
+def scores(values, **options):
+    forecaster = Forecaster(**options)
+    return np.array([forecaster.update(value).anomaly for value in values])
+
+
+def openings(values, **settings):
+    return [(alert.seq, alert.cause) for alert in anomaly_openings(each_minute(values), **settings)]
+
+
+CHANGES = {
+    "a spike": (cycle() + 8 * (STEPS == AT), 0),
+    "a spike within the range": (cycle() + 8 * (STEPS == AT + 36), 36),
+    "a shift": (NOISE + 4 * (STEPS >= AT), 20),
+    "louder noise": (NOISE * np.where(STEPS >= AT, 3, 1), 40),
+    "a changed rhythm": (cycle(np.where(STEPS < AT, STEPS / 48, AT / 48 + (STEPS - AT) / 30)), 60),
+    "a stuck value": (np.where(STEPS >= AT, NOISE[AT], NOISE), 15),
+    "a missing pulse": (0.2 * NOISE + 10 * ((STEPS % 100 < 10) & (STEPS // 100 != AT // 100)), 10),
+    "the first move of a constant": (np.where(STEPS >= AT, 5.1, 5.0), 0),
+}
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_a_change_opens_one_alert_soon(name):
+    values, delay = CHANGES[name]
+    found = [seq for seq, _ in openings(values) if seq < AT + 100]
+    assert len(found) == 1 and AT <= found[0] <= AT + delay
+
+
+@pytest.mark.parametrize("name", ["a shift", "louder noise", "a changed rhythm"])
+def test_a_change_that_lasts_becomes_normal(name):
+    assert scores(CHANGES[name][0].tolist())[AT + 500 :].max() < 0.5
+
+
+@pytest.mark.parametrize("first", [10, 1e9])
+def test_a_second_spike_is_seen_soon_after_a_first(first):
+    assert scores((NOISE + first * (STEPS == AT) + 10 * (STEPS == AT + 200)).tolist())[[AT, AT + 200]].min() >= 0.5
+
+
+def test_two_spikes_are_two_episodes():
+    assert openings(NOISE + 10 * np.isin(STEPS, [AT, AT + 60])) == [(AT, "jump"), (AT + 60, "jump")]
+
+
+def test_a_spike_that_keeps_coming_becomes_normal():
+    spikes = np.random.default_rng(1).choice(np.arange(1000, LENGTH), 40)
+    assert all(seq < 2000 for seq, _ in openings(NOISE + 10 * np.isin(STEPS, spikes)))
+
+
+@pytest.mark.parametrize("name", SIGNALS)
+def test_plain_noise_raises_at_most_one_alert_in_10000_readings(name):
+    assert sum(len(openings(simulate(name, run, 20_000))) for run in (1, 2)) <= 4
+
+
+def test_the_score_is_0_during_the_warm_up():
+    found = scores((NOISE + 1e3 * (STEPS == 140))[:300].tolist())
+    assert not found[:149].any() and found[149:].any()
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1e-12, 0), (1e12, 0), (1, 1e9), (-1, 0)])
+def test_neither_unit_nor_offset_matters(unit, offset):
+    assert [seq for seq, _ in openings(CHANGES["a spike"][0] * unit + offset)] == [AT]
+
+
+def test_a_gap_in_a_cycle_is_no_anomaly():
+    forecaster = Forecaster()
+    for value in cycle().tolist()[:AT]:
+        forecaster.update(value)
+    forecaster.skip(24)
+    found = [forecaster.update(value).anomaly for value in cycle().tolist()[AT + 24 :]]
+    assert max(found) < 0.5
+
+
+@pytest.mark.parametrize("options", [{"model": LIGHT}, {"model": PAPER}, {"horizon": 1, "quantiles": [0.9]}])
+def test_every_model_sees_a_spike(options):
+    found = scores((NOISE + 20 * (STEPS == 600))[:601].tolist(), **options)
+    assert found[600] >= 0.5 > found[:600].max()
+
+
+def test_a_vector_is_as_unusual_as_its_oddest_component():
+    forecaster = Forecaster()
+    found = [forecaster.update(pair).anomaly for pair in np.c_[cycle(), NOISE + 15 * (STEPS == 600)][:601].tolist()]
+    assert found[600] >= 0.5 > max(found[:600])
+    assert forecaster._monitor.finding().component == 1
+
+
+@pytest.mark.parametrize(
+    ("cause", "ending"),
+    [("new_class", ["fault"]), ("new_change", ["drain"]), ("stuck", ["idle"] * 60), ("flapping", ["idle", "fill"] * 9)],
+)
+def test_classes(cause, ending):
+    usual = (["idle"] * 10 + ["fill"] * 2 + ["idle"] * 8 + ["fill"] * 9 + ["drain"] * 7) * 20 + ["idle"]
+    forecaster = Forecaster(horizon=1)
+    assert max(forecaster.update(value).anomaly for value in usual) < 0.5
+    forecaster = Forecaster.from_bytes(forecaster.to_bytes())
+    assert any(forecaster.update(value).anomaly >= 0.5 for value in ending)
+    assert forecaster._monitor.finding().cause == cause
+
+
+@pytest.mark.parametrize("model", [None, LIGHT, PAPER])
+def test_a_snapshot_goes_on_exactly_and_absurd_readings_stay_finite(model):
+    values = cycle()[:400].tolist()
+    values[200:206] = [1e308, -1e308, math.nan, 1e-320, 0.0, 1e40]
+    straight, restored = (Forecaster(model=model, above=8, below=-8) for _ in range(2))
+    for step, value in enumerate(values):
+        if step % 7 == 0:
+            restored = Forecaster.from_bytes(restored.to_bytes())
+        if step % 90 == 0:
+            straight.skip(5), restored.skip(5)
+        forecast = straight.update(value)
+        assert restored.update(value) == forecast
+        assert 0 <= forecast.anomaly <= 1 and 0 <= (forecast.chance_above or 0) <= 1
+
+
+def test_a_tail_knows_how_rare_a_size_is():
+    sizes, tail, rarities = np.random.default_rng(0).pareto(4, 200_000) + 1, Tail(0.36), []
+    for block in sizes.reshape(-1, 16).tolist():
+        rarities.append(tail.rarity(max(block)))
+        tail.add(max(block))
+        tail.close_block(4000)
+    assert 0.5e-4 < np.sum(np.array(rarities) >= 4) / len(sizes) < 2.5e-4
+
+
+def test_the_benchmark_pays_for_early_alarms_and_charges_for_false_ones():
+    windows = [range(500, 600)]
+    assert labelled.judge(1000, windows, [10]) == (0, 0, 0)
+    assert labelled.judge(1000, windows, [500, 550]) == pytest.approx((2, 1, 0))
+    assert labelled.judge(1000, windows, [300, 599]) == pytest.approx((1 - 0.11 + 0.025, 1, 1), abs=0.001)
