@@ -20,6 +20,8 @@ if not cython.compiled:
 WARM_UP = ANOMALY_WARM_UP
 FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the memory.
 SHORTEST_GAP, LONGEST_UNSETTLED = 4, 32
+YOUNG = 2000  # readings
+USUAL_RARITY = 2.0
 LONGEST_MEMORY = 4000.0
 RANGE_FADING = 0.0002
 SHORTEST_RUN = 4.0  # added to each run's length, so that a second repeat is not twice as odd as a first
@@ -50,11 +52,13 @@ class Detector(Stored):
 
     STORED = (
         *("readings", "run", "runs", "after_gap", "unsettled", "last", "bottom", "top", "usual_move"),
+        *("longest_run", "precedent", "precedent_at", "precedent_until", "excused_until"),
         *("error_before", "error_before_that", "recent_error", "rises", "falls", "spells", "repeats", "steadiness"),
     )
 
     def __init__(self, has_states: bool) -> None:
-        self.after_gap = False
+        self.after_gap, self.excused_until = False, WARM_UP
+        self.longest_run = self.precedent = self.precedent_at = self.precedent_until = 0.0
         self.readings = self.run = self.runs = self.unsettled = 0
         self.last = self.bottom = self.top = self.usual_move = 0.0
         self.error_before = self.error_before_that = self.recent_error = 0.0
@@ -92,7 +96,9 @@ class Detector(Stored):
         self.propose(ERRATIC, spell - ERRATIC_BAR - ERRORS_IF_STEADY * steady - ERRORS_IF_HEAVY * heavy)
         self.propose(STUCK, stuck - STUCK_BAR)
         # A new pattern counts for more if the forecasts failed too, or if it leaves the range.
-        support = SPELL_SUPPORT * (1 + steady) * limit(spell - 2, 2) + JUMP_SUPPORT * limit(jump - 2, 2)
+        support = SPELL_SUPPORT * (1 + steady) * limit(spell - USUAL_RARITY, 2) + JUMP_SUPPORT * limit(
+            jump - USUAL_RARITY, 2
+        )
         support += RANGE_SUPPORT * (1 - steady) * beyond
         self.propose(PATTERN, pattern + support - PATTERN_BAR - PATTERN_IF_STEADY * steady - PATTERN_IF_HEAVY * heavy)
         if self.cause == PATTERN and jump > JUMP_BAR - 1:
@@ -101,7 +107,7 @@ class Detector(Stored):
         self.last = value
         if self.readings % BLOCK == 0:
             self.close_block()
-        return self.evidence if self.readings > WARM_UP else NO_EVIDENCE
+        return self.evidence if self.readings > self.excused_until else NO_EVIDENCE
 
     def within_reach(self, value: float) -> float:
         """An absurd reading would linger in the averages for hundreds more, so it is cut to three times the range."""
@@ -115,7 +121,25 @@ class Detector(Stored):
         self.rises.add(floor)
         self.falls.add(floor)
         tail.add(size)
-        return tail.rarity(size)
+        rarity = tail.rarity(size)
+        if rarity > JUMP_BAR - 1 and self.is_recurring(size):
+            self.excused_until = max(self.excused_until, self.readings + BLOCK)  # for its aftermath too
+        return rarity
+
+    def is_recurring(self, size: float) -> bool:
+        """Whether a rare jump repeats an early one, as the edges of an on/off load do until its period is learnt.
+
+        One that comes soon after the first is a second spike, and does not count.
+        """
+        if self.readings <= self.precedent_until and self.precedent / 1.5 < size < 1.5 * self.precedent:
+            if self.readings < 1.4 * self.precedent_at:
+                return False
+            self.precedent_until = max(self.precedent_until, 1.6 * self.readings)
+            return True
+        if self.readings < YOUNG and (size > self.precedent or self.readings > self.precedent_until):
+            self.precedent, self.precedent_at = size, self.readings
+            self.precedent_until = 3.2 * max(self.readings, WARM_UP)
+        return False
 
     def judge_spell(self, error: float) -> float:
         """The median of three errors ignores a lone spike."""
@@ -131,10 +155,14 @@ class Detector(Stored):
         """A run teaches only once it has ended, so a sensor that stays stuck stays unusual."""
         if value != self.last:
             self.repeats.add(self.run + SHORTEST_RUN)
+            self.longest_run = max(self.longest_run, self.run)
             self.run, self.runs = 0, self.runs + 1
             return 0.0
         self.run += 1
-        return self.repeats.rarity(self.run + SHORTEST_RUN) if self.runs >= BLOCK else 0.0
+        has_history = self.runs >= BLOCK and self.readings - self.run > 2 * WARM_UP
+        return (
+            self.repeats.rarity(self.run + SHORTEST_RUN) if has_history and self.run > 1.2 * self.longest_run else 0.0
+        )
 
     def judge_state(self, value: float, error: float) -> float:
         if self.distances is None or self.readings < FIRST_STATE:
@@ -160,6 +188,7 @@ class Detector(Stored):
         self.falls.close_block(memory)
         self.spells.close_block(memory)
         self.repeats.close_block(2 * LONGEST_MEMORY)
+        self.longest_run *= 1 - BLOCK / (4 * LONGEST_MEMORY)
         self.steadiness.judge()
         if self.states is not None and self.distances is not None:
             self.states.close_block()

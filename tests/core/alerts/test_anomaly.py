@@ -71,6 +71,13 @@ def test_plain_noise_raises_at_most_one_alert_in_10000_readings(name):
     assert sum(len(openings(simulate(name, run, 20_000))) for run in (1, 2)) <= 4
 
 
+@pytest.mark.parametrize("noise", [0, 0.2])
+@pytest.mark.parametrize(("period", "on"), [(288, 100), (500, 200)])
+def test_a_slow_load_is_not_reported_at_each_edge_while_its_period_is_learnt(period, on, noise):
+    assert len(openings((STEPS % period < on) * (10 + noise * NOISE))) <= 1
+    assert len(openings((STEPS % period < on) * 10 + noise * NOISE)) <= 2
+
+
 def test_the_score_is_0_during_the_warm_up():
     found = scores((NOISE + 1e3 * (STEPS == 140))[:300].tolist())
     assert not found[:149].any() and found[149:].any()
