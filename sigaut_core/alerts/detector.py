@@ -26,6 +26,7 @@ LONGEST_MEMORY = 4000.0
 RANGE_FADING = 0.0002
 SHORTEST_RUN = 4.0  # added to each run's length, so that a second repeat is not twice as odd as a first
 NEW_RANGE = 0.05  # of the range: a reading this far outside it lends a new pattern full support
+FLOOR = 0.05  # of the usual move or the range, added to a size so that a trifle is no record where all is exact
 NO_EVIDENCE = -9.0
 
 JUMP, ERRATIC, STUCK, PATTERN = 0, 1, 2, 3
@@ -115,8 +116,7 @@ class Detector(Stored):
         return clip(value, self.bottom - reach, self.top + reach) if reach and self.readings > BLOCK else value
 
     def judge_jump(self, error: float) -> float:
-        # Where forecasts are exact, a rounding error must not look like a record.
-        floor = 0.05 * self.usual_move
+        floor = FLOOR * self.usual_move
         size, tail = clip(fabs(error) + floor, 0, 1e37), self.rises if error > 0 else self.falls
         self.rises.add(floor)
         self.falls.add(floor)
@@ -169,7 +169,7 @@ class Detector(Stored):
             return 0.0
         if self.states is None:
             self.states = KnownStates(value)
-        distance = self.states.visit(value, error) + 0.05 * self.usual_move
+        distance = self.states.visit(value, error) + FLOOR * (self.usual_move + self.top - self.bottom)
         if self.unsettled:
             self.unsettled -= 1
             if self.bottom < value < self.top:

@@ -14,8 +14,8 @@ if not cython.compiled:
     from sigaut_core.native.numeric import decay, fill, float_abs, limit
 
 WEIGHTS = [1.0, 1.0, 3.0, 1.5, 2.0, 1.5]  # averages move less than readings do
-MATURITY = 16.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
-FADING = 0.9984  # of the spacings, in each block: an old state gives way after some 10,000 readings
+MATURITY = 24.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
+FADING = 0.9995  # of the spacings, in each block: an old state gives way after some 30,000 readings
 LARGEST = 1e30
 FAR = 2.0**120
 
