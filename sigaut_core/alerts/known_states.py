@@ -22,7 +22,7 @@ FAR = 2.0**120
 
 def least(distances: "Pointer[float]") -> float:
     """In eight lanes, which the compiler can run side by side."""
-    lanes = cython.declare(cython.float[8])
+    lanes = cython.declare(cython.float[8])  # type: Pointer[float]
     fill(lanes, FAR, 8)
     for start in range(0, MOST_STATES, 8):
         for lane in range(8):

@@ -100,9 +100,7 @@ def test_a_limits_message():
     assert said["message"] == "70% likely to pass 95 within 6 h, around 13:20 UTC"
 
 
-@pytest.mark.parametrize(
-    ("ts", "ending"), [(0, "00Z"), (10**6, "00.001Z"), (1000, "00.000001Z"), (-1, "59.999999999Z")]
-)
+@pytest.mark.parametrize(("ts", "end"), [(0, "00Z"), (10**6, "00.001Z"), (1000, "00.000001Z"), (-1, "59.999999999Z")])
 def test_times_are_written_as_in_other_records(ts, end):
     assert record_time(ts).endswith(f":{end}")
 
