@@ -13,11 +13,13 @@ from sigaut_connectors.kafka.cursor import Cursor, is_landmark
 from sigaut_connectors.kafka.group_offsets import GroupOffsets
 from sigaut_connectors.kafka.topic_offsets import Survey
 from sigaut_connectors.kafka.watcher import Watcher
+from sigaut_connectors.messages import Message
 
 _BATCH = 2000
 _MOST_HELD, _MOST_HELD_BYTES = 10_000, 2 << 20  # for a partition that waits for another
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 0.001, 0.02
 _IDLE = 0.2  # seconds of silence
+_LATEST_MILLISECOND = 2**63 // 10**6
 
 _LOST_PLACE = (KafkaError._AUTO_OFFSET_RESET, KafkaError.OFFSET_OUT_OF_RANGE, KafkaError._LOG_TRUNCATION)
 _LASTING = (
@@ -129,8 +131,8 @@ class Reader:
 
     def _halt_the_full(self) -> None:
         for cursor in self.cursors.values():
-            held = cursor.waiting
-            if cursor.fetching and (len(held) > _MOST_HELD or sum(map(len, held)) > _MOST_HELD_BYTES):
+            held_bytes = sum(len(message.payload or b"") for message in cursor.waiting)
+            if cursor.fetching and (len(cursor.waiting) > _MOST_HELD or held_bytes > _MOST_HELD_BYTES):
                 self.halt(cursor)
 
     def _deal(self, arrived: list[Any]) -> None:
@@ -140,23 +142,27 @@ class Reader:
             if item.error() is not None:
                 self._on_event(item, cursor)
             elif cursor is not None and cursor.fetching:
-                offset = item.offset()
+                offset, key, stamp = item.offset(), item.key(), item.timestamp()[1]
+                ts = stamp * 1_000_000 if 0 <= stamp <= _LATEST_MILLISECOND else None
+                message = Message(item.value(), cursor.origin, offset, key, ts, _headers(item))
                 if offset < cursor.offset:
-                    self._compare(item, cursor)
+                    self._compare(message, item.leader_epoch(), cursor)
                     continue
                 if offset < cursor.end:
                     if not cursor.waiting:
                         cursor.ready[cursor] = None
-                    cursor.waiting.append(item)
+                    if not key:
+                        cursor.lacks_keys = True
+                    cursor.waiting.append(message)
+                    cursor.offset, cursor.last_fetched = offset + 1, item
                     dealt += 1
-                    cursor.offset = offset + 1
                 if offset + 1 >= cursor.end:
                     self._finish(cursor)
         self.waiting += dealt
 
-    def _compare(self, item: Any, cursor: Cursor) -> None:
+    def _compare(self, message: Message, leader_epoch: int | None, cursor: Cursor) -> None:
         """A message from before the position is the last one read, or else the log has changed."""
-        if cursor.expected is None or not is_landmark(item, cursor.expected):
+        if cursor.expected is None or not is_landmark(message, leader_epoch, cursor.expected):
             cursor.truncated = True
             self.halt(cursor, in_doubt=True)
         elif cursor.offset >= cursor.end:
@@ -186,3 +192,11 @@ class Reader:
     def _finish(self, cursor: Cursor) -> None:
         cursor.offset, cursor.finished = max(cursor.offset, cursor.end), True
         self.halt(cursor)
+
+
+def _headers(item: Any) -> list[tuple[str, bytes]] | None:
+    try:
+        headers = item.headers()
+    except (UnicodeDecodeError, SystemError):
+        return None  # a header whose name is not text must not block the partition
+    return [(name, value or b"") for name, value in headers] if headers else None

@@ -10,22 +10,22 @@ from sigaut_connectors.messages import Message
 
 NO_END = 2**63
 
-_LATEST_MILLISECOND = 2**63 // 10**6
-
 
 @dataclass(slots=True, eq=False)
 class Cursor:
-    """Messages wait here, as the client gave them, until the partition's lane passes them on."""
+    """Messages wait here until the partition's lane passes them on."""
 
     topic: str
     partition: int
     offset: int  # the next to fetch
     end: int  # where to stop
     ready: dict["Cursor", None]  # those of its lane that have messages waiting
-    passed: Landmark | Any = None  # the last message passed on
+    passed: Landmark | Message | None = None  # the last message passed on
     from_oldest: bool = False  # `offset` is yet to be found out
     origin: str = ""
-    waiting: list[Any] = field(default_factory=list)
+    waiting: list[Message] = field(default_factory=list)
+    lacks_keys: bool = False  # whether one of those may have no key
+    last_fetched: Any = None  # as the client gave it
     fetching: bool = False
     expected: Landmark | None = None  # what the fetch must begin with
     first_end: int = NO_END  # the partition's end when this run began to read it
@@ -40,41 +40,31 @@ class Cursor:
     @property
     def position(self) -> int:
         """The next to pass on."""
-        return int(self.waiting[0].offset()) if self.waiting else self.offset
+        return self.waiting[0].position if self.waiting else self.offset
 
     @property
     def landmark(self) -> Landmark | None:
-        return self.passed if self.passed is None or isinstance(self.passed, Landmark) else landmark_of(self.passed)
+        """Of the last message passed on. Its leader epoch is known unless later messages wait."""
+        if not isinstance(self.passed, Message):
+            return self.passed
+        return _landmark(self.passed, None if self.waiting else self.last_fetched.leader_epoch())
 
     def take(self, count: int) -> list[Message]:
         taken = self.waiting[:count]
         del self.waiting[:count]
         if not self.waiting:
             del self.ready[self]
+            self.lacks_keys = False
         self.passed = taken[-1]
-        return to_messages(taken, self.origin)
+        return taken
 
 
-def landmark_of(item: Any) -> Landmark:
-    checksum = zlib.crc32(item.value() or b"", zlib.crc32(b"%d %s" % (item.timestamp()[1], item.key() or b"")))
-    return Landmark(item.offset(), item.leader_epoch(), checksum)
-
-
-def is_landmark(item: Any, expected: Landmark) -> bool:
-    found = landmark_of(item)
+def is_landmark(message: Message, leader_epoch: int | None, expected: Landmark) -> bool:
+    found = _landmark(message, leader_epoch)
     epochs = {found.leader_epoch, expected.leader_epoch} - {None}
     return (found.offset, found.checksum) == (expected.offset, expected.checksum) and len(epochs) < 2
 
 
-def to_messages(items: list[Any], origin: str) -> list[Message]:
-    messages = []
-    for item in items:
-        stamp = item.timestamp()[1]
-        ts = stamp * 1_000_000 if 0 <= stamp <= _LATEST_MILLISECOND else None
-        try:
-            headers = item.headers()
-        except (UnicodeDecodeError, SystemError):
-            headers = None  # a header whose name is not text must not block the partition
-        named = [(name, value or b"") for name, value in headers] if headers else None
-        messages.append(Message(item.value(), origin, item.offset(), item.key(), ts, named))
-    return messages
+def _landmark(message: Message, leader_epoch: int | None) -> Landmark:
+    heading = b"%d %s" % (message.ts or 0, message.key or b"")
+    return Landmark(message.position, leader_epoch, zlib.crc32(message.payload or b"", zlib.crc32(heading)))

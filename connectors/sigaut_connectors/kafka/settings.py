@@ -1,7 +1,7 @@
 """The [kafka] table of the settings, and kafka:// addresses."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, Literal, NamedTuple
 
 import msgspec
@@ -72,11 +72,18 @@ class KafkaUrl(msgspec.Struct, frozen=True):
         return cls(brokers, tuple(dict.fromkeys(topics.split(","))))
 
 
-class Timing(NamedTuple):
-    """What it takes to read partitions in step by time. Times are in nanoseconds."""
+class Contents(NamedTuple):
+    """What decides a message's turn: the time of its earliest reading, in nanoseconds, and its sensors, if any."""
 
-    time_of: Callable[[Message], int | None]  # of a message's earliest reading
-    slack: int = 0  # how far one partition may run ahead of another, which makes for larger batches
+    ts: float
+    sensors: Collection[str]
+
+
+class Timing(NamedTuple):
+    """What it takes to read partitions in step by time."""
+
+    contents: Callable[[Message], Contents]
+    slack: int = 0  # nanoseconds by which a reading may overtake another of its sensor, which makes for larger batches
 
 
 def is_kafka(address: str) -> bool:

@@ -1,18 +1,19 @@
 """Reads partitions in step by time, where one sensor's readings may be spread over several."""
 
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable
 from math import inf
-from typing import Any
 
 from sigaut_connectors.kafka.consumer import Reader
-from sigaut_connectors.kafka.cursor import Cursor, to_messages
-from sigaut_connectors.kafka.settings import Timing
+from sigaut_connectors.kafka.cursor import Cursor
+from sigaut_connectors.kafka.settings import Contents, Timing
 
 _LOOKAHEAD = 4  # messages, so that a few with a clock far ahead do not hold their partition back
+_NOTHING = Contents(-inf, ())
 
 
 class TimeOrder:
-    """A message with no key waits until no other partition of its topic can have an earlier one.
+    """A message with no key waits until no other partition of its topic can have an earlier one of its sensors.
 
     With `by_time`, so does every message, for every topic. A partition that has been read to its end holds none back,
     so a live feed is not delayed.
@@ -20,53 +21,60 @@ class TimeOrder:
 
     def __init__(self, reader: Reader, timing: Timing, by_time: bool, reads_all: Callable[[], bool]) -> None:
         self._reader, self._timing, self._by_time, self._reads_all = reader, timing, by_time, reads_all
-        self._times: dict[Cursor, dict[int, float]] = {}  # by offset, for the messages that have been looked at
+        self._contents: defaultdict[Cursor, list[Contents]] = defaultdict(list)  # of the first few waiting messages
         self._warned: set[str] = set()
 
     def due(self, cursor: Cursor) -> int:
         """How many of the cursor's waiting messages may be passed on now."""
         waiting = cursor.waiting
-        if not self._by_time and all([item.key() for item in waiting]):  # noqa: C419 (a list is faster)
-            self._times.pop(cursor, None)
+        if not (self._by_time or cursor.lacks_keys):
+            self._contents.pop(cursor, None)
             return len(waiting)
-        others = [each for each in self._reader.cursors.values() if each is not cursor]
-        others = [each for each in others if self._by_time or each.topic == cursor.topic]
-        limit = self._limit(others) + self._timing.slack
-        count = 0
-        if limit == inf and (self._by_time or cursor.topic in self._warned):
-            count = len(waiting)
-        while count < len(waiting) and self._earliest(cursor, count) <= limit:
+        rivals = {
+            other: 0  # how many of its waiting messages are earlier than the one in question
+            for other in self._reader.cursors.values()
+            if other is not cursor
+            and (self._by_time or other.topic == cursor.topic)
+            and (other.waiting or self._is_behind(other))
+        }
+        count = 0 if rivals or not (self._by_time or cursor.topic in self._warned) else len(waiting)
+        overtaken: set[str] = set()
+        while count < len(waiting) and self._may_pass(self._peek(cursor, count), rivals, overtaken):
             count += 1
-        times = self._times.get(cursor, {})
-        for item in waiting[:count]:
-            times.pop(item.offset(), None)
+        del self._contents[cursor][:count]
         return count
 
-    def _limit(self, others: Iterable[Cursor]) -> float:
-        limit, ends = inf, self._reader.watcher.ends
-        for other in others:
-            if other.waiting:
-                limit = min(limit, self._earliest(other, 0))
-            elif other.offset < min(ends.get((other.topic, other.partition), 0), other.end):
+    def _may_pass(self, contents: Contents, rivals: dict[Cursor, int], overtaken: set[str]) -> bool:
+        """`overtaken` gathers the sensors of the rivals' earlier messages."""
+        ts, sensors = contents
+        if not sensors:
+            return True
+        for other, index in rivals.items():
+            while overtaken.isdisjoint(sensors) and index < len(other.waiting):
+                their_ts, their_sensors = self._peek(other, index)
+                if their_ts >= ts - self._timing.slack:
+                    break
+                overtaken.update(their_sensors)
+                rivals[other] = index = index + 1
+            if not overtaken.isdisjoint(sensors):
+                return False
+            if index == len(other.waiting) and self._is_behind(other):
                 self._reader.starved = True
-                return -inf
-        return limit
+                return False
+        return True
 
-    def _earliest(self, cursor: Cursor, index: int) -> float:
-        """The time of the waiting message at `index`, and minus infinity if it need not wait."""
-        own = self._time(cursor, cursor.waiting[index])
-        following = (self._time(cursor, item) for item in cursor.waiting[index + 1 : index + _LOOKAHEAD])
-        return min([own, *(each for each in following if each != -inf)])
+    def _is_behind(self, cursor: Cursor) -> bool:
+        return cursor.offset < min(self._reader.watcher.ends.get((cursor.topic, cursor.partition), 0), cursor.end)
 
-    def _time(self, cursor: Cursor, item: Any) -> float:
-        times, offset = self._times.setdefault(cursor, {}), item.offset()
-        if offset not in times:
-            (message,) = to_messages([item], cursor.origin)
-            found = self._timing.time_of(message) if self._by_time or not message.key else None
-            times[offset] = -inf if found is None else found
-            if found is not None and not self._by_time and cursor.topic not in self._warned:
+    def _peek(self, cursor: Cursor, index: int) -> Contents:
+        """Of the waiting message at `index`, with the earliest time of it and the next few."""
+        known = self._contents[cursor]
+        for message in cursor.waiting[len(known) : index + _LOOKAHEAD]:
+            known.append(self._timing.contents(message) if self._by_time or not message.key else _NOTHING)
+            if known[-1].sensors and not self._by_time and cursor.topic not in self._warned:
                 self._warn(cursor)
-        return times[offset]
+        times = [each.ts for each in known[index : index + _LOOKAHEAD] if each.sensors]
+        return Contents(min(times), known[index].sensors) if known[index].sensors else _NOTHING
 
     def _warn(self, cursor: Cursor) -> None:
         self._warned.add(cursor.topic)

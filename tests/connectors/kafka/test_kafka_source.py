@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from sigaut_connectors.errors import RunError
 from sigaut_connectors.kafka import position
-from sigaut_connectors.kafka.settings import KafkaSettings, Timing
+from sigaut_connectors.kafka.settings import Contents, KafkaSettings, Timing
 from sigaut_connectors.kafka.source import KafkaSource
 from tests.broker.clients import add_partitions, create_topic, group_offsets, send, wait_for
 from tests.support.kafka_source import Worker, numbered, numbers, workers
@@ -163,7 +163,7 @@ def test_partitions_are_read_in_step_by_time(brokers, new_topic, start, monkeypa
     for place, partition in enumerate((0, 5, 12)):  # the first and the last share a lane
         own = [(b"gateway" if keyed else None, b"%d" % ts) for n, ts in enumerate(times) if n // 7 % 3 == place]
         send(brokers, topic, own, partition=partition)
-    timing = Timing(lambda message: int(message.payload))
+    timing = Timing(lambda message: Contents(int(message.payload), ["the only sensor"]))
     assert list(map(int, start(topic, source={"timing": timing}, by_time=keyed).read())) == times
 
 

@@ -7,7 +7,7 @@ from bytewax.inputs import FixedPartitionedSource
 
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.decoder import Decoder
-from sigaut_connectors.kafka.settings import KafkaUrl, Timing, is_kafka
+from sigaut_connectors.kafka.settings import Contents, KafkaUrl, Timing, is_kafka
 from sigaut_connectors.messages import Message, Reading
 from sigaut_flows.engine.recovery_db import KAFKA_START
 from sigaut_flows.process.worker import Worker
@@ -85,10 +85,11 @@ def _timing(settings: Settings) -> Timing:
     """Partitions may be apart by half the time that a reading waits for earlier ones."""
     decoder = Decoder(settings.input, warn=False)
 
-    def time_of(message: Message) -> int | None:
-        return min((item.ts for item in decoder.decode([message]) if isinstance(item, Reading)), default=None)
+    def contents(message: Message) -> Contents:
+        readings = [item for item in decoder.decode([message]) if isinstance(item, Reading)]
+        return Contents(min((each.ts for each in readings), default=0), [each.sensor for each in readings])
 
-    return Timing(time_of, int(min(variant.clock.reorder for variant in settings.sensor.variants) * 1e9) // 2)
+    return Timing(contents, int(min(variant.clock.reorder for variant in settings.sensor.variants) * 1e9) // 2)
 
 
 def _topics_of(input_name: str) -> set[str]:
