@@ -37,7 +37,7 @@ def execute(flow: Dataflow, interval: float, store: Path | None, index: int, pee
     recovery = None if store is None else RecoveryConfig(store)
     addresses = [f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in peers]
     epoch = timedelta(seconds=interval)
-    with native_output_kept(store), _collecting_rarely():
+    with native_output_kept(store, has_peers=len(addresses) > 1), _collecting_rarely():
         if len(addresses) > 1:
             _keep_freed_memory()
             sys.setswitchinterval(CLUSTER_SWITCH_SECONDS)
@@ -66,13 +66,13 @@ def _collecting_rarely() -> Iterator[None]:
 
 
 @contextmanager
-def native_output_kept(store: Path | None) -> Iterator[None]:
+def native_output_kept(store: Path | None, has_peers: bool = False) -> Iterator[None]:
     """Bytewax panics on any error, and its network code prints among our records. Keep both, to explain a failure."""
     os.environ["RUST_BACKTRACE"] = "0"  # slow to make, and never about our step
     heard: deque[str] = deque(maxlen=200)
     RAISED_IN_STEPS.clear()
     try:
-        with _diverted(heard):
+        with _diverted(heard, has_peers):
             yield
     except (KeyboardInterrupt, SystemExit):
         raise
@@ -104,7 +104,7 @@ def _chain(error: BaseException | None) -> Iterator[BaseException]:
 
 
 @contextmanager
-def _diverted(heard: deque[str]) -> Iterator[None]:
+def _diverted(heard: deque[str], has_peers: bool) -> Iterator[None]:
     """Lead descriptors 1 and 2 into `heard`. What Python prints, a plugin for one, goes to standard error."""
     sys.stdout.flush()
     sys.stderr.flush()
@@ -118,6 +118,12 @@ def _diverted(heard: deque[str]) -> Iterator[None]:
                     os.dup2(sink, descriptor)
                 listener.start()
                 yield
+        except BaseException:
+            if has_peers:
+                # Network threads may panic until the process ends, so only Python gets standard error back.
+                sys.stderr = open(saved[2], "w", buffering=1, errors="backslashreplace")  # noqa: SIM115
+                saved[2] = os.open(os.devnull, os.O_WRONLY)
+            raise
         finally:
             for descriptor, original in saved.items():
                 os.dup2(original, descriptor)
