@@ -6,9 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from sigaut_connectors.files.detect_format import Item
 from sigaut_connectors.formats.decoder import Decoder
-from sigaut_connectors.messages import Message, Reading
+from sigaut_connectors.messages import Item, Message, Reading
 from sigaut_connectors.timestamps import TimeError, TimeParser
 
 MOST_HELD = 500_000

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 from sigaut_connectors.formats.base import SEPARATOR, Refusal, shown
-from sigaut_connectors.formats.usual_keys import DEVICES, LABEL_SETS, MAYBE_SERIES, METRICS, TIMES, keys_among
+from sigaut_connectors.formats.usual_keys import DEVICES, LABEL_SETS, MAYBE_SERIES, METRICS, TIMES, is_among, keys_among
 from sigaut_connectors.formats.values import name_text
+from sigaut_connectors.text.labels import changes
 
 METRIC_LABEL = "__name__"
 PAIRS = ({"key", "value"}, {"name", "value"})
@@ -96,7 +98,10 @@ def keys_telling_apart(
     time_key = time_key or next(iter(keys_among(first, TIMES)), None)
     # Beside a sensor's own name, a label counts only if it parts readings of the same moment.
     group_keys = (sensor_key, time_key) if sensor_key else ()
-    if likely and ((always and not sensor_key) or differ(items, likely, group_keys)):
+    if likely and (
+        (always and not sensor_key)
+        or (differ(items, likely, group_keys) and not is_relabelled(items, likely, time_key))
+    ):
         return tuple(likely)
     if always and not sensor_key and not time_key:
         return tuple(possible[:1])
@@ -104,6 +109,18 @@ def keys_telling_apart(
     if not differ(items, [time_key], ()):
         return tuple([key for key in possible if differ(items, [key], (sensor_key,))][:1])
     return ()
+
+
+def is_relabelled(items: list[dict[Any, Any]], keys: list[Any], time_key: Any) -> bool:
+    """Whether the objects may be one series whose host or tags changed: time moves on, and no labels come back."""
+    if any(differ(items, [key], ()) for key in keys if not is_among(key, f"{LABEL_SETS} host hostname")):
+        return False
+    times: list[Any] = [item.get(time_key) for item in items]
+    if {type(time) for time in times} not in ({int}, {float}, {int, float}, {str}):
+        return False
+    labels = [repr([item.get(key) for key in keys]) for item in items]
+    moves_on = all(before < after for before, after in pairwise(times))
+    return moves_on and changes(labels) < len(set(labels)) <= 2
 
 
 def differ(items: list[dict[Any, Any]], keys: Iterable[Any], group_keys: Iterable[Any]) -> bool:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from sigaut_connectors.formats.base import NOT_UTF8, Format, Refusal, Samples, shown
 from sigaut_connectors.formats.metrics import MetricReader
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Message
 
+MOST_SERIES_KEPT, LONGEST_KEPT = 4096, 512
 VALUE = rb'"(?:[^"\\]++|\\[\s\S])*+"|[^, "\r\n]++'
 
 
@@ -37,6 +39,11 @@ BOOLEANS = dict.fromkeys(b"t T true True TRUE".split(), True) | dict.fromkeys(b"
 
 def unescaped(name: bytes) -> str:
     return (NAME_ESCAPE.sub(rb"\1", name) if b"\\" in name else name).decode()
+
+
+@lru_cache(MOST_SERIES_KEPT)
+def series_of(name: bytes, tags: bytes, grammar: Grammar) -> tuple[str, dict[str, str]]:
+    return unescaped(name), {unescaped(tag): unescaped(value) for tag, value in grammar.tag.findall(tags)}
 
 
 def field_value(text: bytes) -> float | bool | str:
@@ -91,8 +98,9 @@ class LineProtocol(Format):
     def read_line(self, line: re.Match[bytes]) -> Samples:
         grammar = STRICT if line.re is STRICT.line else LENIENT
         try:
-            name = unescaped(line[1])
-            tags = {unescaped(tag): unescaped(value) for tag, value in grammar.tag.findall(line[2])}
+            name, tags = (series_of if line.end(2) - line.start() <= LONGEST_KEPT else series_of.__wrapped__)(
+                line[1], line[2], grammar
+            )
             fields = {unescaped(field): field_value(value) for field, value in grammar.field.findall(line[3])}
         except UnicodeDecodeError:
             return [Refusal("malformed", NOT_UTF8, line[0])]

@@ -33,12 +33,10 @@ class MetricReader:
         except Refusal as refusal:
             return [Refusal(refusal.reason, refusal.detail, raw)]
         alone = self.naming and len(self.wanted) == 1
-        labels = {key: whole(fields[key]) for key in keys_among(fields, LABEL_FIELDS)}
-        context = (
-            {"name": name, "tags": tags, "fields": labels, NAMED_BY: ["name", "tags"]}
-            if labels or self.naming
-            else None
-        )
+        label_keys, context = keys_among(fields, LABEL_FIELDS), None
+        if label_keys or self.naming:
+            labels = {key: whole(fields[key]) for key in label_keys}
+            context = {"name": name, "tags": tags, "fields": labels, NAMED_BY: ["name", "tags"]}
         return [
             Sample(sensor, time, fields[field], None if alone else str(field), self.unit, raw, context)
             for field in chosen
@@ -46,7 +44,7 @@ class MetricReader:
 
     def device(self, name: str, tags: dict[Any, Any], fields: dict[Any, Any]) -> str:
         if not self.naming:
-            return ",".join([name, *sorted(f"{tag}={value}" for tag, value in tags.items())])
+            return ",".join([name, *sorted([f"{tag}={value}" for tag, value in tags.items()])])
         labels = fields | {"name": name, "measurement": name, "tags": tags} | tags
         for tag in self.naming:
             if tag not in labels and not tag.endswith(OPTIONAL):

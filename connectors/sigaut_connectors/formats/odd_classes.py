@@ -3,6 +3,7 @@
 import re
 from shlex import quote
 
+from sigaut_connectors.formats.encoded import opened
 from sigaut_connectors.formats.missing import LIKELY_CLASSES, MISSING
 
 BASE64 = re.compile(r"(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/][AQgw]==|[A-Za-z0-9+/]{2}[AEIMQUYcgkosw048]=)?")
@@ -30,6 +31,8 @@ def encoding_fault(classes: list[str]) -> str | None:
     distinct = set(classes)
     if len(distinct) >= 3 and all(map(NUMBER_AS_TEXT.fullmatch, distinct)):
         return "look like numbers in hexadecimal or with a unit; if they are, send them as plain numbers"
+    if all(isinstance(opened(text), dict) for text in distinct):
+        return "hold JSON objects; to read their fields, name them or the whole with --value"
     if all(map(BASE64.fullmatch, distinct)):
         odd = [text for text in distinct if not WORD_OR_CODE.fullmatch(text)]
         if any(text.endswith("=") for text in odd) or (len(odd) >= 3 and 2 * len(odd) > len(distinct)):

@@ -60,7 +60,7 @@ class Plain(Layout):
             return self.fields.find(document)
         for key in VALUE_KEYS:
             if key in document:
-                return [("", opened(document[key]))], []
+                return [("", document[key])], []
         return [], []
 
     def has_value(self, document: Object) -> bool:
@@ -73,16 +73,21 @@ class Plain(Layout):
             keys += self.time.other_keys(wrapper)
         return {key: wrapper[key] for key in keys if key in wrapper}
 
+    def usual_sample(self, document: Object, place: Place) -> Sample | None:
+        """A short cut for a sensor, a time and a number under their usual keys. The long way gives the same."""
+        value = document.get("value")
+        if not self.has_no_paths or type(value) not in (float, int) or place.naming_keys or place.message.by_labels:
+            return None
+        sensor = document.get("sensor") or self.sensor.find(document, place.message)
+        time = document.get("ts") or self.time.find(document, place.message)
+        if sensor is None or type(time) not in (int, str):
+            return None
+        context = place.outer | document if place.outer else document
+        return Sample(sensor, time, value, place.prefix or None, "auto", None, context)
+
     def read_object(self, document: Object, place: Place) -> Samples:
-        if (
-            self.has_no_paths
-            and type(document.get("value")) is float
-            and not (place.naming_keys or place.message.by_labels)
-        ):
-            sensor, time = self.sensor.find(document, place.message), self.time.find(document, place.message)
-            if sensor is not None and type(time) in (int, str):  # the common case, by a short cut
-                context = place.outer | document if place.outer else document
-                return [Sample(sensor, time, document["value"], place.prefix or None, context=context)]
+        if sample := self.usual_sample(document, place):
+            return [sample]
         fields, notices = self.values_of(document)
         if notices and self.fields.are_unnamed_lists(fields) and self.lists_of_readings(document):
             fields = []  # a wrapper with a list of numbers of its own, such as a bounding box
@@ -199,12 +204,20 @@ class Plain(Layout):
             naming_keys = keys_telling_apart(objects, self.sensor.keys, self.time.keys, always=chosen)
         by_index = lacks_sensor and not naming_keys and not any(map(self.time.is_in, objects))
         common = replace(place, naming_keys=naming_keys)
+        keys, shared = None, {}
         for index, item in enumerate(items):
-            if isinstance(item, dict):
-                inner = replace(common, prefix=self.dotted(place.prefix, str(index))) if by_index else common
-                yield from self.read_object(self.shared(heading, item) | item if heading else item, inner)
-            else:
+            if not isinstance(item, dict):
                 yield no_object(item)
+                continue
+            # With no paths, what an object takes from its wrapper depends only on its keys, which seldom change.
+            if heading and not (self.has_no_paths and item.keys() == keys):
+                keys, shared = item.keys(), self.shared(heading, item)
+            document = shared | item if shared else item
+            inner = replace(common, prefix=self.dotted(place.prefix, str(index))) if by_index else common
+            if sample := self.usual_sample(document, inner):
+                yield sample
+            else:
+                yield from self.read_object(document, inner)
 
 
 def first_fields(wrapper: Object) -> Object:

@@ -64,4 +64,6 @@ def too_fast(reading: Reading, last_ts: int, interval: float) -> DeadLetter:
 
 def wrong_kind(reading: Reading, found: str, expected: str) -> DeadLetter:
     detail = f"the value is {found}, and this sensor's are {expected}; send it under another sensor name"
+    if isinstance(reading.value, str):
+        detail += ", or if it marks a missing value, add it to --missing"
     return refuse(reading, "wrong_kind", detail)

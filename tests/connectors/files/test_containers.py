@@ -9,6 +9,7 @@ import threading
 import zipfile
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -161,3 +162,9 @@ def test_damage_gives_a_clear_error(tmp_path, kind):
             assert read(tmp_path, whole[:at] + b"\xff\xff\xff" + whole[at + 3 :])
         except UsageError as error:
             assert "log.csv" in str(error)
+
+
+@pytest.mark.parametrize("name", ["hours.xls", "hours.ods"])
+def test_workbooks_that_xlwt_and_odfpy_wrote(name):
+    found = [brief(item) for item in read_file(Path(__file__).parent / "workbooks" / name, *settings())]
+    assert found[1:3] == [("hours", "2026-03-14 23:00", 1.5), ("hours", "2026-03-15 00:00", 2.5)]

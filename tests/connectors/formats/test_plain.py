@@ -95,6 +95,19 @@ def test_labels_name_a_files_series_only_if_those_run_over_the_same_times(tmp_pa
     assert ("give --sensor host" in caplog.text) == (names == {"log"})
 
 
+def test_a_list_whose_host_changes_once_is_one_series():
+    def names(hosts):
+        return list(sensors([{"ts": EPOCH + step, "host": host, "value": 1} for step, host in enumerate(hosts)]))
+
+    assert (names("aabb"), names("abab")) == (["key"], ["key.a", "key.b"])
+
+
+def test_json_in_text_stays_a_class_until_it_is_chosen(caplog):
+    message = {"value": '{"flow": 2}'}
+    assert decode_all([message] * 2)[0].value == message["value"] and "hold JSON objects" in caplog.text
+    assert sensors(message, value=("value",)) == {"key.value.flow": 2}
+
+
 def test_an_id_that_may_be_a_state_is_forecast():
     assert sensors({"recipe_id": 3, "gatewayId": 7, "id": 9}, **ALL) == {"key.recipe_id": 3}
 

@@ -45,12 +45,14 @@ def test_csv_rows_of_numbers_vectors_and_classes():
     ) == [f"{start},true,1,2026-03-01T10:00:00.000000001Z,,,,,'=1,0.75,0.5,,0.0"]
 
 
-@pytest.mark.parametrize("name", ["=1+1", " =A1", "+a", "-a", "@a", "\ta", "007", "1-2", "1e5", "12:30", "'a"])
+@pytest.mark.parametrize(
+    "name", ["=1+1", " =A1", "+a", "-a", "@a", "\ta", "007", "1-2", "1e5", "12:30", "'a", "DEC-2", "(5)"]
+)
 def test_a_name_that_a_spreadsheet_would_change_is_marked_as_text(name):
     assert next(csv.reader(rows(sensor=name)))[0] == f"'{name}"
 
 
-@pytest.mark.parametrize("name", ["tank-3", "1.level", 'say "a, b"', "a;=1", "a\nb", "é"])
+@pytest.mark.parametrize("name", ["tank-3", "deck2", "1.level", 'say "a, b"', "a;=1", "a\nb", "é"])
 def test_other_names_read_back_from_csv_unchanged(name):
     assert next(csv.reader(io.StringIO("\n".join(rows(sensor=name)))))[0] == name
 

@@ -8,9 +8,13 @@ from sigaut_connectors.records.formats.base import OutputFormat
 from sigaut_connectors.records.formats.steps import SECOND, forecast_in, steps_of
 from sigaut_connectors.records.json_writer import JsonWriter
 
+MONTH = "(jan|feb|mar|march|apr|april|may|june?|july?|aug|sept?|oct|nov|dec)"
 # What a spreadsheet would run as a formula, or turn into a number or a date. An apostrophe is itself marked, so that a
 # reader may always take the first one off.
-NOT_TAKEN_AS_TEXT = re.compile(r"\s*[=+\-@']|[\t\r]|[\d\s.,:/%-]*\d([eE][+-]?\d+)?[\s.%]*\Z")
+NOT_TAKEN_AS_TEXT = re.compile(
+    rf"\s*[=+\-@']|[\t\r]|[\d\s.,:/%$(-]*\d(e[+-]?\d+| [ap]m)?[\s.%)]*\Z|({MONTH}[ -]?\d+|\d+[ -]?{MONTH})\Z",
+    re.IGNORECASE,
+)
 NEEDS_QUOTES = re.compile(r'[",;\s]')  # where the list separator is a semicolon, it would start a new cell
 SCORES = ("anomaly", "chance_above", "chance_below")
 
