@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import Reading
-from sigaut_connectors.timestamps import counted_in_ticks
+from sigaut_connectors.time_units import SECOND, counted_in_ticks
 
-SECOND = 10**9
 HOUR = 3600 * SECOND
 YEAR = 31_556_952 * SECOND
 MOST_SENSORS = 50
@@ -79,7 +78,7 @@ def times_as_sensors(readings: Sequence[Reading]) -> Iterator[str]:
 
 
 def rows_as_sensors(readings: Sequence[Reading]) -> Iterator[str]:
-    """Time moves on, yet no sensor comes twice. The start of a large fleet's first round does not span hours."""
+    """Hours pass, yet no sensor has a second reading. A large fleet's first round would be quicker."""
     times = {reading.ts for reading in readings}
     if len(times) >= 6 and max(times) - min(times) > HOUR and len({each.sensor for each in readings}) == len(readings):
         yield (
@@ -89,7 +88,7 @@ def rows_as_sensors(readings: Sequence[Reading]) -> Iterator[str]:
 
 
 def likely_markers(sensors: Iterable[Series]) -> Iterator[str]:
-    """Such as -999, where no other value has that sign and length, as 9998 would beside 9999."""
+    """Values such as -999, unless others have the same sign and number of digits and so make them plausible."""
 
     def shape(value: float) -> tuple[bool, int]:
         return value < 0, len(f"{abs(value) // 1:.0f}")
@@ -104,7 +103,7 @@ def likely_markers(sensors: Iterable[Series]) -> Iterator[str]:
 
 
 def several_devices(series: Series) -> str | None:
-    """Every so many readings belong together: they keep to a level of their own, far from the others'."""
+    """Whether every 2nd, 3rd or nth reading keeps to a level of its own, as those of n interleaved devices do."""
     _, times, values = series
     steps = [after - before for before, after in pairwise(times)]
     for count in range(2, min(MOST_DEVICES, len(values) // 3) + 1):
@@ -122,7 +121,7 @@ def several_devices(series: Series) -> str | None:
 
 
 def held_values(series: Series) -> str | None:
-    """It is logged far more often than it is measured."""
+    """Whether values repeat in runs of one length, as when a logger is faster than its instrument."""
     _, times, values = series
     changes = [place for place in range(1, len(values)) if values[place] != values[place - 1]]
     runs = [after - before for before, after in pairwise(changes)]

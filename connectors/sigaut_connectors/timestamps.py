@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.time_units import LOCAL_UNITS, ORIGINS, UNITS
 from sigaut_connectors.zones import ABBREVIATIONS, IANA_NAME, find_zone, utc_offset, zone_named
 
 SECOND = 1_000_000_000
@@ -13,12 +14,6 @@ DAY_SECONDS = 86_400
 MAX_SECONDS = 9_214_646_400  # the start of 2262, near the end of what 64 bits of nanoseconds hold
 NO_MATCH = -9_223_372_036_854_775_807
 
-UNITS = {"auto": 0, "s": 1_000_000_000, "ms": 1_000_000, "us": 1_000, "ns": 1}
-UNITS |= {"min": 60 * SECOND, "h": 3600 * SECOND, "d": DAY_SECONDS * SECOND, "excel": DAY_SECONDS * SECOND}
-UNITS |= {"ticks": 100, "filetime": 100}
-# Seconds from where a unit starts counting to 1970: spreadsheets from the end of 1899, .NET from 1, Windows from 1601.
-ORIGINS = {"excel": 25_569 * DAY_SECONDS, "ticks": 62_135_596_800, "filetime": 11_644_473_600}
-LOCAL_UNITS = ("excel", "ticks")  # these count what a wall clock shows
 NUMBER = re.compile(rb"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?")
 ZONE_NAME = re.compile(rf" ?[(\[]?(?![AP]M)({IANA_NAME}|Z|[A-Z]{{2,5}}|[A-Z]{{3,4}}/[A-Z]{{3,4}})[)\]]?")
 # What adds nothing to a time with an offset: a zone's name, as Java and Go write it, or the rest of a period.
@@ -39,12 +34,6 @@ def unfold(ts: int, fold: int, last_ts: int, interval: int) -> int:
         return ts
     expected = last_ts + min(interval, fold)
     return ts + fold if interval == 0 or expected - ts >= fold // 2 else ts
-
-
-def counted_in_ticks(number: float) -> str | None:
-    """The unit of 100 ns, if there is one, in which the number is a time between 2005 and 2040."""
-    units = (unit for unit in ("ticks", "filetime") if 1.1e9 < number / 1e7 - ORIGINS[unit] < 2.2e9)
-    return next(units, None)
 
 
 def is_digit(character: int) -> bool:

@@ -10,10 +10,10 @@ BOOKMARK_VERSION = 1
 
 class Bookmark(msgspec.Struct, frozen=True):
     version: int = BOOKMARK_VERSION
-    sampled: int = 0  # the bytes that the layout was worked out from; a longer file must not be judged anew
+    sampled: int = 0  # the bytes that the layout was worked out from; the same are used after the file has grown
     position: Position = Position()
-    blocks_reversed: int = 0  # of a file that is newest first, or read whole
-    surveyed: int = 0  # the bytes that were looked through to settle doubts; 0 in format 1, which set no limit
+    blocks_reversed: int = 0  # the batches given so far, of a file that is newest first or is read whole
+    surveyed: int = 0  # the bytes that were searched for labels and the order of dates; 0, in format 1, for all
 
 
 def load_bookmark(stored: bytes, path: str) -> Bookmark:

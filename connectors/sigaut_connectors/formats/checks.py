@@ -55,7 +55,7 @@ class Checks:
             log.warning("%s: %s", "standard input" if origin == "-" else origin, text)
 
     def judge_topic(self, items: list[Any], origin: str) -> bool:
-        """Do for a topic's first readings what the file reader does for a file's. False once it has seen enough."""
+        """Give `misread_warnings` for a topic's first readings. False once it has seen enough."""
         readings = islice((item for item in items if type(item) is Reading), MOST_READINGS - len(self.topic_start))
         self.topic_start += [replace(reading, raw=reading.raw[:LONGEST_RAW]) for reading in readings]
         is_full = len(self.topic_start) == MOST_READINGS

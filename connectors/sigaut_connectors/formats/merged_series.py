@@ -59,7 +59,7 @@ def parts_moments(seen: Sequence[Observation], labels: list[Any]) -> bool:
         return False
     steps = zip(pairwise(seen), pairwise(labels), strict=True)
     returns = [one != other for (a, b), (one, other) in steps if b.ts <= a.ts and a.value != b.value]
-    # One late reading may differ in anything, so it takes a habit of this, or a label that changes at no other time.
+    # One late reading proves nothing: this must happen often, or be the only time that the label changes.
     is_habit = len(returns) >= max(3, len(seen) / 5) or (len(seen) >= 12 and len(returns) == changes(labels))
     return bool(returns) and all(returns) and is_habit
 

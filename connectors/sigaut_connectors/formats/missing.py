@@ -10,7 +10,7 @@ MISSING = frozenset(
 )
 # In a message the other markers may be classes, as in open/shut/unknown, and are missing only if the sensor has none.
 NEVER_CLASSES = frozenset({"", "nan", "-nan", "null", "na", "n/a"})
-# These start a sensor of classes too, as in none/low/high or S/M/L.
+# These are classes even as a sensor's first value, as in none/low/high or S/M/L.
 LIKELY_CLASSES = frozenset({"none", "nil", "m", "mm"})
 
 

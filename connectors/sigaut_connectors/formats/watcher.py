@@ -76,7 +76,7 @@ class Watcher:
             self.checks.judge(reading.sensor, watch.seen, self.watches, context or {}, message)
         if watch.in_window == WINDOW:
             watch.steady_labels = steady_labels(list(watch.seen)[-WINDOW:])
-            # Where the change is only the sensor's habit, windows become ever rarer.
+            # A sensor whose messages always vary would be observed without end, so each pause is longer.
             watch.until_alert, watch.rest = watch.rest, min(4 * watch.rest + WINDOW, LONGEST_REST)
 
 

@@ -87,7 +87,7 @@ def find_sensor(excerpt: Excerpt, free: list[int], time: Sequence[int], is_named
             break
         key.append(best)
     if not is_named:
-        # Other ids may take turns too, as a packet's does that counts round and round.
+        # Only ids of devices count here: a packet's number that wraps round takes turns too.
         sources = [column for column in ids if usual.SOURCE_ID.fullmatch(usual.plain(table.names[column]))]
         places = [column for column in free if usual.plain(table.names[column]) in usual.PLACE.split()]
         key += polled_column(table, key, [*words, *sources, *(each for each in places if is_label(table, each, False))])
@@ -108,7 +108,7 @@ def is_whole(table: Table, column: int) -> bool:
 def is_label(table: Table, column: int, surely: bool) -> bool:
     """A column of measurements may be called "sensor" too, and a row's number "id"."""
     cells = table.filled(column)
-    is_id = usual.is_identifier(table.names[column]) and is_whole(table, column)  # which pandas may write as 1.0
+    is_id = usual.is_identifier(table.names[column]) and is_whole(table, column)  # pandas may write an id as 1.0
     if table.kinds[column] is Kind.NUMBER and not (is_id or all(cell.isdigit() or " " in cell for cell in cells)):
         return False
     has_other = any(other != column for other in table.of_kind(Kind.NUMBER, Kind.BOOLEAN, Kind.TEXT, Kind.EMPTY))

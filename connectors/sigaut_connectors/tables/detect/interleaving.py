@@ -1,4 +1,4 @@
-"""Sensors that share a column of values, so that only the run of their labels and times shows them."""
+"""Finds the column that tells apart sensors in one column of values, by how its labels change with the times."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -67,7 +67,7 @@ class Excerpt:
         return len(filled) > len({labels[:-1] for labels in filled})
 
     def parting_column(self, sensor: list[int], candidates: Sequence[int]) -> int | None:
-        """The column whose labels, more than any other's, have series of their own over the same times."""
+        """The column that, added to the sensor's name, best separates rows whose times overlap."""
         before = overlaps(self.times, self.labels(sensor))
         if sum(before) < 2:
             return None
@@ -102,7 +102,7 @@ def polled_column(table: Table, sensor: list[int], candidates: list[int]) -> lis
 def polled_code(table: Table, time: TimeColumns, free: list[int], chosen: list[int]) -> list[int]:
     """Whole numbers that take turns, each with a level of its own in another column.
 
-    They must be called an id, or come in quick rounds; a step counter in a cycle has its levels too.
+    The step number of a machine's cycle is like that too, so they must also be called an id, or come in quick bursts.
     """
     numbers = [column for column in table.of_kind(Kind.NUMBER) if column in (*free, *chosen)]
     for column in numbers:
@@ -129,7 +129,7 @@ def has_levels(pairs: list[tuple[str, ...]]) -> bool:
 
 
 def merged_rows(excerpt: Excerpt, sensor: list[int], free: Sequence[int]) -> Iterator[str]:
-    """Labels in no order may as well be a status, and numbers that come round a counter, so these are only doubts."""
+    """A warning of a column that may name sensors. It is not used unasked, as it may be a status or a counter."""
     table = excerpt.table
     unread = [column for column in free if table.kinds[column] in (Kind.TEXT, Kind.EMPTY)]
     parting = excerpt.parting_column(sensor, unread)

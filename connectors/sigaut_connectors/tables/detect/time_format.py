@@ -16,7 +16,8 @@ from sigaut_connectors.tables.detect.date_order import settle_order
 from sigaut_connectors.tables.detect.header import Table
 from sigaut_connectors.tables.numbers import parse_number
 from sigaut_connectors.tables.times import COMPACT, SIX_DIGITS, ClockForm, TimeColumns
-from sigaut_connectors.timestamps import TimeError, counted_in_ticks
+from sigaut_connectors.time_units import counted_in_ticks
+from sigaut_connectors.timestamps import TimeError
 
 ORDER_IN_NAME = re.compile(r"\b([dmyt])\1*[-/.]([dm])\2*[-/.]([dyja])\3*\b")
 UNIT_IN_NAME = re.compile(r"(?:[_ (\[]|^)([a-zµ]+)[)\]]?$")
