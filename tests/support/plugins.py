@@ -182,3 +182,13 @@ class LearningAhead(NextMoves):
     def classify(self, past, future):
         self.seen = future[-1]
         return super().classify(past, future)
+
+
+class Dipping(Logistic):
+    def cdf(self, offsets):
+        return super().cdf(offsets) - 0.5
+
+
+class NeverReady(plugins.Classifier):
+    def classify(self, reading, instant):
+        return None

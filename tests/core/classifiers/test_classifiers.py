@@ -92,3 +92,12 @@ def test_a_product_names_each_part_and_hashes_what_is_too_large():
     first, second, again = labels([grid, grid], [1e15, 2e15, 1e15])
     assert first == again != second
     assert first.startswith("#")
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+@pytest.mark.parametrize(("size", "steps"), [(0.38, 0), (0.42, 1), (1.45, 1), (1.55, 2)])
+def test_where_a_move_counts_as_one_and_as_a_large_one(sign, size, steps):
+    parts = [{"kind": "word", "length": 1}, {"kind": "direction"}, {"kind": "level"}]
+    word, direction, level = labels(parts, [1, 0] * 60 + [sign * size])[-1].split(" & ")
+    assert word == "abcde"[2 + sign * steps]
+    assert direction == level.split(", ")[1] == ("falling", "steady", "rising")[1 + sign * min(steps, 1)]

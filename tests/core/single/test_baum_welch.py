@@ -62,6 +62,12 @@ def test_it_starts_from_each_states_own_mean_and_variance():
     assert study.refine(forecaster, points.ravel(), iterations=1).before == pytest.approx(expected, abs=0.01)
 
 
+def test_a_state_whose_readings_are_all_alike_still_has_a_width():
+    forecaster, readings = single([{"kind": "phase", "period": 2}]), [1.0, 5.0] * 10
+    feed(forecaster, readings)
+    assert np.min(study.refine(forecaster, readings, iterations=1).settings.hmm.deviations) > 0
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_a_stream_forecasts_what_hmmlearn_would(name):
     readings, original, refinement = refined(name)
@@ -113,6 +119,14 @@ def test_readings_that_it_never_met_do_no_harm():
     assert (set(forecast.probabilities), forecast.surprise) == (set(TEXTS), 12)
 
 
+def test_it_describes_the_likeliest_state():
+    forecaster = Forecaster(model=ModelSettings(hmm=COIN))
+    feed(forecaster, [0.0, 0.0, 10.0])
+    (hmm,) = forecaster.describe()["automata"]
+    assert (hmm["current"], hmm["states"]) == ("b", [{"label": "a", "visits": 2}, {"label": "b", "visits": 1}])
+    assert hmm["transitions"][1] == {"from": "a", "to": "b", "probability": 0.1}
+
+
 def test_other_kinds_of_reading():
     assert feed(Forecaster(1, model=ModelSettings(hmm=COIN)), "abab")[-1].probabilities["a"] == (1,)
     with pytest.raises(ValueError, match="a vector of 2, but the hmm takes"):
@@ -127,6 +141,7 @@ def test_other_kinds_of_reading():
         ({"transitions": [[0.5, 0.4], [0, 1]]}, "sum to 1"),
         ({"transitions": [[1.5, -0.5], [0, 1]]}, "probabilities"),
         ({"deviations": [[1], [0]]}, "above 0"),
+        ({"means": [[0], [1e308]]}, "means must be"),
         ({"means": [[0], [1, 2]]}, "means must be"),
         ({"emissions": [[1], [1]]}, "either means"),
         ({"maens": []}, "maens"),

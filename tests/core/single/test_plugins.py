@@ -49,6 +49,8 @@ def test_sound_plugins_conform(name):
         ("Narrow", "mean -?0.000 and variance 0.810"),
         ("Alternating", "same reading in different classes"),
         ("LearningAhead", "changes something in classify"),
+        ("Dipping", "not negative, for each offset"),
+        ("NeverReady", "gave no forecast"),
         ("Absent", "cannot be loaded"),
         ("deque", "must derive from"),
     ],
