@@ -110,7 +110,9 @@ def test_they_may_not_share_the_outputs_file(whole, tmp_path):
 def test_a_topic_gets_the_same_alerts(whole, brokers, new_topic, tmp_path):
     topic = new_topic(1)
     run_here(input=whole["input"], output=tmp_path / "out", alerts=f"kafka://{brokers}/{topic}", sensors=RULES)
-    assert [message.value for message in receive(brokers, topic)] == whole["alerts"].read_bytes().splitlines()
+    received = sorted(receive(brokers, topic), key=lambda message: message.key)  # a topic keeps each sensor's order
+    in_file = sorted(whole["alerts"].read_bytes().splitlines(), key=lambda line: json.loads(line)["sensor"])
+    assert [message.value for message in received] == in_file
 
 
 @pytest.mark.parametrize("wanted", [True, False])
