@@ -7,7 +7,7 @@ from typing import Any, Literal
 import msgspec
 
 from sigaut_core.automaton_settings import AutomatonSettings, Plugin, hint
-from sigaut_core.bank.members.table import MEMBERS, RETIRED
+from sigaut_core.bank.members.table import MEMBERS, RETIRED, TABLE
 from sigaut_core.hmm_settings import HmmSettings
 
 HORIZON = 12
@@ -45,7 +45,7 @@ class ModelSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_
         msgspec.structs.force_setattr(self, "periods", tuple(map(float, self.periods)))
         names = (self.without,) if isinstance(self.without, str) else tuple(self.without)
         msgspec.structs.force_setattr(self, "without", names)
-        if unknown := [name for name in self.without if name not in (*MEMBERS, *RETIRED)]:
+        if unknown := [name for name in self.without if name not in (*TABLE, *RETIRED)]:
             raise ValueError(f"without names {unknown[0]!r}; the members are {', '.join(MEMBERS)}")
         if self.automata != ():
             self._check_automata()

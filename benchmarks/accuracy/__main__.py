@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.accuracy.peers import PEERS
 from benchmarks.accuracy.runs import our_score, peer_score
-from benchmarks.accuracy.yardstick import Score, Series, load_series
+from benchmarks.accuracy.yardstick import Score, Series, geometric_mean, load_series
 from benchmarks.markdown import show_table
 
 ERRORS = Console(stderr=True)
@@ -27,10 +27,6 @@ class Column:
     def __init__(self, name: str, all_series: list[Series], score: Callable[[Series], Score]) -> None:
         bar = track(all_series, name, console=ERRORS, transient=True, disable=not ERRORS.is_terminal)
         self.losses, self.coverages = np.array([score(series) for series in bar]).T
-
-
-def geometric_mean(ratios: np.ndarray) -> float:
-    return float(np.exp(np.log(ratios).mean()))
 
 
 def compare(all_series: list[Series], ours: Column, unit: np.ndarray, cache: Path) -> None:
@@ -62,6 +58,7 @@ def ablate(all_series: list[Series], ours: Column, unit: np.ndarray) -> None:
 
     models = {f"without {name}": {"without": (name,)} for name in MEMBERS}
     models |= {"without any automaton": {"without": tuple(AUTOMATA)}, "light preset": {"preset": "light"}}
+    models |= {"paper preset": {"preset": "paper"}}
     columns = {name: Column(name, all_series, partial(our_score, **model)) for name, model in models.items()}
     rows = [
         [

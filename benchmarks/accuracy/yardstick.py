@@ -27,12 +27,12 @@ def load_series(folder: Path) -> list[Series]:
     with (folder / "MANIFEST.tsv").open(newline="") as manifest:
         entries = list(csv.DictReader(manifest, delimiter="\t"))
     return [
-        Series(Path(entry["file"]).stem, _read_values(folder / entry["file"]), int(entry["period_samples"]))
+        Series(Path(entry["file"]).stem, read_values(folder / entry["file"]), int(entry["period_samples"]))
         for entry in entries
     ]
 
 
-def _read_values(path: Path) -> np.ndarray:
+def read_values(path: Path) -> np.ndarray:
     with path.open(newline="") as file:
         return np.array([float(row[1]) for row in list(csv.reader(file))[1:]])
 
@@ -50,8 +50,17 @@ def followers(values: np.ndarray) -> np.ndarray:
 def score(values: np.ndarray, deciles: np.ndarray) -> Score:
     """The pinball loss, and the coverage of the 80% band, of `deciles` by reading, step and level."""
     start = first_scored(values)
-    truth = followers(values)[start:, :, None]
-    told = deciles[start : start + len(truth)]
-    losses = (truth - told) * (np.array(DECILES) - (truth < told))
-    inside = (told[..., :1] <= truth) & (truth <= told[..., -1:])
+    truth = followers(values)[start:]
+    return score_forecasts(truth, deciles[start : start + len(truth)])
+
+
+def score_forecasts(truth: np.ndarray, deciles: np.ndarray) -> Score:
+    """`deciles` has the shape of `truth`, and one more axis for the levels."""
+    truth = truth[..., None]
+    losses = (truth - deciles) * (np.array(DECILES) - (truth < deciles))
+    inside = (deciles[..., :1] <= truth) & (truth <= deciles[..., -1:])
     return Score(float(losses.mean()), float(inside.mean()))
+
+
+def geometric_mean(ratios: np.ndarray) -> float:
+    return float(np.exp(np.log(ratios).mean()))

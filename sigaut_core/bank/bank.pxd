@@ -2,6 +2,8 @@ cimport cython
 from cpython.bytes cimport PyBytes_AS_STRING
 from libc.math cimport NAN, fabs, sqrt
 from sigaut_core.bank.counter cimport Counter
+from sigaut_core.bank.far.model cimport FarModel
+from sigaut_core.bank.far.workspace cimport FarWorkspace
 from sigaut_core.bank.forecast_builder cimport ForecastBuilder
 from sigaut_core.bank.layout cimport Layout
 from sigaut_core.bank.learning.combiner cimport Combiner
@@ -38,6 +40,7 @@ cdef class Bank(Model):
     cdef readonly ForecastBuilder builder
     cdef readonly Lookahead lookahead
     cdef readonly Phase phase
+    cdef public FarModel far
     cdef public long long readings
     cdef public double expected, novelty
 
@@ -45,6 +48,7 @@ cdef class Bank(Model):
     cpdef Forecast update(self, object value)
     cdef Forecast miss(self, object surprise)
     cdef bint overturns(self, double reading) noexcept
+    @cython.locals(far_work=FarWorkspace)
     cdef int take(self, double reading) except -1
     cdef void measure(self, double value) noexcept
     @cython.locals(member=Member)

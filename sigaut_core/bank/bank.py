@@ -7,6 +7,7 @@ import cython
 from sigaut_core.bank.layout import shared_layout
 from sigaut_core.bank.members.base import Context
 from sigaut_core.bank.members.table import TABLE, member_names
+from sigaut_core.bank.periods.choice import is_near
 from sigaut_core.settings import WARM_UP, ModelSettings
 
 if not cython.compiled:
@@ -14,6 +15,7 @@ if not cython.compiled:
     from math import nan as NAN
 
     from sigaut_core.bank.counter import Counter
+    from sigaut_core.bank.far.model import FarModel
     from sigaut_core.bank.forecast_builder import ForecastBuilder
     from sigaut_core.bank.layout import Layout
     from sigaut_core.bank.learning.combiner import Combiner
@@ -33,6 +35,8 @@ if not cython.compiled:
     from sigaut_core.native.numeric import clip, limit
 
 HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
+LIGHT_HISTORY = 64
+SHORT_HORIZON = 12  # up to it, a far model would cost as much again as the bank, and gain little
 FIRST_FORECAST = WARM_UP
 FIRST_MOVES = 3  # until the signal has moved, it has no unit to learn in
 MOST_NOVELTY = 0.5  # above it the bank abstains
@@ -49,11 +53,14 @@ def _build_members(layout: Layout, history: History, settings: ModelSettings, se
 
 
 class Bank(Model):
-    """The model of a sensor of single numbers. `lookahead` and `phase` are among its `members`, or None."""
+    """The model of a sensor of single numbers. `lookahead` and `phase` are among its `members`, or None.
+
+    The members forecast the first steps. With a longer horizon the `far` model forecasts all, with them as one source.
+    """
 
     STORED = (
         *("signal", "guard", "history", "members", "pending", "combiner", "learner", "builder"),
-        *("readings", "expected", "novelty", "counter"),
+        *("readings", "expected", "novelty", "counter", "far"),
     )
 
     def __init__(self, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> None:
@@ -62,7 +69,7 @@ class Bank(Model):
         self.settings, self.seed = settings, seed
         layout = self.layout
         self.signal, self.guard, self.counter = Signal(), OutlierGuard(), Counter()
-        self.history = History(0 if layout.light else HISTORY)
+        self.history = History(LIGHT_HISTORY if layout.light else HISTORY)
         self.members = tuple(_build_members(layout, self.history, settings, seed))
         for member in self.members:
             if isinstance(member, Lookahead):
@@ -73,6 +80,8 @@ class Bank(Model):
         self.combiner = Combiner(layout.steps, sum([member.outputs for member in self.members]), layout.entries)
         self.learner = QuantileLearner(layout)
         self.builder = ForecastBuilder(layout)
+        has_far = horizon > (layout.steps if layout.light else SHORT_HORIZON)
+        self.far: FarModel | None = FarModel(layout, self.phase) if has_far else None
         self.readings = 0
         self.expected = self.novelty = 0.0
 
@@ -125,13 +134,21 @@ class Bank(Model):
         if self.guard.unit_has_changed(self.signal):
             self.load(Bank(self.layout.horizon, self.layout.quantiles, self.settings, self.seed).save())
             admitted = self.guard.admit(reading, self.signal)
+        elapsed = max(self.signal.instant + 1 - self.history.instant, 1)
         self.observe(admitted)
         work = self.layout.borrow()
         if work.inputs.size < self.combiner.weights.size:
             work.inputs.resize(self.combiner.weights.size)
         self.learn(work)
         self.predict(work)
-        self.builder.take(work.quantiles.at, reading, self.signal, self.learner.resolution.size)
+        if self.far is None:
+            self.builder.take(work.quantiles.at, reading, self.signal, self.learner.resolution.size)
+        else:
+            self.far.take(self.signal.value, elapsed)
+            far_work = self.far.shared.borrow()
+            self.far.forecast(far_work, elapsed, work.quantiles.at, self.signal.scale)
+            self.builder.take(far_work.quantiles.at, reading, self.signal, self.learner.resolution.size)
+            self.far.shared.give_back(far_work)
         layout = self.layout
         self.counter.constrain(self.builder.latest.at, layout.horizon, layout.level_count, self.signal.instant + 1)
         return self.layout.give_back(work)
@@ -216,6 +233,8 @@ class Bank(Model):
     def shift_clock(self, steps: float) -> None:
         if self.phase is not None:
             self.phase.shift_clock(steps)
+        if self.far is not None:
+            self.far.shift_clock(steps)
 
     def held_values(self) -> list[float]:
         """The latest values of the signal, oldest first, from whichever part holds the most."""
@@ -226,10 +245,14 @@ class Bank(Model):
         flat, steps = self.combiner.weights.tolist(), self.layout.steps
         means = iter([round(sum(flat[start : start + steps]) / steps, 3) for start in range(0, len(flat), steps)])
         parts = [member.describe() for member in self.members]
+        periods = [period for part in parts for period in part.get("periods", ())]
+        for period in [] if self.far is None else self.far.periods():
+            if not any(is_near(period, other) for other in periods):
+                periods.append(round(period, 2))
         return {
             "skill": self.builder.scorecard.skill(),
             "coverage": self.builder.scorecard.coverage(),
-            "periods": [period for part in parts for period in part.get("periods", ())],
+            "periods": sorted(periods),
             "weights": {name: next(means) for member in self.members for name in member.output_names()},
             "automata": [part for part in parts if "states" in part],
         }

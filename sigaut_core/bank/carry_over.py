@@ -6,6 +6,7 @@ A part names the arrays of its `STORED` that need more than a copy: those of flo
 
 from array import array
 from collections.abc import Sequence
+from math import inf
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from sigaut_core.bank.members.base import Member
 from sigaut_core.base.stored import Stored
 from sigaut_core.native.arrays import Array
 
+TAUGHT = 1537  # of the held readings are forecast again, to learn from. The earlier ones only fill the history
 Fields = dict[str, Any]
 Key = tuple[str, bool]
 """A member's name, and whether it is one of the user's automata, which may have any name."""
@@ -33,20 +35,33 @@ class Learnt(NamedTuple):
 def relearn(old: Bank, new: Bank) -> None:
     """Keep the parameters where they serve the new settings, and else learn again from the old bank's history."""
     same_members = _members_of(old) == _members_of(new)
-    if same_members and (new.layout.steps <= old.layout.steps or not old.history.length):
+    if same_members and (new.layout.steps <= old.layout.steps or old.layout.light):
         members = {_key(member): _named(member) for member in old.members}
         outputs = {_key(member): member.outputs for member in old.members}
         adopt(new, Learnt(old.layout.horizon, old.layout.steps, old.layout.tracked, _named(old), members, outputs))
+        teach_far(new, _past(old))
     else:
         _replay(old, new)
 
 
 def adopt(bank: Bank, learnt: Learnt) -> None:
-    """Fill a fresh bank. Members that `learnt` lacks stay fresh."""
+    """Fill a fresh bank. Its far model, and members that `learnt` lacks, stay fresh."""
     fields = learnt.fields | {"combiner": _combiner(bank, learnt), "builder": _builder(bank, learnt)}
     fields["members"] = [_merged(one, learnt.members.get(_key(one), {}), learnt, bank) for one in bank.members]
+    fields.pop("far", None)
     bank.load(_merged(bank, fields, learnt, bank))
     bank.combiner.solve()
+
+
+def teach_far(bank: Bank, values: list[float]) -> None:
+    """Start the far model of a bank that has adopted another's parameters."""
+    if bank.far is not None:
+        bank.far.learn_from(values, TAUGHT)
+        bank.far.mixture.trust_near()
+
+
+def _past(bank: Bank) -> list[float]:
+    return bank.held_values() if bank.far is None else bank.far.history.values()
 
 
 def _key(member: Member) -> Key:
@@ -59,9 +74,12 @@ def _members_of(bank: Bank) -> tuple[Any, ...]:
 
 def _replay(old: Bank, new: Bank) -> None:
     cut = old.guard.reading - old.signal.value  # what the guard has taken out of absurd jumps
-    lowest = old.builder.lowest
-    for value in old.held_values():
-        new.update(max(value + cut, lowest) if lowest <= 0 else value + cut)
+    floor = 0.0 if old.builder.lowest == 0 else -inf
+    values = [max(value + cut, floor) for value in _past(old)]
+    if new.far is not None:
+        new.far.learn_from(values[:-TAUGHT], 0)
+    for value in values[-TAUGHT:]:
+        new.update(value)
     new.guard.marker, new.guard.stay = old.guard.marker, old.guard.stay
     new.builder.scorecard.load(old.builder.scorecard.save())
     new.readings = max(new.readings, old.readings)
@@ -108,8 +126,8 @@ def _reshaped(part: Any, name: str, data: bytes, learnt: Learnt, bank: Bank) -> 
     if name in getattr(part, "BY_LEVEL", ()):
         return pack([_at_levels(row, learnt.levels, levels) for row in unpack(data, len(learnt.levels))])
     if name in getattr(part, "BY_LEVEL_AND_STEP", ()):
-        by_step = list(zip(*unpack(data, learnt.steps, rows=len(learnt.levels)), strict=True))
-        by_step = [_at_levels(row, learnt.levels, levels) for row in _resized(by_step, steps)]
+        old = list(zip(*unpack(data, learnt.steps, rows=len(learnt.levels)), strict=True))
+        by_step = [_at_levels(row, learnt.levels, levels) for row in _resized(old, steps)]
         return pack(list(zip(*by_step, strict=True)))
     return data
 

@@ -12,6 +12,7 @@ from sigaut_core.native.numeric cimport clip, limit, nearest, rough_log2
 
 cdef double[23] POWERS_OF_TEN
 cdef long long OLDEST
+cdef Py_ssize_t BLOCK_STEPS
 cdef double TAIL_SHAPE, TAIL_RATE, LEAST_TAIL, BAND, DIGITS, LOG10_OF_2
 
 @cython.final
@@ -34,7 +35,7 @@ cdef class ForecastBuilder(Stored):
     cdef void take(self, float* moves, double value, Signal signal, double resolution) noexcept
     @cython.locals(crossed=int, low=float, high=float)
     cdef void sort(self, float* moves) noexcept
-    cdef void add_rounded(self, double value, double multiplier, double divisor) noexcept
+    cdef void add_rounded(self, float* moves, double scale, double value, double multiplier, double divisor) noexcept
     @cython.locals(target="double*")
     cpdef bytes medians(self)
     @cython.locals(forecast=Forecast, target="double*")

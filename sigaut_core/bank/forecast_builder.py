@@ -19,6 +19,7 @@ if not cython.compiled:
 POWERS_OF_TEN = [float(f"1e{exponent}") for exponent in range(23)]  # those that a double holds exactly
 DIGITS = 3.7  # a quantile keeps so many decimals, less the log10 of the next step's band
 LOG10_OF_2 = 0.30103
+BLOCK_STEPS = 128  # are transposed at a time, which keeps them in the fastest cache
 OLDEST = 10**15
 BAND = 0.8  # the share of readings between the low and the high level
 TAIL_SHAPE = 0.15
@@ -90,21 +91,17 @@ class ForecastBuilder(Stored):
     def take(self, moves: "Pointer[float]", value: float, signal: Signal, resolution: float) -> None:
         """Make `latest` from scaled moves by level and then by step: ordered, and without meaningless digits."""
         self.resolution, self.age, self.skipped, self.lowest = resolution, 0, 0, min(self.lowest, value)
-        horizon, levels, latest = self.layout.horizon, self.layout.level_count, self.latest.at
-        scale = signal.scale if signal.moves else 0.0
+        horizon, scale = self.layout.horizon, signal.scale if signal.moves else 0.0
         self.sort(moves)
-        for step in range(horizon):
-            for level in range(levels):
-                latest[step * levels + level] = moves[level * horizon + step]
-        for cell in range(self.latest.size):
-            latest[cell] = limit(scale * latest[cell], 1e300)
-        if resolution:
-            for cell in range(self.latest.size):
-                latest[cell] = limit(nearest(latest[cell] / resolution) * resolution, 1e300)
         width = clip(moves[self.layout.high * horizon] - moves[self.layout.low * horizon], 0.01, 1) * scale
+        if resolution:
+            per_step = limit(scale / resolution, 1e6)
+            for cell in range(self.latest.size):
+                moves[cell] = nearest(moves[cell] * per_step)
+            scale = resolution
         decimals = cython.cast(cython.int, 100 + limit(DIGITS - LOG10_OF_2 * rough_log2(min(width, 1e30)), 100)) - 100
         power = POWERS_OF_TEN[abs(decimals)] if abs(decimals) <= 22 and fabs(value) < 1e9 * width else 0.0
-        self.add_rounded(value, power if decimals >= 0 else 1.0, 1.0 if decimals >= 0 else power)
+        self.add_rounded(moves, scale, value + 0.0, power if decimals >= 0 else 1.0, 1.0 if decimals >= 0 else power)
 
     def sort(self, moves: "Pointer[float]") -> None:
         """A bubble sort of all steps at once, which vectorises. The levels seldom cross, so one pass is the rule."""
@@ -120,22 +117,28 @@ class ForecastBuilder(Stored):
                     crossed |= low > high
                     lower[step], upper[step] = min(low, high), max(high, low)
 
-    def add_rounded(self, value: float, multiplier: float, divisor: float) -> None:
-        """Turn the moves in `latest` into values, with whole multiples of `divisor / multiplier`, unless that is 0."""
-        latest = self.latest.at
+    def add_rounded(
+        self, moves: "Pointer[float]", scale: float, value: float, multiplier: float, divisor: float
+    ) -> None:
+        """Fill `latest` with whole multiples of `divisor / multiplier`, or with any numbers if either is 0."""
+        horizon, levels = self.layout.horizon, self.layout.level_count
         floor = 0.0 if self.lowest == 0 else -1e305  # a count or a load has touched zero, and never gone below
         if not multiplier * divisor:
-            for cell in range(self.latest.size):
-                latest[cell] = max(value + latest[cell], floor) + 0.0  # never -0.0
+            for level in range(levels):
+                for step in range(horizon):
+                    quantile = value + limit(scale * moves[level * horizon + step], 1e300)
+                    self.latest.at[step * levels + level] = max(floor, quantile) + 0.0  # never -0.0
             return
-        per_unit = multiplier / divisor
-        for cell in range(self.latest.size):
-            move = latest[cell]
-            rounded = nearest((value + move) * per_unit) * divisor / multiplier
-            # Rounding never carries a quantile across the reading, which is given exactly where there is no move.
-            rounded = min(rounded, value) if move <= 0 else rounded
-            rounded = max(rounded, value) if move >= 0 else rounded
-            latest[cell] = max(rounded, floor) + 0.0
+        origin, unit = value * multiplier / divisor, scale * multiplier / divisor
+        own = nearest(origin)  # what rounds as the reading does is given as the reading, exactly
+        for block in range((horizon + BLOCK_STEPS - 1) // BLOCK_STEPS):
+            start = block * BLOCK_STEPS
+            for level in range(levels):
+                source, target = moves + level * horizon + start, self.latest.at + start * levels + level
+                for step in range(min(horizon - start, BLOCK_STEPS)):
+                    whole = nearest(origin + unit * source[step])
+                    quantile = whole * divisor / multiplier
+                    target[step * levels] = clip(value if whole == own else quantile, floor, 1e305)
 
     def medians(self) -> bytes:
         """Those of the last forecast handed out, from the next grid step on."""

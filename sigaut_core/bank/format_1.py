@@ -1,11 +1,10 @@
 """Opens a bank that was stored in format 1. Everything here describes that format, and so never changes."""
 
-from bisect import bisect_left
 from itertools import accumulate, pairwise
 from typing import Any
 
 from sigaut_core.bank.bank import Bank
-from sigaut_core.bank.carry_over import Fields, Learnt, adopt, pack, unpack
+from sigaut_core.bank.carry_over import Fields, Learnt, adopt, pack, teach_far, unpack
 from sigaut_core.bank.members.autoregression import LIGHT_LAGS
 
 FIELDS = {
@@ -26,10 +25,10 @@ FIELDS = {
 # The members of each preset in order, with the number of their outputs. Phase came last, with 4 for each cycle.
 DEFAULT = {"lookahead": 1, "trend": 0, "level": 0, "shape": 1, "analogues": 2, "autoregression": 1, "averages": 3}
 LIGHT = {"lookahead": 0, "word": 0, "autoregression": 1, "averages": 1}
-OLD_LIGHT_LAGS = (1, 2, 4, 7, 14)
 CYCLE_NUMBERS = 13  # those of a cycle's fields that come before `on_trial`
 MOST_STATES = 39
-PRIOR_SHARE = 0.3  # of the old evidence, that holds the light autoregression to its old weights
+KNOWN_TURNS = 2
+LIGHT_VALUES = 18  # that its autoregression held, beside one for each step
 
 
 def load_format_1(bank: Bank, saved: Any) -> None:
@@ -53,6 +52,16 @@ def load_format_1(bank: Bank, saved: Any) -> None:
     held, cut = bank.held_values(), bank.guard.reading - bank.signal.value
     for instant, value in enumerate(held, bank.signal.instant + 1 - len(held)):  # or any rise would make it a counter
         bank.counter.observe(value + cut, instant)
+    teach_far(bank, _older_values(bank, len(held)) + held)
+
+
+def _older_values(bank: Bank, held: int) -> list[float]:
+    """The history was short, but a cycle knew the usual values of a whole turn, such as a week. They stand in."""
+    cycle = None if bank.phase is None else bank.phase.longest_cycle()
+    if cycle is None or cycle.turns < 1 or bank.far is None:
+        return []
+    span = min(round(min(cycle.turns, KNOWN_TURNS) * cycle.period), bank.far.history.length)
+    return [cycle.usual_value(-back) for back in range(span, held - 1, -1)]
 
 
 def _named(part: str, saved: Any) -> Fields:
@@ -60,9 +69,9 @@ def _named(part: str, saved: Any) -> Fields:
 
 
 def _member(name: str, saved: Any, bank: Bank) -> Fields:
-    if name in ("shape", "word"):
+    if name == "shape":
         return {}
-    if name in ("trend", "level"):
+    if name in ("trend", "level", "word"):
         return _statistics(_named("statistics", saved), bank.layout.level_count)
     fields = _named(name, saved)
     if name == "lookahead":
@@ -70,7 +79,9 @@ def _member(name: str, saved: Any, bank: Bank) -> Fields:
     if name == "phase":
         fields["cycles"] = [[*one[:CYCLE_NUMBERS], False, *one[CYCLE_NUMBERS:]] for one in fields["cycles"]]
     if name == "autoregression" and bank.layout.light:
-        return _light_autoregression(fields, bank.layout.horizon)
+        # The preset has further lags now. Their rows come after the old ones, and their values start as the oldest.
+        (values,) = unpack(fields["values"], LIGHT_VALUES + bank.layout.horizon, 1, "d")
+        fields["values"] = pack([values, [values[-1]] * LIGHT_LAGS[-1]], "d")
     return fields
 
 
@@ -106,21 +117,3 @@ def _lookahead(saved: Any, letters: int) -> Fields:
         for cell in range(start, stop):
             table[word * letters + words[successors[cell]] % letters] += counts[cell]
     return {"word": words[current] if current >= 0 else 0, "filled": filled, "counts": pack([table])}
-
-
-def _light_autoregression(old: Fields, steps: int) -> Fields:
-    """The preset has more lags now. The old weights give the same forecast, and are the prior of the new ones."""
-    count = len(OLD_LIGHT_LAGS)
-    (gram,), weights = unpack(old["gram"], count * (count + 1) // 2, 1), unpack(old["weights"], steps, count)
-    parts = [bisect_left(OLD_LIGHT_LAGS, lag) for lag in LIGHT_LAGS]  # the old interval that each new one lies in
-    new_weights = [weights[part] if part < count else [0.0] * steps for part in parts]
-    strengths = [PRIOR_SHARE * gram[min(part, count - 1) * (min(part, count - 1) + 3) // 2] for part in parts]
-    (values,) = unpack(old["values"], OLD_LIGHT_LAGS[-1] + steps + 4, 1, "d")
-    return old | {
-        "values": pack([values, [values[-1]] * LIGHT_LAGS[-1]], "d"),
-        "gram": pack([[*[0.0] * row, strength] for row, strength in enumerate(strengths)]),
-        "moments": pack(
-            [[strength * one for one in row] for strength, row in zip(strengths, new_weights, strict=True)]
-        ),
-        "weights": pack(new_weights),
-    }

@@ -9,7 +9,8 @@ if not cython.compiled:
     from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.native.arrays import Floats, Ints
 
-MOST_STEPS = 2016
+MOST_STEPS = 96  # of a horizon that the members forecast whole, such as a day of quarter hours
+NEAR_STEPS = 48  # of a longer one, whose far steps leave less room and time
 LIGHT_ENTRIES = 3
 FEWEST_ENTRIES, MOST_ENTRIES = 6, 12
 
@@ -33,7 +34,7 @@ class Layout:
 
     def __init__(self, horizon: int, quantiles: tuple[float, ...], light: bool) -> None:
         self.horizon, self.quantiles, self.light = horizon, quantiles, light
-        self.steps = min(horizon, MOST_STEPS)
+        self.steps = horizon if horizon <= MOST_STEPS else NEAR_STEPS
         # Half the forecasts teach as much as all: neighbours share most of their future.
         entries = LIGHT_ENTRIES if light else min(max(self.steps // 2, FEWEST_ENTRIES), MOST_ENTRIES)
         self.entries = min(self.steps, entries)

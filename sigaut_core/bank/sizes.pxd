@@ -16,3 +16,11 @@ cdef enum:
     LATEST_ERROR, RECENT_ERROR, USUAL_ERROR, LASTING_ERROR, DISTANCE_AND_ERROR, TYPICAL_MOVE, DISTANCE, CUES
     FORECAST_MOVE = 7
     DISAGREEMENT = 8
+
+# The regime automaton.
+cdef enum:
+    CLASSES = 8  # of values
+    AT_REST = 3
+    DWELLS = 5  # classes of dwell times
+    STATES = CLASSES * DWELLS
+    EXITS = CLASSES + 1

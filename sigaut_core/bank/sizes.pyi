@@ -17,3 +17,8 @@ DISTANCE: int
 CUES: int
 FORECAST_MOVE: int
 DISAGREEMENT: int
+CLASSES: int
+AT_REST: int
+DWELLS: int
+STATES: int
+EXITS: int

@@ -94,7 +94,7 @@ def test_the_seed_changes_neither_forecasts_nor_corrections():
     assert sum(first.correction is not None for first, _ in pairs) > 100
 
 
-@pytest.mark.parametrize("without", [*[(name,) for name in MEMBERS if name != "lookahead"], MEMBERS])
+@pytest.mark.parametrize("without", [*[(name,) for name in MEMBERS if name not in ("lookahead", "regime")], MEMBERS])
 def test_any_member_can_be_left_out(without):
     forecast = last_forecast(VALUES, model=ModelSettings(without=without))
     assert np.isfinite(forecast.quantiles).all()

@@ -49,3 +49,21 @@ def wave(length, period, noise=0.1, seed=0):
 
 def walk(length, seed=0):
     return np.random.default_rng(seed).normal(size=length).cumsum()
+
+
+def office(days, day, seed=0):
+    """A load with working hours and weekends, and the noise that is in it."""
+    steps = np.arange(days * day)
+    working = (steps % day >= day / 3) & (steps % day < 0.75 * day) & (steps // day % 7 < 5)
+    noise = np.random.default_rng(seed).normal(0, 0.3, len(steps))
+    return 10 + 5 * working + noise, noise
+
+
+def far_errors(values, horizon, start, **settings):
+    """The errors of every seventh forecast from `start` on, by step and level, and the forecaster."""
+    forecaster, errors = Forecaster(horizon, **settings), []
+    for index, value in enumerate(values[:-horizon].tolist()):
+        forecast = forecaster.update(value)
+        if index >= start and index % 7 == 0 and forecast.quantiles is not None:
+            errors.append(values[index + 1 : index + 1 + horizon, None] - forecast.quantiles)
+    return np.array(errors), forecaster

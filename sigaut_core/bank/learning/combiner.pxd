@@ -1,12 +1,12 @@
 cimport cython
-from libc.math cimport sqrt
 from libc.string cimport memset
 from sigaut_core.native.arrays cimport Floats, Shorts
-from sigaut_core.native.numeric cimport add_product, copy, decay, fill, from_bfloat16, multiply, to_bfloat16, subtract_product
+from sigaut_core.native.numeric cimport add_product, copy, decay, fill, from_bfloat16, multiply, to_bfloat16
+from sigaut_core.bank.learning.cholesky cimport cell_of, solve_by_step
 from sigaut_core.bank.learning.workspace cimport Workspace
 from sigaut_core.base.stored cimport Stored
 
-cdef double MEMORY, RIDGE
+cdef double MEMORY, RIDGE, RELATIVE_RIDGE
 cdef long long SOLVE_EVERY
 
 @cython.final
@@ -23,4 +23,3 @@ cdef class Combiner(Stored):
     cdef int forget(self, Py_ssize_t feature) except -1
     @cython.locals(factor=Floats)
     cpdef int solve(self) except -1
-    cdef float* cell(self, Floats triangle, Py_ssize_t row, Py_ssize_t column) noexcept

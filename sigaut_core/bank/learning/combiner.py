@@ -3,12 +3,11 @@
 import cython
 
 if not cython.compiled:
-    from math import sqrt
-
+    from sigaut_core.bank.learning.cholesky import cell_of, solve_by_step
     from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats, Shorts
-    from sigaut_core.native.clib import Pointer, memset
+    from sigaut_core.native.clib import memset
     from sigaut_core.native.numeric import (
         add_product,
         copy,
@@ -16,12 +15,12 @@ if not cython.compiled:
         fill,
         from_bfloat16,
         multiply,
-        subtract_product,
         to_bfloat16,
     )
 
 MEMORY = 450.0  # outcomes
 RIDGE = 35.0  # pulls towards the last value
+RELATIVE_RIDGE = 2e-5  # above the rounding errors of a float
 SOLVE_EVERY = 16  # outcomes
 
 
@@ -69,37 +68,19 @@ class Combiner(Stored):
     def forget(self, feature: int) -> int:
         """Start afresh on a feature whose meaning has changed."""
         for other in range(self.width):
-            fill(self.cell(self.gram, max(feature, other), min(feature, other)), 0, self.steps)
+            fill(cell_of(self.gram.at, max(feature, other), min(feature, other), self.steps), 0, self.steps)
         fill(self.moments.at + feature * self.steps, 0, self.steps)
         for start in range(feature * self.steps, self.saved_inputs.size, self.weights.size):
             memset(self.saved_inputs.at + start, 0, 2 * self.steps)
         return self.solve()
 
     def solve(self) -> int:
-        """Cholesky's method. The diagonal of `factor` holds reciprocals."""
-        steps, weights = self.steps, self.weights.at
         factor = Floats(self.gram.size)
         copy(factor.at, self.gram.at, self.gram.size)
-        copy(weights, self.moments.at, self.moments.size)
+        copy(self.weights.at, self.moments.at, self.moments.size)
         for row in range(self.width):
-            diagonal = self.cell(factor, row, row)
-            for step in range(steps):
-                diagonal[step] = diagonal[step] * 1.00002 + RIDGE
-            for column in range(row + 1):
-                cell = self.cell(factor, row, column)
-                for inner in range(column):
-                    subtract_product(cell, self.cell(factor, row, inner), self.cell(factor, column, inner), steps)
-                if column < row:
-                    multiply(cell, cell, self.cell(factor, column, column), steps)
-                    subtract_product(weights + row * steps, cell, weights + column * steps, steps)
-            for step in range(steps):
-                diagonal[step] = 1 / sqrt(diagonal[step]) if diagonal[step] > 1e-4 else 0.0
-            multiply(weights + row * steps, weights + row * steps, diagonal, steps)
-        for row in range(self.width - 1, -1, -1):
-            multiply(weights + row * steps, weights + row * steps, self.cell(factor, row, row), steps)
-            for column in range(row):
-                subtract_product(weights + column * steps, self.cell(factor, row, column), weights + row * steps, steps)
+            diagonal = cell_of(factor.at, row, row, self.steps)
+            for step in range(self.steps):
+                diagonal[step] = diagonal[step] * (1 + RELATIVE_RIDGE) + RIDGE
+        solve_by_step(factor.at, self.weights.at, self.width, self.steps)
         return 0
-
-    def cell(self, triangle: Floats, row: int, column: int) -> "Pointer[float]":
-        return triangle.at + (row * (row + 1) // 2 + column) * self.steps

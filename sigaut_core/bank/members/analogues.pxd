@@ -3,7 +3,7 @@ from sigaut_core.native.arrays cimport Floats, Shorts
 from sigaut_core.bank.periods.history cimport History
 from sigaut_core.bank.learning.workspace cimport WidthHints
 from sigaut_core.bank.members.base cimport Member
-from sigaut_core.bank.sizes cimport ERAS, LONG_CHANGE, SHORT_CHANGE
+from sigaut_core.bank.sizes cimport ERAS, LONG_CHANGE, SHORT_CHANGE, SLACK
 from sigaut_core.native.numeric cimport add_scaled, fill, float_abs, limit, rough_exp2, rough_log2, short_abs, wrapped
 from sigaut_core.base.signal cimport Signal
 

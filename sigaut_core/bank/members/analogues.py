@@ -7,7 +7,7 @@ from sigaut_core.bank.members.base import Context
 if not cython.compiled:
     from sigaut_core.bank.learning.workspace import WidthHints
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.bank.sizes import ERAS, LONG_CHANGE, SHORT_CHANGE
+    from sigaut_core.bank.sizes import ERAS, LONG_CHANGE, SHORT_CHANGE, SLACK
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Floats, Shorts
     from sigaut_core.native.clib import Pointer
@@ -43,7 +43,7 @@ class Analogues(Member):
     def __init__(self, context: Context) -> None:
         Member.__init__(self, context, outputs=2, has_states=False)
         self.history = context.history
-        self.distances = Shorts(self.history.length)
+        self.distances = Shorts(self.history.length + (SLACK - LONG_CHANGE if context.layout.light else 0))
         self.paths = Floats(ERAS * self.steps)
         self.trusts = Floats(ERAS)
 

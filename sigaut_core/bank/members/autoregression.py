@@ -18,7 +18,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit
 
 LAGS = (*range(1, 17), 18, 20, 22, 24, 26, 28, 31, 34, 37, 40, 44, 48, 54, 62, 74, 96)
-LIGHT_LAGS = (1, 2, 4, 7, 14, 20, 24, 30, 36, 42, 48)
+LIGHT_LAGS = (1, 2, 4, 7, 14, 19, 24, 36)
 LATEST_OUTCOME = 3  # readings after its last step, as a gap can delay it
 SOLVE_EVERY = 64  # outcomes
 EARLY_SOLVES = (16, 32, 96)

@@ -41,7 +41,7 @@ class Lookahead(Member):
     def letter_of(self, move: float) -> int:
         letter = 0
         for edge in range(self.letters - 1):
-            letter += move > (LIGHT_EDGES[edge] if self.letters == 3 else EDGES[edge])
+            letter += 1 if move > (LIGHT_EDGES[edge] if self.letters == 3 else EDGES[edge]) else 0
         return letter
 
     def advance(self, move: float, first: float, second: float, after_gap: bool) -> bool:

@@ -31,5 +31,7 @@ cdef class Phase(Member):
     cdef int predict(self, Signal signal, float* moves, WidthHints hints) except -1
     @cython.locals(cycle=Cycle)
     cdef void learn(self, Workspace work) noexcept
+    @cython.locals(cycle=Cycle, longest=Cycle)
+    cpdef Cycle longest_cycle(self)
     @cython.locals(cycle=Cycle)
     cpdef check(self)

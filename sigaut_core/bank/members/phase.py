@@ -123,6 +123,13 @@ class Phase(Member):
         """By cycle, with 0 for one that is not in use."""
         return [cycle.period if cycle.is_active() else 0.0 for cycle in self.cycles]
 
+    def longest_cycle(self) -> Cycle | None:
+        longest = None
+        for cycle in self.cycles:
+            if cycle.is_active() and (longest is None or cycle.period > longest.period):
+                longest = cycle
+        return longest
+
     def check(self) -> None:
         """Gaps are filled from the first cycle that is in use."""
         self.history.gap_filler.cycle = None

@@ -6,6 +6,7 @@ import cython
 
 from sigaut_core.bank.members.base import Context
 from sigaut_core.classifiers.averages import Level, Trend
+from sigaut_core.classifiers.word import Word
 from sigaut_core.errors import require
 
 if not cython.compiled:
@@ -80,3 +81,7 @@ def trend_statistics(context: Context) -> StateStatistics:
 
 def level_statistics(context: Context) -> StateStatistics:
     return StateStatistics(context, Level(), states=13 * 3)  # classes of the slow average, by directions
+
+
+def word_statistics(context: Context) -> StateStatistics:
+    return StateStatistics(context, Word(1), states=5)  # classes of the last move

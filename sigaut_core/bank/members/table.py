@@ -9,32 +9,37 @@ from sigaut_core.bank.members.averages import Averages
 from sigaut_core.bank.members.base import Context, Member
 from sigaut_core.bank.members.lookahead import Lookahead
 from sigaut_core.bank.members.phase import Phase
-from sigaut_core.bank.members.state_statistics import level_statistics, trend_statistics
+from sigaut_core.bank.members.regime import Regime
+from sigaut_core.bank.members.state_statistics import level_statistics, trend_statistics, word_statistics
 
 
 class Entry(NamedTuple):
     build: Callable[[Context], Member]
     automaton: bool = False
+    default: bool = True
     light: bool = False
-    """Whether the light preset has it too. The default has all."""
 
 
 TABLE = {
     "lookahead": Entry(Lookahead, automaton=True, light=True),
     "trend": Entry(trend_statistics, automaton=True),
     "level": Entry(level_statistics, automaton=True),
-    "analogues": Entry(Analogues),
+    "word": Entry(word_statistics, automaton=True, default=False, light=True),
+    "regime": Entry(Regime, automaton=True),
+    "analogues": Entry(Analogues, light=True),
     "autoregression": Entry(Autoregression, light=True),
     "averages": Entry(Averages, light=True),
     # Last, so that until it has a period its part of the combiner is trailing zeros, which snapshots leave out.
     "phase": Entry(Phase, automaton=True),
 }
-MEMBERS = tuple(TABLE)
-AUTOMATA = tuple(name for name, entry in TABLE.items() if entry.automaton)
-RETIRED = ("shape", "word")
+MEMBERS = tuple(name for name, entry in TABLE.items() if entry.default)
+AUTOMATA = tuple(name for name in MEMBERS if TABLE[name].automaton)
+RETIRED = ("shape",)
 """No preset has these any more, but settings that leave them out are still valid."""
 
 
 def member_names(light: bool, has_periods: bool) -> list[str]:
     """The light preset looks for no period, but follows those that it is given."""
-    return [name for name, entry in TABLE.items() if entry.light or not light or (name == "phase" and has_periods)]
+    if not light:
+        return list(MEMBERS)
+    return [name for name, entry in TABLE.items() if entry.light or (name == "phase" and has_periods)]

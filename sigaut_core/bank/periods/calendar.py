@@ -1,6 +1,7 @@
 """The lengths that an hour, a day, a week and a year have at the usual intervals between readings."""
 
 DAYS_A_WEEK = 7
+DAYS_A_YEAR = 365.25
 DAYS = (24, 48, 72, 96, 144, 288, 1440)
 """Readings a day, from hourly to one a minute."""
 WEEKS = tuple(DAYS_A_WEEK * day for day in DAYS)
@@ -18,6 +19,13 @@ def day_lengths(day: float) -> tuple[float, ...]:
 def day_and_week(day: float) -> list[float]:
     """Those of the two that are known, and long enough to be periods."""
     return [period for period in (day, DAYS_A_WEEK * day) if 2 <= period <= 1e9]
+
+
+def calendar_periods(day: float) -> tuple[float, ...]:
+    """Those that the far model always tries. Without a `day`, a step may be anything from seconds to a day."""
+    if day:
+        return day / 24, day, DAYS_A_WEEK * day, DAYS_A_YEAR * day
+    return DAYS_A_WEEK, 12, 60, 360, *DAYS, *WEEKS, DAYS_A_YEAR, 24 * 360
 
 
 def follows_local_time(period: float, day: float) -> bool:

@@ -16,7 +16,7 @@ def choose_periods(correlogram: Correlogram, held: list[float], day: float) -> l
     wanted = _best(search, held, day_lengths(day))
     chosen = [0.0] * len(held)
     for index, period in enumerate(held):
-        if near := [other for other in wanted if _is_near(other, period)]:
+        if near := [other for other in wanted if is_near(other, period)]:
             chosen[index] = near[0]
             wanted.remove(near[0])
     free = [index for index, period in enumerate(chosen) if not period]
@@ -29,12 +29,12 @@ def choose_periods(correlogram: Correlogram, held: list[float], day: float) -> l
 def is_same_period(new: float, old: float) -> bool:
     """Whether a cycle can carry on. A short calendar period gets exactly one state for each reading."""
     needs_other_states = new in USUAL_PERIODS and new <= LONGEST_EXACT_PERIOD and int(old) != new
-    return new == old or (_is_near(new, old) and not needs_other_states)
+    return new == old or (is_near(new, old) and not needs_other_states)
 
 
 def _best(search: PeriodSearch, held: list[float], days: tuple[float, ...]) -> list[float]:
     def merit(period: float) -> float:
-        return search.worth(period) * (LOYALTY if any(_is_near(period, other) for other in held) else 1)
+        return search.worth(period) * (LOYALTY if any(is_near(period, other) for other in held) else 1)
 
     ranked = sorted(search.found, key=merit, reverse=True)
     day = next((period for period in ranked if period in days), None)
@@ -46,5 +46,5 @@ def _best(search: PeriodSearch, held: list[float], days: tuple[float, ...]) -> l
     return ranked[: len(held)]
 
 
-def _is_near(period: float, other: float) -> bool:
+def is_near(period: float, other: float) -> bool:
     return abs(period - other) < NEAR * period

@@ -26,7 +26,8 @@ cdef class Cycle(Stored):
     cdef double wrap(self, double position) noexcept
     cdef void observe(self, long long instant, double value) noexcept
     cdef void follow_drift(self, long long elapsed, double value) noexcept
-    cpdef double outline(self, long long instant) noexcept
+    cdef double outline(self, long long instant) noexcept
+    cpdef double usual_value(self, long long lead) noexcept
     cdef void enter(self, Py_ssize_t state) noexcept
     cdef void settle(self, Py_ssize_t state, double total, double weight) noexcept
     cdef void recentre(self) noexcept

@@ -113,6 +113,11 @@ class Cycle(Stored):
         position = self.wrap(self.position + (instant - self.instant) * (self.states / self.period))
         return limit(self.level_at(self.recent.at, position, self.expected) * self.unit, 1e300)
 
+    def usual_value(self, lead: int) -> float:
+        """The steady level so many steps after the last reading, in the signal's unit."""
+        position = self.wrap(self.position + lead * (self.states / self.period))
+        return limit(self.origin + self.level_at(self.steady.at, position, self.expected) * self.unit, 1e300)
+
     def enter(self, state: int) -> None:
         self.settle(self.state, self.lower_sum, self.lower_weight)
         following = (self.state + 1) % self.states

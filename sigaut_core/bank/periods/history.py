@@ -38,7 +38,9 @@ class History(Stored):
     def observe(self, signal: Signal) -> None:
         elapsed = max(signal.instant - self.instant, 1)
         if self.length and self.instant >= 0 and signal.moves:
-            self.tick += max(UNIT_RATE, 1.0 / signal.moves) * (signal.typical_size / TICKS - self.tick)
+            self.tick += (max(UNIT_RATE, 1.0 / signal.moves) if self.count else 1) * (
+                signal.typical_size / TICKS - self.tick
+            )
             steps = min(elapsed, self.length)
             rise = self.gap_filler.rise(signal, self.value, elapsed, steps)
             for back in range(steps - 1, -1, -1):

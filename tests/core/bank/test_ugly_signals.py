@@ -171,3 +171,21 @@ def test_a_long_ramp_is_followed_and_the_model_stops_growing():
 
 def test_a_load_that_rests_at_zero_gets_no_negative_quantile():
     assert announce(bursts(np.random.default_rng(0)))[0].min() == 0
+
+
+@pytest.mark.parametrize("preset", ["default", "light"])
+@pytest.mark.parametrize("marker", [-999, 9999])
+def test_a_usual_marker_is_known_at_once_even_where_it_is_no_absurd_jump(marker, preset):
+    clean = 500 + 200 * wave(2000, 50, noise=0.3)
+    marked = np.random.default_rng(1).random(2000) < 0.1
+    marked[[0, 4]] = True
+    dirty, usual = (
+        pinball(errors_of(clean, announce(np.where(marked, stand_in, clean), preset=preset)[0], 500)[~marked[500:-12]])
+        for stand_in in (marker, np.nan)
+    )
+    assert dirty < 1.1 * usual
+
+
+def test_a_signal_that_passes_through_a_usual_marker_is_believed():
+    values = -990.0 - np.abs(np.arange(1200) % 40 - 20)
+    assert relative_loss(values, 600) < 0.1

@@ -1,0 +1,93 @@
+"""The quantiles around the far model's point forecast."""
+
+import cython
+
+if not cython.compiled:
+    from math import fabs, sqrt
+
+    from sigaut_core.bank.far.knots import Knots
+    from sigaut_core.bank.far.sizes import ANOMALY, CUES, LATEST_MOVES, MOST_KNOTS, REGRESSION, STEP_CUES, USUAL_MOVES
+    from sigaut_core.bank.far.workspace import Case, FarWorkspace
+    from sigaut_core.bank.layout import Layout
+    from sigaut_core.bank.learning.pinball import pinball_slope
+    from sigaut_core.base.stored import Stored
+    from sigaut_core.native.arrays import Floats
+    from sigaut_core.native.numeric import add_scaled, clip, copy, fill, limit
+
+SHARE_RATE = 0.008
+FACTOR_RATE = 0.03
+ERROR_RATE = 0.003
+LARGEST_ERROR = 30.0  # times the usual one
+LARGEST_WIDTH_ERROR = 2.5
+LEAST_SHARE = 1e-3
+LEAST_WIDTH = 1e-6  # in the history's unit, which is the signal's first move
+FIRST_SHARES = (0.25, 0.25, 0.2, 0.3, 0.4, 0.3, 0.05)  # by cue, in the order of sizes.pxd
+FAR_FROM = 48.0  # the lead at which the spreads start with as much of their share as the moves
+
+
+class FarWidths(Stored):
+    """As near the present, a width is a sum of positive `shares` of cues, and a quantile a multiple of it.
+
+    `errors` has the usual size of the point forecast's. All arrays have a row of knots for each item.
+    """
+
+    STORED = ("errors", "shares", "factors")
+
+    def __init__(self, layout: Layout, knots: Knots) -> None:
+        self.layout, self.knots = layout, knots
+        count = self.knots.count
+        self.errors, self.shares, self.factors = Floats(count), Floats(CUES * count), Floats(layout.level_count * count)
+        for level in range(self.layout.level_count):
+            fill(self.factors.at + level * count, self.layout.normal_factors.at[level], count)
+        for knot in range(count):
+            lead = self.knots.leads.at[knot]
+            far = lead / (lead + FAR_FROM)
+            for cue in range(CUES):
+                of_moves = LATEST_MOVES <= cue <= USUAL_MOVES
+                part = (1 - far) * sqrt(sqrt(lead)) if of_moves else 1.0 if cue == ANOMALY else far
+                self.shares.at[cue * count + knot] = FIRST_SHARES[cue] * part + 0.01
+
+    def predict(self, work: FarWorkspace) -> None:
+        """Fill in `work.regression` around its centres."""
+        shared = cython.declare(cython.float[MOST_KNOTS])
+        count, widths = self.knots.count, work.widths.at
+        fill(shared, LEAST_WIDTH, count)
+        for cue in range(STEP_CUES, CUES):
+            add_scaled(shared, self.shares.at + cue * count, work.case.cues.at[cue], count)
+        self.knots.interpolate(widths, shared)
+        for cue in range(STEP_CUES):
+            self.knots.add_weighted(widths, self.shares.at + cue * count, work.step_cues.row(cue))
+        for level in range(self.layout.level_count):
+            copy(work.regression.row(level), work.centres.at, work.centres.size)
+            self.knots.add_weighted(work.regression.row(level), self.factors.at + level * count, widths)
+
+    def recall(self, knot: int, case: Case) -> None:
+        """Give a case its width and quantiles by the present parameters. Feedback on stale ones would oscillate."""
+        count, levels, width = self.knots.count, self.layout.level_count, LEAST_WIDTH
+        for cue in range(CUES):
+            width += self.shares.at[cue * count + knot] * case.cues.at[cue]
+        case.width = clip(width, LEAST_WIDTH, 1e15)
+        for level in range(levels):
+            case.quantiles.at[REGRESSION * levels + level] = case.width * self.factors.at[level * count + knot]
+
+    def learn(self, knot: int, case: Case, count: float, boost: float) -> None:
+        """`count` is that of the knot's cases so far."""
+        knots, levels, error = self.knots.count, self.layout.level_count, case.move - case.centre
+        usual = self.errors.at + knot
+        counted = min(fabs(error), LARGEST_ERROR * (usual[0] + case.width)) + 0.05 * case.width
+        usual[0] += max(1 / count, ERROR_RATE) * (counted - usual[0])
+        stake = sqrt(clip(case.width / usual[0], 0.05, 10))
+        push = SHARE_RATE * boost * limit(stake * (fabs(error) / case.width - 1), LARGEST_WIDTH_ERROR)
+        for cue in range(CUES):
+            share = self.shares.at + cue * knots + knot
+            part = sqrt(clip(share[0] * case.cues.at[cue] / case.width, 0, 1))
+            share[0] = clip(share[0] * (1 + limit(push * part, 0.5)), LEAST_SHARE, 1e6)
+        for level in range(levels):
+            miss = pinball_slope(self.layout.levels.at[level], error - case.quantiles.at[REGRESSION * levels + level])
+            self.factors.at[level * knots + knot] += FACTOR_RATE * boost * stake * miss
+
+    def pass_on(self, knot: int, later: int) -> None:
+        """A `later` knot, none of whose forecasts has yet come due, is at least as unsure as this one."""
+        for cue in range(CUES):
+            shares = self.shares.at + cue * self.knots.count
+            shares[later] = max(shares[later], shares[knot])

@@ -1,0 +1,117 @@
+"""Horizons beyond the bank's own steps."""
+
+import random
+
+import numpy as np
+import pytest
+
+from sigaut_core import Forecaster, ModelSettings
+from tests.support.single import feed
+from tests.support.yardstick import LEVELS, far_errors, office, pinball, walk, wave
+
+
+def coverage(errors):
+    return ((errors[..., 0] >= 0) & (errors[..., -1] <= 0)).mean()
+
+
+def test_a_week_is_foreseen_nearly_as_well_as_by_one_who_knows_it():
+    values, noise = office(days=70, day=24)
+    errors, forecaster = far_errors(values, 168, 1100)
+    assert forecaster.describe()["periods"] == [24, 168]
+    assert pinball(errors) < 1.35 * pinball(noise[:, None] - np.quantile(noise, LEVELS))
+    assert 0.74 < coverage(errors) < 0.92
+
+
+def test_a_period_beyond_the_banks_own_search_is_found():
+    rng = np.random.default_rng(0)
+    turn = np.convolve(np.tile(rng.normal(size=2300), 3), np.hanning(200), "same")[2300:4600]
+    errors, forecaster = far_errors(np.tile(turn, 6) + rng.normal(0, 0.5, 13800), 100, 12500)
+    assert pytest.approx(2300, rel=0.01) in forecaster.describe()["periods"]
+    assert np.abs(errors[:, -1, 1]).mean() < 0.25 * np.abs(turn[100:] - turn[:-100]).mean()
+
+
+def test_a_given_period_that_outgrows_the_history_reaches_the_far_steps():
+    values = wave(34000, 14000, noise=0.01)
+    told, _ = far_errors(values, 100, 31000, model=ModelSettings(preset="light", periods=(14000,)))
+    assert np.abs(told[:, -1, 1]).mean() < 0.85 * np.abs(values[31100:] - values[31000:-100]).mean()
+
+
+def test_each_phase_has_its_own_distribution():
+    hours = np.arange(24 * 50)
+    sun = np.maximum(np.sin(2 * np.pi * hours / 24), 0).round(6)
+    values = sun * np.random.default_rng(0).choice([20.0, 100.0], 50, p=[0.3, 0.7]).repeat(24)
+    quantiles = feed(Forecaster(96), values.tolist())[-1].quantiles
+    assert quantiles[72 + 18] == pytest.approx([0, 0, 0], abs=4)
+    assert quantiles[72 + 6] == pytest.approx([20, 90, 105], abs=15)
+
+
+@pytest.mark.parametrize("signal", [walk, lambda length, seed: wave(length, 300, 0.02, seed) + walk(length, seed) / 30])
+def test_a_young_sensors_far_bands_are_honest(signal):
+    covered = [coverage(far_errors(signal(900, seed), 300, 20)[0]) for seed in range(6)]
+    assert 0.7 < np.mean(covered) < 0.95
+
+
+def test_a_counter_climbs_to_the_last_step():
+    counters = 1e9 + np.random.default_rng(0).poisson(3, (4, 2000)).cumsum(axis=1)
+    errors = np.concatenate([far_errors(values, 100, 1000)[0] for values in counters])
+    assert np.abs(errors[:, -1, 1]).mean() < 20
+    assert coverage(errors) > 0.7
+
+
+def test_far_levels_lie_well_outside_the_band():
+    values = wave(2500, 24, noise=0.3)
+    errors, _ = far_errors(values, 100, 1200, quantiles=(0.01, 0.99))
+    assert 0.96 < coverage(errors) < 0.998
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1e-200, 0), (1e200, 0), (1e-2, 6779547060.561772)])
+def test_the_unit_and_the_offset_do_not_matter(unit, offset):
+    values = wave(800, 24)
+    errors = [far_errors(values * scale + shift, 60, 400)[0] / scale for scale, shift in ((1, 0), (unit, offset))]
+    assert pinball(errors[1]) == pytest.approx(pinball(errors[0]), rel=0.03)
+
+
+def test_a_gap_of_any_length_keeps_the_phase():
+    values, forecaster = wave(1500, 48, noise=0.05), Forecaster(96)
+    feed(forecaster, values[:1200].tolist())
+    forecaster.skip(336 * 10**9 + 17)
+    medians = feed(forecaster, values[1217:1220].tolist())[-1].quantiles[:, 1]
+    assert np.abs(medians - values[1220:1316]).mean() < 0.1
+
+
+def test_extreme_readings_give_finite_ordered_quantiles():
+    rng = np.random.default_rng(0)
+    extremes = [0.0, 1.0, 5e-324, 1e-300, 1.7e308, -1.7e308, 1e30, np.nan]
+    for forecast in feed(Forecaster(60), np.repeat(rng.choice(extremes, 500), rng.integers(1, 6, 500)).tolist()):
+        if forecast.quantiles is not None:
+            assert np.isfinite(forecast.quantiles).all()
+            assert (np.diff(forecast.quantiles) >= 0).all()
+
+
+def test_a_constant_is_forecast_exactly():
+    assert (feed(Forecaster(100), [7.0] * 200)[-1].quantiles == 7).all()
+
+
+@pytest.mark.parametrize("model", [{}, {"preset": "light", "periods": (24.5,)}])
+def test_a_restored_forecaster_goes_on_exactly(model):
+    rng = random.Random(0)
+    unbroken, restored = (Forecaster(100, model=ModelSettings(**model)) for _ in range(2))
+    for value in office(days=50, day=24)[0].tolist():
+        if rng.random() < 0.1:
+            restored = Forecaster.from_bytes(restored.to_bytes())
+        value = rng.choices([value, np.nan, 1e9], [500, 10, 1])[0]
+        gap, change = rng.choices([0, 3, 5000], [1000, 5, 1])[0], rng.choices([0, 1, -1], [500, 1, 1])[0]
+        for forecaster in (unbroken, restored):
+            forecaster._set_day(24)
+            forecaster.skip(gap)
+            if change:
+                forecaster._shift_clock(change)
+        assert restored.update(value) == unbroken.update(value)
+    assert restored.to_bytes() == unbroken.to_bytes()
+
+
+def test_720_steps_of_nine_quantiles_fit_in_256_kb():
+    forecaster = Forecaster(720, np.arange(1, 10) / 10)
+    for value in office(days=58, day=288)[0].tolist():
+        forecaster.update(value)
+    assert len(forecaster.to_bytes()) < 256_000
