@@ -111,10 +111,16 @@ class ForecastBuilder(Stored):
                 break
             crossed = 0
             for level in range(unsorted):
-                lower, upper = moves + level * horizon, moves + (level + 1) * horizon
+                lower, upper, crossings = (
+                    moves + level * horizon,
+                    moves + (level + 1) * horizon,
+                    cython.cast(cython.int, 0),
+                )
                 for step in range(horizon):
+                    crossings += 1 if lower[step] > upper[step] else 0
+                crossed |= crossings
+                for step in range(horizon if crossings else 0):
                     low, high = lower[step], upper[step]
-                    crossed |= low > high
                     lower[step], upper[step] = min(low, high), max(high, low)
 
     def add_rounded(
@@ -129,24 +135,29 @@ class ForecastBuilder(Stored):
                     quantile = value + limit(scale * moves[level * horizon + step], 1e300)
                     self.latest.at[step * levels + level] = max(floor, quantile) + 0.0  # never -0.0
             return
+        rounded = cython.declare(cython.double[128])  # BLOCK_STEPS
         origin, unit = value * multiplier / divisor, scale * multiplier / divisor
         own = nearest(origin)  # what rounds as the reading does is given as the reading, exactly
         for block in range((horizon + BLOCK_STEPS - 1) // BLOCK_STEPS):
             start = block * BLOCK_STEPS
             for level in range(levels):
                 source, target = moves + level * horizon + start, self.latest.at + start * levels + level
-                for step in range(min(horizon - start, BLOCK_STEPS)):
+                count = min(horizon - start, BLOCK_STEPS)
+                for step in range(count):  # apart from the scattered writes below, so that it vectorises
                     whole = nearest(origin + unit * source[step])
                     quantile = whole * divisor / multiplier
-                    target[step * levels] = clip(value if whole == own else quantile, floor, 1e305)
+                    rounded[step] = clip(value if whole == own else quantile, floor, 1e305)
+                for step in range(count):
+                    target[step * levels] = rounded[step]
 
     def medians(self) -> bytes:
         """Those of the last forecast handed out, from the next grid step on."""
+        levels, middle = self.layout.level_count, self.layout.middle
         steps = max(self.layout.horizon - self.skipped, 0) if self.ready else 0
         packed = PyBytes_FromStringAndSize(cython.NULL, steps * 8)
         target = cython.cast(cython.p_double, PyBytes_AS_STRING(packed))
         for step in range(steps):
-            target[step] = self.median(step)
+            target[step] = self.median(step) if self.age else self.latest.at[step * levels + middle]
         return packed
 
     def publish(self, reason: str | None) -> Forecast:

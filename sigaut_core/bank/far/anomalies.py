@@ -25,6 +25,7 @@ FASTEST_RATE = 0.5
 LATEST_RATE = 0.15
 USUAL_SPREADS = 3.0  # an anomaly beyond so many is a feature of its own, since bursts die faster than small anomalies
 DEPARTURE_FROM, LARGEST_DEPARTURE = 1.8, 2.0  # in usual anomalies
+SPIKE_MARGIN = 1.3
 LARGEST_RATIO = 5.0
 
 
@@ -63,7 +64,7 @@ class Anomalies(Stored):
         cues[USUAL_ANOMALY], cues[ANOMALY] = self.usual, fabs(self.anomaly)
         # A level that has left its usual range, and stayed out for a while, may be the start of a lasting change.
         # It must be large beside the latest moves too, or it is only a spike.
-        shift, usual = means[0] - means[A_TURN], max(self.usual, self.latest_moves)
+        shift, usual = means[0] - means[A_TURN], max(self.usual, SPIKE_MARGIN * self.latest_moves)
         case.departure = limit(shift - limit(shift, DEPARTURE_FROM * usual), LARGEST_DEPARTURE * self.usual)
 
     def spread_ratio(self) -> float:

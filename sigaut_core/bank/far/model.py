@@ -48,7 +48,7 @@ if not cython.compiled:
     from sigaut_core.native.arrays import Floats, Longs
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.hashing import scramble, uniform
-    from sigaut_core.native.numeric import add_scaled, clip, copy, fill, float_sqrt, limit, limit_float
+    from sigaut_core.native.numeric import add_scaled, clip, copy, fill, float_sqrt, limit
 
 HORIZONS_HELD, LIGHT_HORIZONS_HELD, LIGHT_TURNS_HELD = 256, 8, 4
 LONGEST_HISTORY = 16384  # eight weeks of five-minute readings
@@ -309,14 +309,14 @@ class FarModel(Stored):
         )
         unit = limit(self.history.unit / scale, 1e9) if scale else 0.0
         level, climb, youth, one = work.level, self.history.climb(), self.youth() / self.history.count, 1.0
-        for lead in range(horizon + 1):
-            stretches[lead] = unit * float_sqrt(one + youth * lead)
-            moves[lead] = unit * (medians[lead] - level + climb * lead)
+        for lead in range(1, cython.cast(cython.int, horizon + 1)):
+            stretches[lead - 1] = unit * float_sqrt(one + youth * lead)
+            moves[lead - 1] = unit * (medians[lead] - level + climb * lead)
+        centres = medians + 1
         for index in range(self.layout.level_count):
-            mixed, quantiles = work.mixed.row(index), work.quantiles.at + index * horizon
+            mixed, quantiles = work.mixed.row(index) + 1, work.quantiles.at + index * horizon
             for step in range(horizon):
-                move = moves[step + 1] + stretches[step + 1] * (mixed[step + 1] - medians[step + 1])
-                quantiles[step] = limit_float(move, 1e20)
+                quantiles[step] = moves[step] + stretches[step] * (mixed[step] - centres[step])
 
     def shift_clock(self, steps: float) -> None:
         """Local time jumps, and the history with it, if the periods are days or weeks."""

@@ -37,6 +37,7 @@ LEAST_WEIGHT = 0.1  # below it, a state's forecast is not used, and is only trie
 TRIAL_EVERY, TRIAL_STEPS = 8, 12  # or more rarely, where there are more steps
 IDLE_SHARE, IDLE_VOTES = 0.9, 20.0  # with so much rest, the automaton is trusted there from the start
 LEAST_CHANCE = 1e-3
+MOST_STEPS = 16  # later steps get the forecast of this one, by which T has mostly mixed
 
 
 class Regime(Member):
@@ -148,7 +149,8 @@ class Regime(Member):
         by_class = cython.declare(cython.float[CLASSES])
         fill(chances, 0, STATES)
         chances[state], unit = 1, 1 / scale
-        for step in range(self.steps):
+        reach = min(self.steps, MOST_STEPS)
+        for step in range(reach):
             self.propagate(chances, by_class)
             kind, below, total = 0, 0.0, 0.0
             for other in range(CLASSES):
@@ -161,6 +163,9 @@ class Regime(Member):
                 place = limit(2 * (wanted - below) / (by_class[kind] + 1e-20) - 1, 1)
                 emitted = self.means.at[kind] + 2 * place * self.deviations.at[kind]
                 quantiles[level * self.steps + step] = limit((emitted - height) * unit, 1e6)
+        for level in range(self.layout.level_count):
+            row = quantiles + level * self.steps
+            fill(row + reach, row[reach - 1], self.steps - reach)
 
     def revise(self, signal: Signal, work: Workspace) -> None:
         near, far = self.near_weights.at[self.state], self.far_weights.at[self.state]
