@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sigaut_connectors.errors import RunError, StoppedEarly, UsageError
 from sigaut_core.errors import PluginError
+from sigaut_core.settings import HORIZON
 from sigaut_flows.dataflow import build_flow
 from sigaut_flows.engine import execute
 from sigaut_flows.job import hosts, progress, state_directory
@@ -23,8 +24,11 @@ from sigaut_flows.settings.rule_use import watching_rules
 from sigaut_flows.steps.endpoints.table import endpoint
 from sigaut_flows.steps.outputs import check_addresses
 from sigaut_flows.storage.context import SensorKind
+from sigaut_flows.storage.shard import deal_shards
 
 log = logging.getLogger(__name__)
+
+READING_COST = 0.12  # of a file, less that of writing one, over that of forecasting at the default horizon
 
 
 def run(settings: Settings, sensors: SensorKind = Sensor) -> Status:
@@ -60,9 +64,10 @@ def _supervise(settings: Settings, stop: StopFlag, prepare: Callable[[Store, Wor
     job = settings.job
     workers = [Worker(index, job.processes, stop) for index in range(job.processes)]
     if not endpoint(job.source).partitioned and not endpoint(job.output).partitioned:
-        # Process 0 has the reading to do, so the last one takes the writing.
+        # Process 0 has the reading to do, so it gets fewer sensors, and the last process takes the writing.
+        owners = deal_shards(job.processes, READING_COST * min(HORIZON / settings.sensor.horizon, 1))
         for worker in workers:
-            worker.writer, worker.written = job.processes - 1, workers[0].written
+            worker.owners, worker.writer, worker.written = owners, job.processes - 1, workers[0].written
     # Every process lists all the partitions, and Bytewax deals them out.
     with _claimed(settings, stop) as store:
         supervisor = Supervisor(workers, partial(prepare, store))

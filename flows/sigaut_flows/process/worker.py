@@ -8,6 +8,7 @@ import msgspec
 
 from sigaut_flows.process.status import COUNTED, Lag, Status
 from sigaut_flows.sensors.sensor import Counters
+from sigaut_flows.storage.shard import deal_shards
 
 
 def shared_number() -> memoryview:
@@ -37,6 +38,7 @@ class Worker:
         self.recovers = True  # whether snapshots are kept
         self.is_loaded = True  # whether its stored sensors have all arrived
         self.unready_sinks: set[str] = set()  # the input waits for these as it does for the sensors
+        self.owners = deal_shards(count)
         self.writer = 0  # the process that writes files
         self.written = shared_number()  # how many batches it has written, for a reader on the same host
         self.status = Status()

@@ -22,7 +22,7 @@ class Keyer:
     ) -> None:
         job = settings.job
         self.reader, self.process, self.processes = reader, worker.index, worker.count
-        self.rosters, self.partitioned = rosters, partitioned
+        self.owners, self.rosters, self.partitioned = worker.owners, rosters, partitioned
         self.limit = job.max_sensors
         self.round_length = None if job.expire_after is None else int(job.expire_after * 1e9) // ROUNDS
         self.batches = 0
@@ -92,7 +92,7 @@ class Keyer:
         self.batches += 1
         letters, letter_places = [letter for _, letter in refused], [place for place, _ in refused]
         own = BatchOutput(batch_id, len(refused) + 1, letters=letters, letter_places=letter_places)
-        return Batch(_dealt(Share(batch_id, readings, places, commands), self.processes), own)
+        return Batch(_dealt(Share(batch_id, readings, places, commands), self.owners, self.processes), own)
 
     def _admitted_in(self, origin: str) -> SensorLimit:
         name = origin if self.partitioned else ""
@@ -122,14 +122,14 @@ class Keyer:
         return DeadLetter("too_many_sensors", detail, reading.raw, reading.origin, reading.position, reading.sensor)
 
 
-def _dealt(whole: Share, processes: int) -> dict[int, Share]:
+def _dealt(whole: Share, owners: list[int], processes: int) -> dict[int, Share]:
     shares = [whole] if processes == 1 else [Share(whole.batch_id) for _ in range(processes)]
     if processes > 1:
         readings, places = whole.readings, whole.places
         for index in range(len(readings)):
-            share = shares[shard_of(readings[index].sensor) % processes]
+            share = shares[owners[shard_of(readings[index].sensor)]]
             share.readings.append(readings[index])
             share.places.append(places[index])
         for placed in whole.commands:
-            shares[shard_of(placed[1].sensor) % processes].commands.append(placed)
+            shares[owners[shard_of(placed[1].sensor)]].commands.append(placed)
     return {process: share for process, share in enumerate(shares) if share.readings or share.commands}

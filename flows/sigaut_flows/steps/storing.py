@@ -13,16 +13,17 @@ from sigaut_flows.process.worker import Worker
 from sigaut_flows.storage.context import SensorContext
 from sigaut_flows.storage.rows import Presence, StoredSensor
 from sigaut_flows.storage.sensor_slot import SensorSlot
-from sigaut_flows.storage.shard import SHARDS, TAIL, Shard, row_key, row_keys, row_of, shard_of
+from sigaut_flows.storage.shard import TAIL, Shard, row_key, row_keys, row_of, shard_of
 
 
 class SensorStore(FixedPartitionedSink[None, bytes]):
-    """A process has the shards whose number, modulo the number of processes, is its own."""
+    """Each process lists the rows of its own shards."""
 
     def __init__(self, context: SensorContext, worker: Worker) -> None:
         self.context, self.worker = context, worker
         self.changed: set[Shard] = set()
-        self.shards = {each: Shard(each, context, self.changed) for each in range(worker.index, SHARDS, worker.count)}
+        own = [number for number, owner in enumerate(worker.owners) if owner == worker.index]
+        self.shards = {number: Shard(number, context, self.changed) for number in own}
         self.slots: dict[str, SensorSlot] = {}
         self.arrived: defaultdict[int, dict[int, bytes]] = defaultdict(dict)  # stored rows, by shard
         worker.is_loaded = not worker.recovers

@@ -38,6 +38,19 @@ def bucket_of(sensor: str) -> int:
     return zlib.crc32(sensor.encode()) // SHARDS % BUCKETS
 
 
+def deal_shards(processes: int, reading_cost: float = 0.0) -> list[int]:
+    """The process that has each shard, and process N has at least shard N. It may differ from run to run.
+
+    Where process 0 reads all the input, it gets fewer. `reading_cost` is that work over the work of forecasting.
+    """
+    owners = [shard % processes for shard in range(SHARDS)]
+    if processes > 1 and reading_cost:
+        kept = max(round(SHARDS * ((1 + reading_cost) / processes - reading_cost)), 1)
+        for turn, shard in enumerate(range(kept * processes, SHARDS, processes)):
+            owners[shard] = 1 + turn % (processes - 1)
+    return owners
+
+
 def row_key(shard: int, row: int) -> str:
     return f"{shard:03}.{row:02}"
 

@@ -61,7 +61,7 @@ def test_a_slow_process_holds_the_reader_back(launch, tmp_path):
 
 def test_a_slow_pipe_holds_the_reader_back(launch, tmp_path):
     """The only sensor lives with the reader, so the writer has no receipts to be late with."""
-    port, source = free_port(), write(tmp_path / "in.jsonl", [reading("d", step, 1) for step in range(120_000)])
+    port, source = free_port(), write(tmp_path / "in.jsonl", [reading("w", step, 1) for step in range(120_000)])
     job = launch(input=source, horizon=1, processes=2, listen=port, popen={"stdout": subprocess.PIPE})
     job.until(lambda: metrics(port).get("sigaut_forecasts_total"), "the first forecasts")
     job.until(lambda: metrics(port)["sigaut_forecasts_total"] == metrics(port)["sigaut_messages_total"], "a halt")

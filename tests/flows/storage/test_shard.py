@@ -15,7 +15,7 @@ from sigaut_flows.steps.forecasting import Forecasting
 from sigaut_flows.steps.storing import SensorStore
 from sigaut_flows.storage.context import SensorContext
 from sigaut_flows.storage.rows import Command
-from sigaut_flows.storage.shard import shard_of
+from sigaut_flows.storage.shard import SHARDS, deal_shards, shard_of
 
 MINUTE = 60 * 10**9
 LIGHT = SensorSettings(horizon=2, model=ModelSettings(preset="light"))
@@ -166,3 +166,11 @@ def test_what_is_written_follows_the_readings_and_not_the_sensors(speaking):
         process.snapshot()
     assert process.written / (len(steps) * speaking) < (2000 if speaking > 1 else 4000)
     assert max(len(slot.events or ()) for slot in process.restarted().store.slots.values()) * speaking < 40 * 120
+
+
+@pytest.mark.parametrize("processes", [1, 2, 3, 9, 100, SHARDS])
+def test_every_process_has_its_first_shard_and_the_reader_has_fewest(processes):
+    owners = deal_shards(processes, 0.15)
+    counts = [owners.count(process) for process in range(processes)]
+    assert owners[:processes] == list(range(processes)) and sum(counts) == SHARDS and counts[0] == min(counts)
+    assert processes != 2 or counts == [109, 147]
