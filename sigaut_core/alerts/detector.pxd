@@ -37,3 +37,4 @@ cdef class Detector(Stored):
     cdef void propose(self, int cause, double evidence) noexcept
     cdef void close_block(self) noexcept
     cdef void skip(self, long long steps) noexcept
+    cdef int restart_at(self, double value) except -1

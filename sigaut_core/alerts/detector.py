@@ -202,6 +202,14 @@ class Detector(Stored):
         if steps >= SHORTEST_GAP:
             self.after_gap, self.unsettled = True, max(self.unsettled, min(steps, LONGEST_UNSETTLED))
 
+    def restart_at(self, value: float) -> int:
+        """A counter goes on from `value`. Its moves are still known, and its old levels say nothing."""
+        self.last, self.bottom, self.top = value, value - (self.top - self.bottom), value
+        if self.states is not None:
+            self.states = KnownStates(value)
+        self.skip(LONGEST_UNSETTLED)
+        return 0
+
     def finding(self) -> Finding:
         """What the last reading's evidence rests on."""
         if self.cause == STUCK:

@@ -3,6 +3,7 @@ from libc.math cimport NAN
 from sigaut_core.alerts.bands cimport Bands
 from sigaut_core.alerts.detector cimport Detector
 from sigaut_core.alerts.limit_chance cimport LimitChance
+from sigaut_core.bank.counter cimport Counter
 from sigaut_core.base.model cimport Model
 from sigaut_core.base.scorecard cimport thousandths
 from sigaut_core.base.stored cimport Stored
@@ -20,6 +21,7 @@ cdef class Monitor(Stored):
 @cython.final
 cdef class NumberMonitor(Monitor):
     cdef Bands bands
+    cdef Counter counter
     cdef readonly Detector detector
     cdef readonly LimitChance above, below
 

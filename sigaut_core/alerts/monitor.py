@@ -12,6 +12,7 @@ if not cython.compiled:
 
     from sigaut_core.alerts.detector import Detector
     from sigaut_core.alerts.limit_chance import LimitChance
+    from sigaut_core.bank.counter import Counter
     from sigaut_core.base.model import Model
     from sigaut_core.base.scorecard import thousandths
     from sigaut_core.base.stored import Stored
@@ -57,7 +58,7 @@ class Monitor(Stored):
 
 class NumberMonitor(Monitor):
     def __init__(self, has_states: bool) -> None:
-        self.detector = Detector(has_states)
+        self.detector, self.counter = Detector(has_states), Counter()
         self.expected = NAN
         self.above: LimitChance | None = None
         self.below: LimitChance | None = None
@@ -92,6 +93,9 @@ class NumberMonitor(Monitor):
             self.above.observe(value)
         if self.below is not None:
             self.below.observe(value)
+        self.counter.observe(value, 0)  # the instant only tells whether resets keep a schedule
+        if self.counter.active and (self.counter.rises.was_reset or self.counter.rises.recovered):
+            self.detector.restart_at(value)
         return self.detector.observe(value, self.expected)
 
     def add_chances(self, forecast: Forecast) -> None:
@@ -120,10 +124,11 @@ class NumberMonitor(Monitor):
 
     def save(self) -> list[Any]:
         limits = [None if one is None else one.save() for one in (self.above, self.below)]
-        return [self.detector.save(), self.expected, *limits]
+        return [self.detector.save(), self.expected, *limits, self.counter.save()]
 
     def load(self, saved: Any) -> None:
-        detector, self.expected, above, below = saved
+        detector, self.expected, above, below, counter = saved
+        self.counter.load(counter)
         self.detector.load(detector)
         if self.above is not None:
             self.above.load(above)

@@ -152,3 +152,15 @@ def test_the_benchmark_pays_for_early_alarms_and_charges_for_false_ones():
     assert labelled.judge(1000, windows, [10]) == (0, 0, 0)
     assert labelled.judge(1000, windows, [500, 550]) == pytest.approx((2, 1, 0))
     assert labelled.judge(1000, windows, [300, 599]) == pytest.approx((1 - 0.11 + 0.025, 1, 1), abs=0.001)
+
+
+METER = 1000 + np.cumsum(1 + 0.2 * NOISE.clip(-4, 4) + 40 * (STEPS == AT))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [METER - METER[1499] * (STEPS >= 1500), METER % 2048, METER * (STEPS != 1500)],
+    ids=["reset", "wrap", "false zero"],
+)
+def test_a_counters_fall_is_no_anomaly_and_hides_no_later_one(values):
+    assert openings(values) == [(AT, "jump")]
