@@ -8,7 +8,8 @@ from typing import NamedTuple
 from sigaut_flows.tools.backtest.scores import Floats
 
 MOST_BUCKETS = 1000
-FEWEST_POINTS, FANS = 60, 11
+FEWEST_POINTS, MOST_POINTS = 60, 400  # in a close-up; more cannot be told apart
+FEWEST_FANS, FANS = 3, 11
 
 
 class Point(NamedTuple):
@@ -46,7 +47,8 @@ class Trace:
         self.horizon = horizon
         self.buckets: list[Bucket] = []
         self.bucket_size = 1
-        self.latest: deque[Point] = deque(maxlen=max(FEWEST_POINTS, FANS * horizon))
+        fans = min(max(MOST_POINTS // horizon, FEWEST_FANS), FANS)
+        self.latest: deque[Point] = deque(maxlen=max(FEWEST_POINTS, fans * horizon))
         self.surprising: list[Point] = []
         self.greatest, self.to_come = 0.0, 0
         self.fan_at, self.newest_is_fan = -horizon, True
