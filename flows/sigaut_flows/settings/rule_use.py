@@ -52,19 +52,24 @@ def warn_of_unused_rules(settings: SensorSettings, counts: Counter[str]) -> None
 
 @contextmanager
 def watching_rules(settings: SensorSettings, counts: Callable[[], Counter[str]]) -> Iterator[None]:
-    """Warn once: when the job ends, or when it has run for a while."""
-    warned = threading.Event()
+    """Warn once: when the job ends, or when it has had messages for a while."""
+    warned, ended = threading.Event(), threading.Event()
 
     def warn() -> None:
         if not warned.is_set() and counts()["messages"]:
             warned.set()
             warn_of_unused_rules(settings, counts())
 
-    timer = threading.Timer(LIVE_PATIENCE, warn)
+    def watch() -> None:
+        while not ended.wait(LIVE_PATIENCE / 60) and not counts()["messages"]:
+            pass
+        if not ended.wait(LIVE_PATIENCE):
+            warn()
+
     if settings.sensors:
-        timer.start()
+        threading.Thread(target=watch, name="rules", daemon=True).start()
     try:
         yield
     finally:
-        timer.cancel()
+        ended.set()
     warn()
