@@ -151,7 +151,7 @@ class _Logic(StatefulBatchLogic[tuple[str, Any], dict[str, Any], bytes]):
         return records, False
 
     def on_eof(self) -> tuple[list[dict[str, Any]], bool]:
-        return _as_dicts(self.slot.obey(Command(self.slot.stored.name, "flush"))), False
+        return _as_dicts(self.slot.obey(Command(self.slot.stored.name, "pause"))), False
 
     def snapshot(self) -> bytes:
         return seal(self.slot.saved())

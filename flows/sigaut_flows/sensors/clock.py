@@ -82,8 +82,8 @@ class Clock:
 
     @property
     def held(self) -> int:
-        """How many readings are held back, with an open window counted as one."""
-        return self.whole_readings + (self.resampler is not None and self.resampler.is_open)
+        """How many readings are held back, with a window that awaits its record counted as one."""
+        return self.whole_readings + (self.resampler is not None and self.resampler.owes_record)
 
     @property
     def whole_readings(self) -> int:
@@ -97,15 +97,18 @@ class Clock:
         self.push(reading, out)
         return out
 
-    def flush(self, kind_changes: bool = False) -> Placed:
-        """Settle all that is held. The clock can go on afterwards, and in the same window if the `kind_changes`."""
+    def flush(self, kind_changes: bool = False, keep_open: bool = False) -> Placed:
+        """Settle all that is held, and close the window unless told to `keep_open`. The clock can go on afterwards.
+
+        If the `kind_changes`, the rest of the window may open it again.
+        """
         out = []  # type: Placed
         self.obey(self.guard.flush(self.trusted_length()), out)
         self.release(0.0, out)
         if self.resampler is not None and kind_changes:
             self.resampler.restart(out, False)
         elif self.resampler is not None:
-            self.resampler.flush(out)
+            self.resampler.flush(out, keep_open)
         return out
 
     def length(self) -> float:

@@ -13,7 +13,7 @@ cdef class Resampler:
     cdef readonly object windows, zone
     cdef readonly str how
     cdef readonly double length
-    cdef readonly bint is_open, holds
+    cdef readonly bint is_open, holds, is_written, is_revised
     cdef readonly list first
     cdef object every, hold_for, horizon_time, index, closed_index, standing
     cdef bint sorts, takes_last
@@ -37,5 +37,7 @@ cdef class Resampler:
     cdef int add_in_order(self, int64_t ts, object value) except -1
     @cython.locals(since=int64_t)
     cdef int add_standing(self, int64_t until) except -1
-    cdef int flush(self, list out) except -1
+    cdef int flush(self, list out, bint keep_open) except -1
+    @cython.locals(twin=Resampler)
+    cpdef object preview(self)
     cdef int restart(self, list out, bint rewound) except -1

@@ -47,6 +47,7 @@ class StoredResampler(msgspec.Struct, array_like=True):
     unsorted: tuple[list[Time], list[StoredValue | None]]
     kind: int
     aggregate: Any
+    written: tuple[bool, bool]
 
 
 class Resampler:
@@ -67,6 +68,7 @@ class Resampler:
         self.first = []  # type: list[Reading]
         self.windows = None  # type: Any
         self.index, self.is_open = 0, False
+        self.is_written = self.is_revised = False  # of the open window; see Tick
         self.closed_index = None  # type: Any
         self.start = self.end = self.count = 0
         self.earliest = EARLIEST  # a reading before this is late
@@ -81,6 +83,10 @@ class Resampler:
     @property
     def last_ts(self) -> int | None:
         return None if self.closed_index is None else max(self.windows.start(self.closed_index), EARLIEST)
+
+    @property
+    def owes_record(self) -> bool:
+        return self.is_open and (self.is_revised or not self.is_written)
 
     def start_after(self, ts: int) -> None:
         """Go on as if the window of `ts` had been closed."""
@@ -98,6 +104,7 @@ class Resampler:
             out.append(too_far_out_of_order(reading, MOST_UNSORTED))
             return 0
         self.count += value is not None
+        self.is_revised = self.is_written
         if self.sorts:
             return self.sort_in(ts, value)
         if value is not None and (ts >= self.newest or not self.takes_last):
@@ -175,6 +182,8 @@ class Resampler:
         tick = Tick.__new__(Tick)
         tick.ts, tick.value, tick.count = self.start, self.aggregate.take(), self.count
         tick.interval, tick.calendar = self.windows.seconds, self.windows if self.windows.follows_local_time else None
+        tick.is_written, tick.is_revised = self.is_written, self.is_revised
+        self.is_written = self.is_revised = False
         if self.closed_index is not None:
             tick.skipped = min(max(self.index - self.closed_index - 1, 0), LATEST)
         self.closed_index, self.is_open, self.earliest = self.index, False, self.end
@@ -210,16 +219,26 @@ class Resampler:
             self.aggregate.add(self.standing, between(since, until) / self.length)
         return 0
 
-    def flush(self, out: Placed) -> int:
-        """Close the open window, as no more will come."""
+    def flush(self, out: Placed, keep_open: bool) -> int:
+        """The input has ended."""
         if self.first:
             self.choose(out)
-        return self.close(out)
+        return 0 if keep_open else self.close(out)
+
+    def preview(self) -> Any:
+        """A tick for the open window as it stands, or None if its record already says so. It stays open."""
+        if not self.owes_record:
+            return None
+        out = []  # type: Placed
+        twin = Resampler.restore(msgspec.to_builtins(self.save()), "")
+        twin.close(out)
+        self.is_written, self.is_revised = True, False
+        return out[0]
 
     def restart(self, out: Placed, rewound: bool) -> int:
         """Close the window early, as the kind of value changes or the sensor's clock is `rewound`."""
         was_open = self.is_open or bool(self.first)
-        self.flush(out)
+        self.flush(out, False)
         self.standing, self.newest = None, EARLIEST
         if rewound:
             self.earliest, self.closed_index = EARLIEST, None
@@ -246,6 +265,7 @@ class Resampler:
             (self.times, self.values),
             self.kind,
             self.aggregate.save(),
+            (self.is_written, self.is_revised),
         )
 
     @staticmethod
@@ -258,6 +278,7 @@ class Resampler:
             self.open(stored.index)
         self.closed_index, self.is_open, self.count = stored.closed_index, stored.is_open, stored.count
         self.earliest, self.newest, self.standing_since, self.standing_until = stored.marks
+        self.is_written, self.is_revised = stored.written
         self.standing, (self.times, self.values), self.kind = stored.standing, stored.unsorted, stored.kind
         require(CLASS <= self.kind <= LONGEST_VECTOR and self.count >= 0, "a window's kind or count is out of range")
         require(self.windows or not (self.is_open or self.closed_index is not None), "there is a window too soon")

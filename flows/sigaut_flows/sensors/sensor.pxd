@@ -37,6 +37,7 @@ cdef class Sensor:
     cdef tuple settle(self, list placed)
     @cython.locals(forecast=Forecast)
     cdef int advance(self, Tick tick, list records, list others) except -1
+    cdef int bound_chances(self, Tick tick, Forecast forecast) except -1
     cdef int describe_step(self, Tick tick) except -1
     cdef int write(self, Tick tick, Forecast forecast, list records) except -1
     @cython.locals(packed=bytes, numbers="const double*", x=double)

@@ -10,6 +10,7 @@ from sigaut_connectors.messages import DeadLetter, Reading, Record
 from sigaut_connectors.records.shapes import AlertRecord
 from sigaut_core.errors import SnapshotError, require
 from sigaut_core.forecaster import Forecaster
+from sigaut_flows.alerts.wording import is_beyond
 from sigaut_flows.sensors.carry_over import carried_clock
 from sigaut_flows.sensors.kind_guard import NewKind
 from sigaut_flows.sensors.snapshot import SensorSnapshot, load_forecast, pack, save_forecast, unpack
@@ -125,6 +126,21 @@ class Sensor:
         """Settle the readings that the clock is holding, and close the open window, as no more will come."""
         return self.settle(self.clock.flush())
 
+    def pause(self) -> Output:
+        """The records of `flush`, for an input that may have grown by the next run.
+
+        The last window stays open, and the model goes back to before its step, so it never learns half a window.
+        """
+        records, others = self.settle(self.clock.flush(keep_open=True))
+        tick = None if self.clock.resampler is None else self.clock.resampler.preview()
+        if tick is not None:
+            self.describe_step(tick)  # first, as it may replace the forecaster
+            before = self.forecaster._save()
+            self.advance(tick, records, others)
+            self.use(Forecaster._load(before, self.settings.model))
+            self.local_time.resume(self.clock.last_ts)
+        return records, others
+
     def fall_silent(self, last: int, now: int, allowed: int) -> Output:
         """No reading has come since `last`, which is more than `allowed` before `now`."""
         return [], [*self.episodes.fall_silent(last, now, allowed)] if self.episodes else []
@@ -176,10 +192,14 @@ class Sensor:
                 self.episodes.note(self.about)
             return self.write(tick, self.burst_forecast, records)
         forecast = self.forecaster.update(tick.value)
+        if tick.is_written and not tick.is_revised:
+            return 0
         if self.has_range:
             within_range(forecast, self.lowest, self.highest)
+            self.bound_chances(tick, forecast)
         self.burst_forecast = forecast if tick.in_burst else None
-        correction = forecast.correction if self.corrects else None
+        # A correction names the record before it, which for a revised window is that window's own.
+        correction = forecast.correction if self.corrects and not tick.is_revised else None
         if correction is not None and (self.corrects_all or correction.material):
             records.append((self.name, self.encoder.correction(self.about, correction)))
             self.counters.corrections += 1
@@ -189,6 +209,15 @@ class Sensor:
         if self.observer is not None:
             self.observer(tick, forecast)
         return self.count(tick, forecast)
+
+    def bound_chances(self, tick: Tick, forecast: Forecast) -> int:
+        """A limit at the range's end, or past it, cannot be passed, unless the reading itself disproves the range."""
+        limits = self.settings.alerting  # type: Any
+        if forecast.chance_above and limits.above >= self.highest and not is_beyond("above", self.highest, tick.value):
+            forecast.chance_above = 0.0
+        if forecast.chance_below and limits.below <= self.lowest and not is_beyond("below", self.lowest, tick.value):
+            forecast.chance_below = 0.0
+        return 0
 
     def describe_step(self, tick: Tick) -> int:
         about = self.about

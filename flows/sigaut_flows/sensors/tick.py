@@ -13,6 +13,7 @@ class Tick:
     - `interval`: in seconds, and 0 while unknown.
     - `calendar`: None where steps are even; else its `times(ts, steps)` gives those of the next steps, or None.
     - `in_burst`: the sensor sends its readings in bursts. With `is_repeat` this is a later one, and takes no step.
+    - `is_written`: the end of an earlier run's input gave this window its record. If `is_revised`, it has since grown.
     """
 
     reading: Reading | None
@@ -25,6 +26,8 @@ class Tick:
     new_rate: bool
     in_burst: bool
     is_repeat: bool
+    is_written: bool
+    is_revised: bool
 
 
 Placed = list[Tick | DeadLetter]

@@ -73,8 +73,10 @@ class SensorSlot:
             return [], []
         if command.name == "expire" or self.stored.reset:
             return self._expire(command.args[0] if command.name == "expire" else "")
-        if command.name == "flush" and not (self.stored if self.sensor is None else self.sensor).held:
+        if command.name in ("flush", "pause") and not (self.stored if self.sensor is None else self.sensor).held:
             return [], []
+        if command.name == "flush" and self.log is not None:  # a later run may bring the rest of the open window
+            command = Command(command.sensor, "pause")
         records, rest = self.load() if self.sensor is None else ([], [])
         made = self._carry_out(command)
         self._report(command)
@@ -84,6 +86,8 @@ class SensorSlot:
         assert self.sensor is not None
         if command.name == "flush":
             return self.sensor.flush()
+        if command.name == "pause":
+            return self.sensor.pause()
         if command.name == "silent":
             return self.sensor.fall_silent(*map(int, command.args))
         raise SnapshotError(f"it has the unknown command {command.name!r}; upgrade sigaut")

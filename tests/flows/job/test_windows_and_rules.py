@@ -1,14 +1,17 @@
+import itertools
 import json
 import math
 import random
 import signal
+from collections import Counter
 
 import pytest
 
 from sigaut_connectors.errors import UsageError
 from sigaut_flows.job import runner
+from sigaut_flows.settings import rule_use
 from sigaut_flows.settings.load import load_settings
-from tests.broker.clients import wait_for
+from tests.broker.clients import send, wait_for
 from tests.support.commands import sigaut
 from tests.support.jobs import Gate, reading, records, simulated, size, write
 
@@ -77,6 +80,30 @@ def test_windows_are_the_same_bytes_across_kills_and_process_counts(job, tmp_pat
     assert flags["output"].read_bytes().splitlines() == (tmp_path / "unbroken").read_bytes().splitlines()
 
 
+def test_a_grown_file_completes_the_window_in_which_it_ended(job, tmp_path):
+    lines, state = simulated(3, 600), str(tmp_path / "state")
+    write(tmp_path / "in.jsonl", lines[: 3 * 302])
+    assert job(state=state) == job(output="stateless")
+    write(tmp_path / "in.jsonl", lines[3 * 302 :])
+    made = job(state=state)
+    assert not job.status.dead_letters and job(state=state) == made
+    for name, unbroken in job(output="unbroken").items():
+        final = {record["ts"]: record for record in made[name]}.values()
+        assert len(made[name]) == len(unbroken) + 1
+        assert [(each["count"], each.get("quantiles")) for each in final] == [
+            (each["count"], each.get("quantiles")) for each in unbroken
+        ]
+
+
+def test_a_live_job_warns_of_an_unused_rule_however_late_its_first_message(monkeypatch, caplog):
+    monkeypatch.setattr(rule_use, "LIVE_PATIENCE", 0.01)
+    looks = itertools.count()
+    settings = load_settings({"sensors": [{"match": "x"}]}, environ={}).sensor
+    with rule_use.watching_rules(settings, lambda: Counter(messages=next(looks) > 100)):
+        wait_for(lambda: "matches no sensor" in caplog.text, "the warning")
+    assert caplog.text.count("matches no sensor") == 1
+
+
 def test_changing_a_rule_touches_only_its_sensors(job, tmp_path):
     lines, changed = simulated(4, 600), RULES.replace('"5m"', '"20m"')
     write(tmp_path / "in.jsonl", lines[:1200])
@@ -142,3 +169,16 @@ def test_the_file_may_be_an_argument_or_a_flag_but_not_two_files(tmp_path):
     assert len(records(tmp_path / "out")) == 5
     with pytest.raises(UsageError, match="both as an argument and as a flag"):
         sigaut("run", source, "--input", "another")
+
+
+def test_a_topics_windows_span_runs_and_equal_a_files(job, tmp_path, brokers, new_topic, launch):
+    lines, topic = simulated(4, 300), new_topic(3)
+    write(tmp_path / "in.jsonl", lines)
+    from_file = job()
+    flags = {"config": tmp_path / "sigaut.toml", "state": tmp_path / "state", "output": tmp_path / "live"}
+    for part in (lines[: 4 * 152], lines[4 * 152 :]):
+        send(brokers, topic, [(json.loads(line)["sensor"].encode(), line.encode()) for line in part])
+        launch(input=f"kafka://{brokers}/{topic}", until_end=True, **flags).ends_with(0, "0 dead letters")
+    made = [record for record in records(flags["output"]) if record["type"] == "forecast"]
+    for name, own in from_file.items():
+        assert [record for record in made if record["sensor"] == name] == own[:-1]  # the last is still open

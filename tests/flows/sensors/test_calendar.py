@@ -185,3 +185,16 @@ def test_nothing_forecast_leaves_the_range(shape):
 
     assert extremes(range="1,99") == (1, 99)
     assert extremes()[1] > 99
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_there_is_no_chance_of_leaving_the_range_until_a_reading_has(sign):
+    noise, side = random.Random(0), "above" if sign > 0 else "below"
+    readings = timed([*((60 * at, sign * min(noise.gauss(99, 2), 100.0)) for at in range(100)), (6000, sign * 101.0)])
+
+    def chances(limit, **flags):
+        return [record[f"chance_{side}"] for record in forecasts(readings, **{side: sign * limit}, **flags)[10:]]
+
+    *within, outside = chances(100, range="-100,100")
+    assert not any(within) and outside and any(chances(100)[:-1])
+    assert chances(99, range="-100,100") == chances(99)

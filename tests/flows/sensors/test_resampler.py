@@ -267,3 +267,22 @@ def test_a_snapshot_with_a_damaged_window_is_refused():
     window.kind = 99
     with pytest.raises(SnapshotError, match="kind"):
         Clock(ClockSettings(every="1m")).load([*parts, window], "s")
+
+
+@pytest.mark.parametrize("shape", [float, str, lambda number: (float(number), 1.0)], ids=["number", "text", "vector"])
+@pytest.mark.parametrize("aggregate", ["sum", "held", "increase"])
+def test_pauses_change_no_windows_final_record(aggregate, shape):
+    """The clocks go forward among these readings."""
+    readings = timed(((300 * at, shape(at % 7)) for at in range(150)), "2026-03-28T18:00Z")
+    given = {"every": "15m", "horizon": 2, "aggregate": aggregate, "timezone": "Europe/Paris"}
+    settings = sensor_settings(corrections="off", **given)
+    sensor, made = Sensor("s", settings), []
+    for start in range(0, len(readings), 5):
+        for records, letters in (sensor.feed(readings[start : start + 5]), sensor.pause(), sensor.pause()):
+            assert not letters
+            made += [checked_record(encoded) for _, encoded in records]
+        sensor = Sensor.from_bytes(sensor.to_bytes(), settings)
+    assert [record["seq"] for record in made] == list(range(50 + 20))  # two pauses in three fall inside a window
+    unnumbered = {"id": None, "seq": None}
+    final = {record["ts"]: record | unnumbered for record in made}
+    assert list(final.values()) == [record | unnumbered for record in forecasts(readings, **given)]
