@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from sigaut_connectors.records.formats.steps import nanoseconds
+from sigaut_connectors.records.times import nanoseconds
 from tests.release.surface import metrics
 from tests.support.jobs import START, reading, records, run_here, write
 

@@ -9,10 +9,9 @@ import msgspec
 
 from sigaut_connectors.tables.dates import DURATION, WEEKDAYS, Stamp, day_of, readings_of, split_stamp
 from sigaut_connectors.tables.numbers import parse_number
+from sigaut_connectors.time_units import DAY_SECONDS, SECOND
 from sigaut_connectors.timestamps import TimeError, TimeParser
 
-SECOND = 10**9
-DAY_SECONDS = 86_400
 PERIODS_A_DAY = (24, 48, 96, 144, 288)
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 COMPACT = re.compile(r"((?:19|20)\d{6})(\d\d)?(\d\d)?(\d\d)?")

@@ -5,8 +5,8 @@ from typing import Any, Literal
 import cython
 import msgspec
 
-from sigaut_connectors.records.alerts import record_time
 from sigaut_connectors.records.shapes import AlertKind, AlertRecord
+from sigaut_connectors.records.times import record_time
 from sigaut_core.alerts.finding import Finding
 from sigaut_flows.alerts import wording
 from sigaut_flows.alerts.stored_episodes import Episode, Saved

@@ -4,13 +4,13 @@ from datetime import datetime
 from typing import Any
 
 from sigaut_connectors.durations import DAY, HOUR, MINUTE
-from sigaut_connectors.records.alerts import record_time
+from sigaut_connectors.records.times import record_time
+from sigaut_connectors.time_units import SECOND
 from sigaut_core.alerts.finding import Finding
 
 Facts = dict[str, Any]
 """Fields of an AlertRecord, `message` among them."""
 
-SECOND = 10**9
 LONGEST_CLASS = 200  # characters
 
 ANOMALIES = {

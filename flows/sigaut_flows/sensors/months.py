@@ -3,7 +3,8 @@
 from datetime import date, timedelta
 
 from sigaut_connectors.durations import MONTH
-from sigaut_flows.sensors.zones import DAY, LATEST, SECOND, Zone
+from sigaut_connectors.time_units import SECOND
+from sigaut_flows.sensors.zones import DAY, LATEST, Zone
 
 EPOCH = date(1970, 1, 1)
 LAST_MONTH = 300 * 12  # later than any timestamp

@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 from sigaut_connectors.durations import MONTH, parse_duration
+from sigaut_connectors.time_units import SECOND
 from sigaut_flows.sensors.interval import typical
 from sigaut_flows.sensors.months import month_of, month_start
-from sigaut_flows.sensors.zones import DAY, LATEST, SECOND, Zone
+from sigaut_flows.sensors.zones import DAY, LATEST, Zone
 from sigaut_flows.settings.clock import ROUND_WINDOWS, default_window, steps_in
 
 HOUR = 3600 * SECOND

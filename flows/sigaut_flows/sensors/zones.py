@@ -4,9 +4,9 @@ from bisect import bisect_left
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
+from sigaut_connectors.time_units import SECOND
 from sigaut_connectors.zones import find_zone
 
-SECOND = 10**9
 DAY = 86_400 * SECOND
 SEASON = 128 * DAY  # clock changes are looked up for this much time at once
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

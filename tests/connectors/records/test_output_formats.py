@@ -9,7 +9,7 @@ import pytest
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.records.formats.csv import Csv
 from sigaut_connectors.records.formats.influx import Influx, InfluxWithReadings
-from sigaut_connectors.records.formats.steps import nanoseconds
+from sigaut_connectors.records.times import nanoseconds
 from tests.support.jobs import START, records, run_here, simulated, write
 
 TEN = 1_772_359_200 * 10**9  # 2026-03-01T10:00:00Z

@@ -4,7 +4,8 @@ import pytest
 from benchmarks.alerts.openings import each_minute
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.messages import Reading
-from sigaut_connectors.records.alerts import encode_alert, record_time
+from sigaut_connectors.records.alerts import encode_alert
+from sigaut_connectors.records.times import record_time
 from sigaut_core.alerts.finding import Finding
 from sigaut_flows.alerts import wording
 from sigaut_flows.sensors.sensor import Sensor

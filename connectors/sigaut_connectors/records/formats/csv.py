@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from sigaut_connectors.records.formats.base import OutputFormat
-from sigaut_connectors.records.formats.steps import SECOND, forecast_in, steps_of
-from sigaut_connectors.records.json_writer import JsonWriter
+from sigaut_connectors.records.formats.steps import forecast_in, steps_of
+from sigaut_connectors.records.times import record_time
 
 MONTH = "(jan|feb|mar|march|apr|april|may|june?|july?|aug|sept?|oct|nov|dec)"
 # What a spreadsheet would run as a formula, or turn into a number or a date. An apostrophe is itself marked, so that a
@@ -17,6 +17,8 @@ NOT_TAKEN_AS_TEXT = re.compile(
 )
 NEEDS_QUOTES = re.compile(r'[",;\s]')  # where the list separator is a semicolon, it would start a new cell
 SCORES = ("anomaly", "chance_above", "chance_below")
+
+_time = lru_cache(maxsize=4096)(record_time)  # a forecast shares all but one of its times with the one before
 
 
 class Csv(OutputFormat):
@@ -54,11 +56,3 @@ def _text(text: str) -> str:
     if NOT_TAKEN_AS_TEXT.match(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
-
-
-@lru_cache(maxsize=4096)  # a forecast shares all but one of its times with the one before
-def _time(ts: int) -> str:
-    out = JsonWriter()
-    later = max(ts // SECOND, 0)  # a step may lie beyond what 64 bits of nanoseconds hold
-    out.time(ts - later * SECOND, later)
-    return out.finish()[1:-1].decode()

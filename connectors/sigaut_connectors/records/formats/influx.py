@@ -10,8 +10,10 @@ from functools import lru_cache
 from msgspec import UNSET
 
 from sigaut_connectors.records.formats.base import OutputFormat
-from sigaut_connectors.records.formats.steps import SECOND, forecast_in, nanoseconds, steps_of
+from sigaut_connectors.records.formats.steps import forecast_in, steps_of
 from sigaut_connectors.records.shapes import ForecastRecord
+from sigaut_connectors.records.times import nanoseconds
+from sigaut_connectors.time_units import SECOND
 
 LAST_TIME = 2**63 - 2  # in the year 2262; the database refuses a whole request for one time past it
 ROUND_TIMES = [round(SECOND * unit) for unit in (60, 30, 15, 10, 5, 1, 0.5, 0.25, 0.1, 0.05, 0.01, 0.005, 0.001)]

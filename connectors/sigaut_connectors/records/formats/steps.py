@@ -1,17 +1,15 @@
 """A forecast taken apart by step, for the formats that have a row for each."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
 import msgspec
 from msgspec import UNSET
 
 from sigaut_connectors.records.shapes import CorrectionRecord, ForecastRecord
+from sigaut_connectors.records.times import nanoseconds
+from sigaut_connectors.time_units import SECOND
 
-SECOND = 10**9
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _decode = msgspec.json.Decoder(ForecastRecord | CorrectionRecord).decode
 
 
@@ -42,13 +40,6 @@ def steps_of(forecast: ForecastRecord) -> Iterator[Step]:
         rows = list(zip(*forecast.probabilities.values(), strict=True))
         for number, (ts, row) in enumerate(zip(_times(forecast, len(rows)), rows, strict=False), 1):
             yield Step(number, ts, None, {}, (labels[row.index(max(row))], max(row)))
-
-
-def nanoseconds(time: str) -> int:
-    """A record's time, of which `datetime` would keep only the microseconds."""
-    whole, _, fraction = time.removesuffix("Z").partition(".")
-    seconds = (datetime.fromisoformat(whole + "Z") - _EPOCH) // timedelta(seconds=1)
-    return seconds * SECOND + int(fraction.ljust(9, "0"))
 
 
 def _times(forecast: ForecastRecord, count: int) -> list[int]:

@@ -9,8 +9,9 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.tables.cell_kinds import Kind
 from sigaut_connectors.tables.dates import split_stamp
 from sigaut_connectors.tables.detect.header import Table
-from sigaut_connectors.tables.times import DAY_SECONDS, PERIODS_A_DAY, TimeColumns
+from sigaut_connectors.tables.times import PERIODS_A_DAY, TimeColumns
 from sigaut_connectors.tables.usual_names import plain
+from sigaut_connectors.time_units import DAY_SECONDS
 
 FEWEST_TIMES = 4
 IN_HEADER = "+header"  # after the date's column in --time

@@ -2,11 +2,10 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sigaut_connectors.records.alerts import EPOCH
 from sigaut_connectors.records.shapes import AlertRecord
+from sigaut_connectors.records.times import nanoseconds
 from sigaut_flows.display.formatting import duration, many, moment
 from sigaut_flows.sensors.zones import Zone
 
@@ -21,9 +20,9 @@ class Episode(NamedTuple):
 
 
 def episodes_of(alerts: Sequence[AlertRecord]) -> list[Episode]:
-    ends = {alert.closes: _nanoseconds(alert.ts) for alert in alerts if alert.state == "closed"}
+    ends = {alert.closes: nanoseconds(alert.ts) for alert in alerts if alert.state == "closed"}
     opened = [alert for alert in alerts if alert.state == "open"]
-    return [Episode(alert.kind, _nanoseconds(alert.ts), ends.get(alert.id), alert.message) for alert in opened]
+    return [Episode(alert.kind, nanoseconds(alert.ts), ends.get(alert.id), alert.message) for alert in opened]
 
 
 def summary(episodes: Sequence[Episode], shown: int) -> str:
@@ -36,7 +35,3 @@ def rows(episodes: Sequence[Episode], zone: Zone) -> list[list[str]]:
         [moment(zone.wall(start)), kind, "still open" if end is None else duration((end - start) / 1e9), message]
         for kind, start, end, message in episodes
     ]
-
-
-def _nanoseconds(ts: str) -> int:
-    return (datetime.fromisoformat(ts) - EPOCH) // timedelta(microseconds=1) * 1000
