@@ -174,6 +174,17 @@ def test_a_stored_estimate_must_be_a_class_that_exists():
         automaton.load(saved)
 
 
+@pytest.mark.parametrize(("place", "value"), [(-1, "5"), (-1, 5.0), (-2, {})])
+def test_a_stored_automatons_own_fields_must_have_their_types(place, value):
+    forecaster = single([{"kind": "recent"}])
+    feed(forecaster, "ababab")
+    automaton = forecaster._engine.automaton
+    saved = automaton.save()
+    saved[1][place] = value
+    with pytest.raises(SnapshotError, match="other fields"):
+        automaton.load(saved)
+
+
 def empty_lookahead():
     return Lookahead(Hmm(Automaton(Count(), 4, 4, 1), DiscreteEmission(Count(), 4, 2, 1)), 1, 2, 0)
 
