@@ -65,7 +65,8 @@ def score_task(task: Task) -> tuple[Score, int]:
     runs = [forecasts_at(column, task.horizon, origins) for column in table.T]
     truth = table[origins[0] + 1 :].T.ravel()
     known = np.isfinite(truth)
-    score = score_forecasts(truth[known], np.concatenate([told for told, _ in runs]).reshape(-1, len(DECILES))[known])
+    deciles = np.concatenate([forecasts for forecasts, _ in runs]).reshape(-1, len(DECILES))
+    score = score_forecasts(truth[known], deciles[known])
     crps = 2 * score.loss / np.abs(truth[known]).mean()
     return Score(crps, score.coverage), max(len(forecaster.to_bytes()) for _, forecaster in runs)
 

@@ -20,19 +20,19 @@ def our_score(series: Series, **model: object) -> Score:
     from sigaut_core import Forecaster, ModelSettings
 
     forecaster = Forecaster(HORIZON, DECILES, model=ModelSettings(**model))
-    told = np.empty((len(series.values), HORIZON, len(DECILES)))
-    for row, value in zip(told, series.values.tolist(), strict=True):
+    forecasts = np.empty((len(series.values), HORIZON, len(DECILES)))
+    for row, value in zip(forecasts, series.values.tolist(), strict=True):
         quantiles = forecaster.update(value).quantiles
         row[:] = value if quantiles is None else quantiles
-    return score(series.values, told)
+    return score(series.values, forecasts)
 
 
 def peer_score(series: Series, peer: str, cache: Path) -> Score:
     kept = cache / f"{peer}-{series.name}-{_fingerprint(series, peer)}.json"
     if not kept.exists():
-        told = import_module(f"benchmarks.accuracy.peers.{peer}").deciles(series.values, series.period)
+        forecasts = import_module(f"benchmarks.accuracy.peers.{peer}").deciles(series.values, series.period)
         cache.mkdir(parents=True, exist_ok=True)
-        kept.write_text(json.dumps(score(series.values, told)))
+        kept.write_text(json.dumps(score(series.values, forecasts)))
     return Score(*json.loads(kept.read_text()))
 
 

@@ -29,7 +29,7 @@ class Series(NamedTuple):
 
 
 def misread_warnings(readings: Sequence[Reading], input: InputSettings, resampled: bool = False) -> Iterator[str]:
-    """Each kind of doubt once, for the first sensor that raises it. Repeated values do no harm if `resampled`."""
+    """Each kind of warning once, for the first sensor that raises it. Repeated values do no harm if `resampled`."""
     numbers: dict[str, Series] = {}
     for reading in readings:
         series = numbers.get(reading.sensor) or numbers.setdefault(reading.sensor, Series(reading.sensor, [], []))
@@ -46,7 +46,7 @@ def misread_warnings(readings: Sequence[Reading], input: InputSettings, resample
         if len(values) > 3
     ]
     for check in (several_devices, times_as_values, twelve_hour_clock, *(() if resampled else (held_values,))):
-        yield from islice((f"{series.sensor!r} {doubt}" for series in starts if (doubt := check(series))), 1)
+        yield from islice((f"{series.sensor!r} {fault}" for series in starts if (fault := check(series))), 1)
 
 
 def odd_epoch(readings: Sequence[Reading], input: InputSettings) -> Iterator[str]:
@@ -93,11 +93,11 @@ def likely_markers(sensors: Iterable[Series]) -> Iterator[str]:
     def shape(value: float) -> tuple[bool, int]:
         return value < 0, len(f"{abs(value) // 1:.0f}")
 
-    told: set[float] = set()
+    reported: set[float] = set()
     for sensor, _, values in sensors:
-        for marker in sorted(MARKERS.intersection(values) - told):
+        for marker in sorted(MARKERS.intersection(values) - reported):
             if not any(value != marker and shape(value) == shape(marker) for value in values):
-                told.add(marker)
+                reported.add(marker)
                 written = repr(marker).removesuffix(".0")
                 yield f"{written} of {sensor!r} is read as a value; if it marks a missing one, give --missing={written}"
 

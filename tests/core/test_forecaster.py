@@ -63,13 +63,13 @@ def test_what_is_not_a_finite_number_is_missing(missing):
     assert last_forecast([missing, *VALUES, missing]) == last_forecast([np.nan, *VALUES, np.nan])
 
 
-@pytest.mark.parametrize("stranger", ["open", True, [1.0, 2.0], b"1", {}])
-def test_another_kind_of_reading_is_refused_and_changes_nothing(stranger):
+@pytest.mark.parametrize("other_kind", ["open", True, [1.0, 2.0], b"1", {}])
+def test_another_kind_of_reading_is_refused_and_changes_nothing(other_kind):
     forecaster = Forecaster()
     forecaster.update(1.0)
     before = forecaster.to_bytes()
     with pytest.raises(TypeError, match="reading"):
-        forecaster.update(stranger)
+        forecaster.update(other_kind)
     assert forecaster.to_bytes() == before
 
 

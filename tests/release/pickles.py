@@ -4,7 +4,7 @@ import pickle
 
 from sigaut_core import Forecaster, ModelSettings
 from sigaut_core.snapshot import VERSION
-from tests.release.stored_snapshots import CASES, FOLDER, NUMBERS, told
+from tests.release.stored_snapshots import CASES, FOLDER, NUMBERS, forecast_numbers
 
 
 def with_kernel(kernel):
@@ -24,7 +24,10 @@ def store():
         forecasts = [forecaster.update(value) for value in readings[:-1]]
         forecast = next((each for each in reversed(forecasts) if each.correction and not each.reason), forecasts[-1])
         fixture = {"forecaster": pickle.dumps(forecaster), "forecast": pickle.dumps(forecast), "next": readings[-1]}
-        fixture |= {"numbers": told(forecast), "next_numbers": told(forecaster.update(readings[-1]))}
+        fixture |= {
+            "numbers": forecast_numbers(forecast),
+            "next_numbers": forecast_numbers(forecaster.update(readings[-1])),
+        }
         fixture["revisions"] = forecast.correction and forecast.correction.revisions
         with (FOLDER / f"{VERSION}-{name}.pickle").open("xb") as file:
             pickle.dump(fixture, file)

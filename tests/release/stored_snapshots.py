@@ -25,7 +25,7 @@ CASES = {
 }
 
 
-def told(forecast):
+def forecast_numbers(forecast):
     """A forecast's numbers, flat."""
     if forecast.quantiles is not None:
         return forecast.quantiles.ravel().tolist()
@@ -40,7 +40,7 @@ def store():
             forecaster.update(value)
         snapshot = forecaster.to_bytes()
         last = [forecaster.update(value) for value in readings[-5:]][-1]
-        fixture = {"snapshot": snapshot, "next": readings[-5:], "count": len(readings), "told": told(last)}
+        fixture = {"snapshot": snapshot, "next": readings[-5:], "count": len(readings), "told": forecast_numbers(last)}
         (FOLDER / f"{VERSION}-{name}.msgpack").write_bytes(msgpack.packb(fixture))
 
 

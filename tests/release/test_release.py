@@ -5,7 +5,7 @@ import pytest
 from sigaut_core import Forecast, Forecaster, ModelSettings
 from tests.release.pickles import PICKLED
 from tests.release.stored_snapshots import FOLDER as SNAPSHOTS
-from tests.release.stored_snapshots import told
+from tests.release.stored_snapshots import forecast_numbers
 from tests.release.surface import FOLDER, surface
 
 
@@ -21,11 +21,11 @@ def test_released_pickles_open(name, version):
     fixture = pickle.loads((SNAPSHOTS / f"{version}-{name}.pickle").read_bytes())
     forecaster, forecast = pickle.loads(fixture["forecaster"]), pickle.loads(fixture["forecast"])
     assert isinstance(forecaster, Forecaster) and isinstance(forecast, Forecast)
-    assert told(forecast) == fixture["numbers"]
+    assert forecast_numbers(forecast) == fixture["numbers"]
     assert (forecast.correction and forecast.correction.revisions) == fixture["revisions"]
     if forecast.distribution is not None:
         assert forecast.distribution.quantile([0.5]) == pytest.approx(forecast.quantiles[0, 1], abs=0.01)
-    assert told(forecaster.update(fixture["next"])) == pytest.approx(fixture["next_numbers"], abs=0.02)
+    assert forecast_numbers(forecaster.update(fixture["next"])) == pytest.approx(fixture["next_numbers"], abs=0.02)
 
 
 def test_the_forecaster_takes_its_released_arguments():

@@ -14,7 +14,7 @@ STATES, FITS, ITERATIONS, WINDOW, SETTLING = 12, 10, 15, 4000, 100
 
 def deciles(values: np.ndarray, period: int) -> np.ndarray:
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)
-    told = np.zeros((len(values), HORIZON, len(DECILES)))
+    forecasts = np.zeros((len(values), HORIZON, len(DECILES)))
     for start, end in pairwise(np.linspace(first_scored(values), len(values), FITS + 1).astype(int)):
         past = values[:start][-WINDOW:]
         centre, unit = past.mean(), past.std() or 1.0
@@ -22,8 +22,8 @@ def deciles(values: np.ndarray, period: int) -> np.ndarray:
         beliefs = _filter(model, (values[start - SETTLING : end] - centre) / unit)[SETTLING:]
         for step in range(HORIZON):
             beliefs = beliefs @ model.transmat_
-            told[start:end, step] = centre + unit * _mixture_deciles(model, beliefs)
-    return told
+            forecasts[start:end, step] = centre + unit * _mixture_deciles(model, beliefs)
+    return forecasts
 
 
 def _fit(past: np.ndarray) -> GaussianHMM:

@@ -134,8 +134,8 @@ class FileReader:
         # A live feed must not be held back to its end for the sake of a late reading or two.
         self.newest_first = not self.plan.batches and is_newest_first(readings, 5 if size else 2)
         in_order = readings[::-1] if self.newest_first else readings
-        doubts = misread_warnings(in_order, self.input, self.resampled)
-        self.notes = [*self.unpacking.all_notes(), *self.plan.notes, *doubts]
+        warnings = misread_warnings(in_order, self.input, self.resampled)
+        self.notes = [*self.unpacking.all_notes(), *self.plan.notes, *warnings]
         self.is_checked = not size
         if not self.bookmark.sampled:
             self.bookmark = Bookmark(sampled=len(head), surveyed=max(len(head), self.surveyed))

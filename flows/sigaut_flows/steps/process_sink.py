@@ -1,7 +1,7 @@
 """A sink that hands each item to a function in a chosen process.
 
 Bytewax waits for a partitioned sink before it commits a snapshot, which it does not promise of a stateless one.
-It also fails on a stored partition that nobody lists, so the lanes are the same for any number of processes.
+It also fails on a stored partition that nobody lists, so the partitions are the same for any number of processes.
 """
 
 from collections.abc import Callable

@@ -144,7 +144,7 @@ def test_a_marker_is_missing_unless_the_sensor_has_classes(first, second):
     assert [record["value"] for record in only("forecast", records)] == [first, second] and not letters
 
 
-def test_the_tally_agrees_with_the_records():
+def test_the_counters_agree_with_the_records():
     counters = Counters()
     records, _ = run(minutely(wave(400), [*range(300), *range(305, 1805, 15)]), counters=counters)
     forecasts = only("forecast", records)

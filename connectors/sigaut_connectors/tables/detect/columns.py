@@ -157,12 +157,12 @@ def without_codes(table: Table, values: list[int]) -> tuple[list[int], list[str]
     if all(table.kinds[column] is Kind.EMPTY for column in values if column not in dropped):
         dropped = []
     kept = [column for column in values if column not in dropped]
-    doubts = [
+    warnings = [
         f"the column {table.label(column)!r} is taken for an id, a quality code or a time, and is not forecast; "
         "to forecast it, name it and the others with --value"
         for column in dropped
     ]
-    doubts += [
+    warnings += [
         f"the column {table.label(column)!r} is forecast, but seems to hold codes; choose the columns with --value"
         for column in kept
         if len(kept) > 1
@@ -170,7 +170,7 @@ def without_codes(table: Table, values: list[int]) -> tuple[list[int], list[str]
         and is_whole(table, column)
         and (usual.is_identifier(table.names[column]) or STATUS.fullmatch(usual.plain(table.names[column])))
     ]
-    return kept, doubts
+    return kept, warnings
 
 
 def measures_nothing(table: Table, column: int) -> bool:

@@ -55,7 +55,7 @@ class Roles(NamedTuple):
     measured: list[int]  # those that would be values if none were chosen, with any codes among them
     unit: int | None
     slots: dict[int, Slot]  # where the table has a day to each row
-    doubts: list[str]
+    warnings: list[str]
 
 
 def detect_layout(
@@ -79,7 +79,7 @@ def detect_layout(
                 if row.line >= table.first_line and len(row.cells) >= table.fewest_cells:
                     yield row.cells + [""] * (len(table.names) - len(row.cells))
 
-    time, sensor, values, measured, unit, slots, doubts = assign_roles(table, input, settings, all_rows)
+    time, sensor, values, measured, unit, slots, warnings = assign_roles(table, input, settings, all_rows)
     # Codes that are left out still count here, so that the sensors beside them keep their names.
     is_alone = len(values if input.value else measured) == 1
     is_wide = sum(table.kinds[column] is not Kind.EMPTY for column in {*measured, *values}) > 1
@@ -99,7 +99,7 @@ def detect_layout(
         for column, suffix, mark in zip(values, names, marks, strict=True)
     ]
     if encoding is None and not is_utf8(text):
-        doubts.append("it is not UTF-8, so accents are read as Windows-1252; if they look wrong, give --encoding")
+        warnings.append("it is not UTF-8, so accents are read as Windows-1252; if they look wrong, give --encoding")
     return Layout(
         separator=separator,
         encoding=encoding,
@@ -116,7 +116,7 @@ def detect_layout(
         markers=markers,
         limits=input,
         summary=summary(table, time, sensor, columns, unit),
-        notes=[*doubts, *time_notes(table, time, settings.date_order), *value_notes(table, sensor, columns)],
+        notes=[*warnings, *time_notes(table, time, settings.date_order), *value_notes(table, sensor, columns)],
     )
 
 
@@ -131,7 +131,7 @@ def assign_roles(table: Table, input: InputSettings, settings: TableSettings, al
     time = with_order(table, time, settings.date_order, lambda: all_rows(False))
     check_times(table, time)
     free = [column for column in free if column not in time.columns]
-    slots, doubts = find_slots(table, time, chosen * is_in_header if chosen else free, is_in_header)
+    slots, warnings = find_slots(table, time, chosen * is_in_header if chosen else free, is_in_header)
     time = replace(time, is_elapsed=has_spare_hour(slots))
     free = [column for column in free if column not in slots]
 
@@ -149,11 +149,11 @@ def assign_roles(table: Table, input: InputSettings, settings: TableSettings, al
         raise UsageError(f"cannot tell which column holds the values; name it with --value; {table.listing()}")
     values = [column for column in chosen if column in slots or not slots]
     if not values:
-        values, code_doubts = without_codes(table, measured)
-        doubts += code_doubts
+        values, code_warnings = without_codes(table, measured)
+        warnings += code_warnings
     if not input.time:
         check_one_clock(table, time, values)
     unit = scaling_column(table, free, sensor, values)
     if not (input.sensor or settings.sensor_name):
-        doubts += merged_rows(excerpt, sensor, [column for column in free if column != unit and [column] != values])
-    return Roles(time, sensor, values, measured, unit, slots, doubts)
+        warnings += merged_rows(excerpt, sensor, [column for column in free if column != unit and [column] != values])
+    return Roles(time, sensor, values, measured, unit, slots, warnings)

@@ -88,9 +88,9 @@ def _panels(forecasts: Records) -> dict[str, list[Column]]:
 
 
 def _outcome(forecasts: Records, origin: int) -> list[Column]:
-    told, followed = _quantiles(forecasts[origin]), forecasts[origin + 1 : origin + 1 + HORIZON]
+    quantiles, followed = _quantiles(forecasts[origin]), forecasts[origin + 1 : origin + 1 + HORIZON]
     return [
-        Column(record["value"], None if told is None else (told[step, 0], told[step, -1]))
+        Column(record["value"], None if quantiles is None else (quantiles[step, 0], quantiles[step, -1]))
         for step, record in enumerate(followed)
     ]
 
