@@ -14,6 +14,7 @@ REPLICATED = {
     "default.replication.factor": 3,
     "min.insync.replicas": 2,
     "offsets.topic.replication.factor": 3,
+    "unclean.leader.election.interval.ms": 1000,  # for the topics that allow one
     "auto.leader.rebalance.enable": "false",  # so that leaders move when a test says
 }
 

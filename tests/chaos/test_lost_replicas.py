@@ -1,26 +1,25 @@
 """Faults that lose messages on purpose. CI has quicker tests of the same, on one broker and on a mock."""
 
 import os
-from contextlib import suppress
 
 import pytest
-from confluent_kafka import ElectionType, KafkaException, TopicPartition
 
 from sigaut_connectors.errors import RunError
-from tests.broker.clients import committed_ends, create_topic, group_offsets, send, wait_for
+from tests.broker.clients import create_topic, group_offsets, send, wait_for
 from tests.broker.cluster import LocalCluster
 from tests.broker.local import LocalBroker
 from tests.support.kafka_source import numbered, numbers, workers
 
 pytestmark = pytest.mark.skipif(not os.environ.get("SIGAUT_TEST_CLUSTER"), reason="slow; set SIGAUT_TEST_CLUSTER=1")
 
+UNSAFE = {"min.insync.replicas": "1", "unclean.leader.election.enable": "true"}
 GROWN_BACK = "offset 20 .*truncated"
 
 
 def test_a_partition_loses_its_leader_and_gets_one_that_is_behind(tmp_path):
     with LocalCluster(tmp_path) as cluster, workers(cluster.address) as start:
         admin, (behind, ahead, _) = cluster.admin, cluster.brokers.values()
-        create_topic(admin, "a", config={"min.insync.replicas": "1"}, replica_assignment=[[2, 1]])
+        create_topic(admin, "a", config=UNSAFE, replica_assignment=[[2, 1]])
         create_topic(admin, "b", 2, config={"min.insync.replicas": "1"}, replica_assignment=[[1], [3]])
         send(cluster.address, "a", numbered(range(10)))
         live, other = start("a", until_end=False), start("b", until_end=False, group="b")
@@ -36,14 +35,9 @@ def test_a_partition_loses_its_leader_and_gets_one_that_is_behind(tmp_path):
         send(cluster.address, "a", numbered(range(10, 20)))
         live.read(20)
         ahead.kill()
+        wait_for(lambda: live.source.lag()["a", 0] is None, "no leader")
         behind.start()
-
-        def elected():
-            with suppress(KafkaException):
-                admin.elect_leaders(ElectionType.UNCLEAN, [TopicPartition("a", 0)]).result()
-            return committed_ends(admin, "a", 1) == [10]
-
-        wait_for(elected, "an unclean election")
+        wait_for(lambda: live.source.lag()["a", 0] is not None, "an unclean election")
         send(cluster.address, "a", numbered(range(100, 115)))
         for worker in (start("a", live.snapshot()), live):
             with pytest.raises(RunError, match=GROWN_BACK):
