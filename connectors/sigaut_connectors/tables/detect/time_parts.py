@@ -15,11 +15,10 @@ from sigaut_connectors.tables.detect.time_format import (
     with_clock,
 )
 from sigaut_connectors.tables.times import (
-    DAY_SECONDS,
-    SECOND,
     Count,
     TimeColumns,
 )
+from sigaut_connectors.time_units import DAY_SECONDS, SECOND
 
 HOURS_AND_MINUTES = re.compile(r"([01]?\d|2[0-4])\.([0-5]\d)")
 FRACTIONS = {"ms": 1_000_000, "us": 1000, "ns": 1}
