@@ -1,6 +1,6 @@
 """Builds each kind of part that the settings can name. A new one takes a struct there, and a case here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -13,6 +13,7 @@ from sigaut_core.densities.base import Estimator
 from sigaut_core.densities.points import Points
 from sigaut_core.errors import PluginError
 from sigaut_core.paper import clustering, statistic
+from sigaut_core.settings import ModelSettings
 from sigaut_core.single import plugin_adapters as adapters
 
 
@@ -127,9 +128,11 @@ def _kernel_lookup(part: Any) -> Any:
     return KernelLookup(kernel) if kernel is not None and kernel.reach <= LONGEST_REACH else None
 
 
-def check_plugins(automata: Iterable[kinds.AutomatonSettings]) -> None:
+def check_plugins(model: ModelSettings) -> None:
     """Raise PluginError now, and not at some sensor's first reading, for a plugin that cannot serve as named."""
-    for automaton in automata:
+    if model.hmm and model.hmm.clustering:
+        build_clustering(model.hmm.clustering, NUMBER)
+    for automaton in model.automata:
         for part in automaton.classifiers:
             if isinstance(part, kinds.Plugin) and not looks_ahead(part):
                 build_classifier(part, NUMBER, clustering.Clustering())

@@ -115,7 +115,7 @@ def _check_model(settings: Settings, sensors: SensorKind) -> None:
             if variant.model.plugins:
                 from sigaut_core.single.build_parts import check_plugins
 
-                check_plugins(variant.model.automata)
+                check_plugins(variant.model)
             sensors("trial", variant)
     except (ValueError, PluginError) as error:
         raise UsageError(str(error)) from None

@@ -88,4 +88,4 @@ def test_its_estimates_of_text_are_text():
 )
 def test_one_that_cannot_serve_is_found_before_any_reading(classifiers, fault):
     with pytest.raises(PluginError, match=fault):
-        check_plugins(single(classifiers).model.automata)
+        check_plugins(single(classifiers).model)

@@ -6,7 +6,7 @@ from typing import get_args
 import msgspec
 import pytest
 
-from sigaut_core import Forecaster, PluginError, SnapshotError, snapshot
+from sigaut_core import Forecaster, ModelSettings, PluginError, SnapshotError, snapshot
 from sigaut_core import automaton_settings as kinds
 from sigaut_core.plugin_checks import check_part
 from sigaut_core.plugins import check_plugin
@@ -76,7 +76,19 @@ def test_options_reach_the_plugin_and_its_names_reach_the_user():
 )
 def test_a_plugin_that_cannot_serve_is_found_before_any_reading(automaton, fault):
     with pytest.raises(PluginError, match=fault):
-        check_plugins(single([plugin("Peaks")], **automaton).model.automata)
+        check_plugins(single([plugin("Peaks")], **automaton).model)
+
+
+@pytest.mark.parametrize(("name", "fault"), [("Absent", "Absent"), ("Direction", "must derive from Clustering")])
+def test_a_fixed_hmms_clustering_is_checked_before_any_reading(name, fault):
+    def model(name):
+        return ModelSettings(
+            hmm={"states": ["a"], "transitions": [[1]], "emissions": [[1]], "clustering": plugin(name)}
+        )
+
+    check_plugins(model("Above"))
+    with pytest.raises(PluginError, match=fault):
+        check_plugins(model(name))
 
 
 def test_loading_a_snapshot_never_imports_what_it_names(tmp_path, monkeypatch):
