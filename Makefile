@@ -13,8 +13,9 @@ build: .venv/compiled
 demo: build
 	$(BIN)/sigaut demo
 
+# One more process than CI has cores, as many tests wait for a broker or a job.
 test: build .venv/tools
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: build .venv/tools
 	$(BIN)/ruff check .
