@@ -28,7 +28,7 @@ from sigaut_flows.storage.shard import deal_shards
 
 log = logging.getLogger(__name__)
 
-READING_COST = 0.12  # of a file, less that of writing one, over that of forecasting at the default horizon
+READING_COST = 0.14  # of a file, less that of writing one, over that of forecasting at the default horizon
 
 
 def run(settings: Settings, sensors: SensorKind = Sensor) -> Status:

@@ -14,7 +14,8 @@ from sigaut_flows.steps.batches import BatchId, BatchOutput
 from sigaut_flows.steps.process_sink import PROCESS_KEYS
 
 WINDOW_PLACES = 20_000  # for all the readers of a process
-MOST_UNWRITTEN = 4  # batches
+# In batches. Each hop between processes waits for the batch that is being worked on, so fewer leave them idle.
+MOST_UNWRITTEN, ALWAYS_AHEAD = 10, 3
 BROADCAST_SECONDS = 0.25
 
 
@@ -45,8 +46,11 @@ class Backpressure:
         # A writer that has no sensors sends no receipts.
         if self.worker.writer and batches_read - self.worker.written[0] > MOST_UNWRITTEN:
             return True
-        # However large its batches, a reader may be one ahead, or the processes would take turns.
-        return self.batches_out[reader] > 1 and self.places_out[reader] * len(self.places_out) >= WINDOW_PLACES
+        # However large its batches, a reader may be a few ahead, or the processes would take turns.
+        return (
+            self.batches_out[reader] > (ALWAYS_AHEAD if self.worker.writer else 1)
+            and self.places_out[reader] * len(self.places_out) >= WINDOW_PLACES
+        )
 
     def open(self, batch_id: BatchId) -> None:
         # A single process finishes each batch before it reads the next.

@@ -53,7 +53,7 @@ def test_a_slow_process_holds_the_reader_back(launch, tmp_path):
     job = launch(**gate.job, **flags, processes=2, listen=port, snapshot_interval=1000)
     job.until(lambda: metrics(port).get("sigaut_messages_total", 0) >= WINDOW_PLACES - 10, "a full window")
     job.until(lambda: metrics(port).get("sigaut_progress_age_seconds", 0) > 1, "a second without progress")
-    assert metrics(port)["sigaut_messages_total"] <= WINDOW_PLACES + 2 * BATCH_ITEMS and not size(output)
+    assert metrics(port)["sigaut_messages_total"] <= WINDOW_PLACES + 3 * BATCH_ITEMS and not size(output)
     gate.open()
     job.ends_with(0)
     assert len(records(output)) == len(lines)
@@ -61,12 +61,12 @@ def test_a_slow_process_holds_the_reader_back(launch, tmp_path):
 
 def test_a_slow_pipe_holds_the_reader_back(launch, tmp_path):
     """The only sensor lives with the reader, so the writer has no receipts to be late with."""
-    port, source = free_port(), write(tmp_path / "in.jsonl", [reading("w", step, 1) for step in range(120_000)])
+    port, source = free_port(), write(tmp_path / "in.jsonl", [reading("w", step, 1) for step in range(200_000)])
     job = launch(input=source, horizon=1, processes=2, listen=port, popen={"stdout": subprocess.PIPE})
     job.until(lambda: metrics(port).get("sigaut_forecasts_total"), "the first forecasts")
     job.until(lambda: metrics(port)["sigaut_forecasts_total"] == metrics(port)["sigaut_messages_total"], "a halt")
     job.until(lambda: metrics(port)["sigaut_progress_age_seconds"] > 1, "a second without progress")
-    assert metrics(port)["sigaut_messages_total"] < 70_000
+    assert metrics(port)["sigaut_messages_total"] < 150_000
 
 
 def test_a_batch_of_many_sensors_arrives_in_pieces_and_leaves_whole(launch, tmp_path):
