@@ -68,8 +68,8 @@ class Sensor:
         self.kinds, self.clock = KindGuard(), Clock(settings.clock, settings.horizon_time)
         self.about = Subject(name, first_seq)
         self.corrects, self.corrects_all = settings.corrections != "off", settings.corrections == "all"
-        self.has_range = bool(settings.range)
-        self.lowest, self.highest = settings.range or (0.0, 0.0)
+        self.has_range = bool(settings.possible_range)
+        self.lowest, self.highest = settings.possible_range or (0.0, 0.0)
         self.episodes = Episodes(name, settings.alerting) if settings.alerting.alert else None
         self.observer = None  # type: Any
         self.use(new_forecaster(name, settings) if forecaster is None else forecaster)

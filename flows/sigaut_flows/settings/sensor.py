@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from functools import cached_property
+from math import inf
 from typing import Any, Literal, get_args
 
 import msgspec
@@ -66,6 +67,11 @@ class SensorSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw
     @property
     def resamples(self) -> bool:
         return self.clock.every is not None or self.picks_window
+
+    @property
+    def possible_range(self) -> tuple[float, ...]:
+        """The range that was given. Without one, a counter's rise is still never negative."""
+        return self.range or ((0.0, inf) if self.resamples and self.clock.aggregate == "increase" else ())
 
     def rule_for(self, sensor: str) -> int | None:
         """The place of the first rule that matches."""

@@ -198,3 +198,13 @@ def test_there_is_no_chance_of_leaving_the_range_until_a_reading_has(sign):
     *within, outside = chances(100, range="-100,100")
     assert not any(within) and outside and any(chances(100)[:-1])
     assert chances(99, range="-100,100") == chances(99)
+
+
+def test_a_counters_rise_is_never_forecast_to_be_negative():
+    readings = timed((30 * at, total) for at, total in enumerate(accumulate(float(50 - at) for at in range(44))))
+
+    def lowest(**flags):
+        made = forecasts(readings, every="1m", aggregate="increase", **flags)
+        return min(min(record["quantiles"]["0.1"]) for record in made if "quantiles" in record)
+
+    assert lowest() == 0 > lowest(range="-999,999")
