@@ -42,7 +42,7 @@ _PASSING = (
 def will_pass(error: KafkaError) -> bool:
     """Whether the client fetches the same offset again by itself. Its own `retriable` says no to most such errors.
 
-    It does after any answer of a broker, which has a code above -2, but it skips a batch that it cannot unpack.
+    It does after any error that a broker sent (those have codes from -1 up), but skips a batch it cannot unpack.
     """
     if error.fatal() or error.code() in _LASTING:
         return False
@@ -55,14 +55,14 @@ class Reader:
         self.cursors: dict[tuple[str, int], Cursor] = {}
         self.next_poll: datetime | None = None
         self.waiting = 0  # messages that were fetched and that no lane has passed on yet
-        self.starved = False  # whether some of those wait for a partition that has none
+        self.starved = False  # whether reading in step holds some back until another partition is fetched
         self._was_away = False
         self._consumer = link.open(Consumer, on_outage=self._on_outage)
         self._last_message = time.monotonic()
         self.watcher = Watcher(link, survey, GroupOffsets(link, self.progress) if link.settings.group else None)
 
     def progress(self) -> dict[tuple[str, int], int]:
-        """Safe from another thread, as the copy is one step for the interpreter."""
+        """The next offset of each partition. Safe from another thread, as copying a dict is atomic."""
         return {key: cursor.offset for key, cursor in self.cursors.copy().items() if not cursor.from_oldest}
 
     def fetch(self, cursor: Cursor, first: int) -> None:

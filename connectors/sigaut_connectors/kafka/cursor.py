@@ -20,17 +20,17 @@ class Cursor:
     offset: int  # the next to fetch
     end: int  # where to stop
     ready: dict["Cursor", None]  # those of its lane that have messages waiting
-    passed: Landmark | Message | None = None  # the last message passed on
-    from_oldest: bool = False  # `offset` is yet to be found out
+    passed: Landmark | Message | None = None  # the last message passed on to the flow
+    from_oldest: bool = False  # it starts at the oldest message, whose offset is not known yet
     origin: str = ""
     waiting: list[Message] = field(default_factory=list)
-    lacks_keys: bool = False  # whether one of those may have no key
+    lacks_keys: bool = False  # whether a waiting message may have no key
     last_fetched: Any = None  # as the client gave it
     fetching: bool = False
-    expected: Landmark | None = None  # what the fetch must begin with
+    expected: Landmark | None = None  # the message that the fetch must begin with, or else the log has changed
     first_end: int = NO_END  # the partition's end when this run began to read it
     stopped_at: float = field(default_factory=time.monotonic)
-    in_doubt: bool = False  # whether only a survey that began since then may let it go on
+    in_doubt: bool = False  # its offset may be gone, so it waits for a survey newer than `stopped_at`
     truncated: bool = False
     finished: bool = False  # whether it has reached `end`
 
@@ -39,12 +39,12 @@ class Cursor:
 
     @property
     def position(self) -> int:
-        """The next to pass on."""
+        """The offset of the next message to pass on."""
         return self.waiting[0].position if self.waiting else self.offset
 
     @property
     def landmark(self) -> Landmark | None:
-        """Of the last message passed on. Its leader epoch is known unless later messages wait."""
+        """Identifies the last message passed on. Its leader epoch is known only while no later message waits."""
         if not isinstance(self.passed, Message):
             return self.passed
         return _landmark(self.passed, None if self.waiting else self.last_fetched.leader_epoch())

@@ -25,7 +25,7 @@ class OutputPosition(msgspec.Struct, frozen=True):
     topic: str
     topic_id: str
     ends: dict[int, int]  # they are at these offsets or later
-    spans: list[Span] = []  # or in these, which a run that crashed wrote, until the replay has passed them all
+    spans: list[Span] = []  # or in these earlier stretches, which a crashed run wrote; kept until the replay is over
 
     @classmethod
     def at_end(cls, survey: Survey, topic: str, spans: Iterable[Span] = ()) -> "OutputPosition":

@@ -1,5 +1,6 @@
 """Finds the ids that an output topic already has, so that none is used for other contents in silence."""
 
+import re
 from collections.abc import Iterable
 
 import msgspec
@@ -9,6 +10,8 @@ from sigaut_connectors.kafka.topic_offsets import Extent
 from sigaut_connectors.messages import Record
 
 _LAST_MESSAGES = 20_000  # in all partitions together
+# The seq in a row of CSV, where it follows the sensor, and in line protocol, where it is the last field.
+_SEQ_IN_TEXT = re.compile(rb'(?:"(?:[^"]|"")*"|[^",]*),(\d{1,19}),|sigaut_.*[ ,]seq=(\d{1,19})i -?\d+$', re.MULTILINE)
 
 
 class _Numbered(msgspec.Struct, gc=False):
@@ -25,8 +28,9 @@ class UsedIds:
 
     def add(self, messages: Iterable[tuple[bytes, bytes]]) -> None:
         for key, value in messages:
-            if found := _numbered(value):
-                series = key.decode(errors="replace"), found.type == "alert"
+            sensor = key.decode(errors="replace")
+            if found := _numbered(sensor, value):
+                series = sensor, found.type == "alert"
                 if found.seq >= self._latest.get(series, found).seq:
                     self._latest[series] = found
 
@@ -39,24 +43,28 @@ class UsedIds:
         """The first id among them that is taken. Only a sensor's first record is looked at, here or later."""
         for sensor, value in records if self._latest else ():
             is_known = (sensor, False) in self._latest or (sensor, True) in self._latest
-            if is_known and (new := _numbered(value)):
+            if is_known and (new := _numbered(sensor, value)):
                 latest = self._latest.pop((sensor, new.type == "alert"), None)
                 if latest is not None and (new.seq < latest.seq or new.id == latest.id):
                     return new.id
         return None
 
 
-def seq_of(value: bytes) -> int | None:
-    return found.seq if (found := _numbered(value)) else None
+def seq_of(record: Record) -> int | None:
+    return found.seq if (found := _numbered(*record)) else None
 
 
-def _numbered(value: bytes) -> _Numbered | None:
-    """Of a record in JSON or msgpack. Dead letters and other formats have no ids."""
+def _numbered(sensor: str, value: bytes) -> _Numbered | None:
+    """The id and seq of a record in any output format. A dead letter has none."""
     decode = msgspec.json.decode if value.startswith(b"{") else msgspec.msgpack.decode
     try:
         return decode(value, type=_Numbered)
     except (ValueError, RecursionError):
+        found = _SEQ_IN_TEXT.match(value)
+    if found is None:
         return None
+    seq = int(found[1] or found[2])
+    return _Numbered("forecast", f"{sensor}:{seq}:f", seq)
 
 
 def latest_spans(extent: Extent) -> list[Span]:

@@ -122,3 +122,37 @@ def test_a_replay_that_gives_other_contents_under_the_same_ids_is_told(
     trim(kafka_admin, source, 5)
     run_here(**flags)
     assert "has a record 's0:0:f' from before the restart, and gets another with that id" in caplog.text
+
+
+@pytest.mark.parametrize("output_format", ["json", "csv"])
+def test_a_topic_that_another_state_wrote_is_noticed(mock_cluster, tmp_path, caplog, output_format):
+    def run(state, steps, **flags):
+        source = write(tmp_path / f"{state}.jsonl", [reading("a", step, step % 7) for step in steps])
+        caplog.clear()
+        run_here(input=source, state=tmp_path / state, output_format=output_format, **flags)
+        return caplog.text
+
+    for name in ("out", "other"):
+        mock_cluster.create_topic(name)
+    topic = f"kafka://{mock_cluster.address}/out"
+    run("first", range(30), output=topic)
+    run("first", range(30, 35), output=f"kafka://{mock_cluster.address}/other")
+    assert "already" not in run("first", range(35, 40), output=topic)
+    run("second", range(20), output=tmp_path / "out")
+    assert "already has seq 20 of sensor 'a'" in run("second", range(20, 25), output=topic)
+    assert "has records already" in run("third", range(20), output=topic)
+
+
+def test_a_piped_input_is_warned_that_a_crash_has_used_its_ids(mock_cluster, launch, tmp_path):
+    def run(steps, state):
+        with write(tmp_path / f"from-{steps.start}", [reading("a", step, 1.0) for step in steps]).open() as lines:
+            output = f"kafka://{mock_cluster.address}/out"
+            job = launch(input="-", output=output, state=tmp_path / state, popen={"stdin": lines})
+            job.ends_with(0)
+        return job.said
+
+    mock_cluster.create_topic("out")
+    assert "used again" not in run(range(10), "state")
+    shutil.copytree(tmp_path / "state", tmp_path / "copy")
+    run(range(10, 20), "state")
+    assert "their ids are now used again" in run(range(20, 30), "copy")

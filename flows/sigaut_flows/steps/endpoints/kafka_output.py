@@ -135,7 +135,7 @@ class TopicWriter:
             records = list(filter(self._is_new, records))
             self._warn_of_other_contents(records)
         if self.start and self.start.used:
-            self._refuse_used_ids(records, self.start)
+            self._check_used_ids(records, self.start)
         self.writer.write(records)
 
     def _is_new(self, record: Record) -> bool:
@@ -152,15 +152,25 @@ class TopicWriter:
                 *(self.destination.topic, reused),
             )
 
-    def _refuse_used_ids(self, records: list[Record], start: Start) -> None:
+    def _check_used_ids(self, records: list[Record], start: Start) -> None:
         """A sensor's numbers only rise, so its first record tells."""
-        for sensor, value in records:
-            if sensor in start.used and (seq := seq_of(value)) is not None and seq <= start.used.pop(sensor):
+        topic = self.destination.topic
+        for record in records:
+            sensor = record[0]
+            if sensor not in start.used or (seq := seq_of(record)) is None or seq > start.used.pop(sensor):
+                continue
+            if not start.only_warns:
                 raise UsageError(
-                    f"{self.destination.topic!r} has records of sensor {sensor!r} from an earlier state, and the input "
-                    f"is not read from its first message, so seq {seq} and on would be used again for other readings. "
+                    f"{topic!r} has records of sensor {sensor!r} from an earlier state, and the input is not read "
+                    f"from its first message, so seq {seq} and on would be used again for other readings. "
                     f"Restore that state, write to a new topic, or go on with this one with --first-seq {start.unused}"
                 )
+            start.used.clear()
+            log.warning(
+                "%r already has seq %d of sensor %r, or a later one, and gets that id again; more may follow. If "
+                "another state wrote those, subscribers may drop the new records as repeats: write to a new topic",
+                *(topic, seq, sensor),
+            )
 
 
 class TopicPartition(StatefulSinkPartition[Item, bytes | None]):

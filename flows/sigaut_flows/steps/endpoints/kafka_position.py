@@ -32,6 +32,7 @@ class Start(NamedTuple):
     spans: list[Span]  # to read back
     used: dict[str, int]  # by sensor, the highest seq that an earlier state gave to what may be other readings
     unused: int  # a seq above all of those
+    only_warns: bool = False  # of a record whose seq is used, where the default is to stop
 
 
 class FirstUse(msgspec.Struct):
@@ -40,6 +41,7 @@ class FirstUse(msgspec.Struct):
     position: OutputPosition
     used: dict[str, int] = {}
     unused: int = 0
+    only_warns: bool = False
 
 
 class PositionKeeper:
@@ -55,7 +57,7 @@ class PositionKeeper:
         self.position = unseal(stored, OutputPosition | None)
 
     def start(self) -> Start:
-        """Called once all processes have joined, so that none of an earlier run is still writing."""
+        """Called only when all processes have joined, so that none of an earlier run is still writing."""
         if not self.worker.recovers:
             self._first_use(self.destination.survey)
             return Start([], {}, 0)
@@ -68,11 +70,10 @@ class PositionKeeper:
                 self.file.unlink(missing_ok=True)  # of another topic
                 write_once(self.file, msgspec.json.encode(first_use))
         position = self.position if self.position and self.position.is_in(survey) else first_use.position
-        piped = isinstance(self.worker.source, FileSource) and self.worker.source.live  # and so never read again
-        spans = position.written_since(extent) if not piped and self._may_read(extent) else []
+        spans = self._to_read_back(position, extent)
         self.position = OutputPosition.at_end(survey, self.topic, spans)
         self.watcher = Watcher(self.destination.link, survey)
-        return Start(spans, first_use.used, first_use.unused)
+        return Start(spans, first_use.used, first_use.unused, first_use.only_warns)
 
     def snapshot(self, replaying: bool) -> bytes | None:
         """The ends are those of the watcher's last survey: any earlier end will do, so a running job never waits."""
@@ -90,6 +91,18 @@ class PositionKeeper:
         if self.watcher is not None:
             self.watcher.close()
 
+    def _to_read_back(self, position: OutputPosition, extent: Extent) -> list[Span]:
+        source = self.worker.source
+        if not (isinstance(source, FileSource) and source.live):
+            return position.written_since(extent) if self._may_read(extent) else []
+        if self.stream.formatted and any(end > position.ends.get(number, 0) for number, end in extent.end.items()):
+            log.warning(
+                "%r got messages after the last snapshot. If this job wrote them, their ids are now used again for "
+                "other readings, as a piped input cannot be read a second time",
+                self.topic,
+            )
+        return []
+
     def _stored_first_use(self, survey: Survey) -> FirstUse | None:
         if self.file is None or not self.file.exists():
             return None
@@ -100,11 +113,16 @@ class PositionKeeper:
         return found if found.position.is_in(survey) else None
 
     def _first_use(self, survey: Survey) -> FirstUse:
-        """Warns where the topic has ids that this job may use again."""
+        """Look for ids in the topic that this job may use again. A job with no snapshot is warned of any at once."""
         extent, first_use = survey.topics[self.topic], FirstUse(OutputPosition.at_end(survey, self.topic))
         spans = latest_spans(extent)
-        if self.worker.status.resumed or self.stream.shorten is not None or not spans:
-            return first_use  # its numbering goes on, it writes dead letters, or the topic is empty
+        if self.stream.shorten is not None or not spans:
+            return first_use  # dead letters have no ids, and an empty topic has used none
+        if self.worker.status.resumed:
+            is_known = self.position is not None and self.position.is_in(survey)
+            used = self._highest_seqs(spans) if self.stream.formatted and not is_known else None
+            # The records may be this state's own, as after a crash of a release that kept no output position.
+            return FirstUse(first_use.position, used or {}, only_warns=True)
         highest = self._highest_seqs(spans)
         first_use.unused = unused_seq(highest or {}, extent)
         if self.job.first_seq <= (0 if highest is None else max(highest.values(), default=-1)):
