@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from sigaut_connectors.errors import RunError
+from sigaut_connectors.errors import RunError, UsageError
 from sigaut_flows.job import state_directory
 from sigaut_flows.job.stored_sensors import read_sensors, reset_sensors
 from sigaut_flows.settings.load import load_settings
@@ -56,3 +56,9 @@ def test_the_first_start_may_relearn_and_reset(launch, tmp_path):
         own = [record for record in records(tmp_path / "out.jsonl") if record["sensor"] == name]
         assert [record["seq"] for record in own] == list(range(STORED_STEPS - 2, STORED_STEPS + 3))
         assert own[-1].get("reason") == ("warming_up" if name == "walk" else None)
+
+
+def test_a_mistyped_reset_does_not_upgrade_the_state():
+    with pytest.raises(UsageError, match="did you mean 'walk'"):
+        reset_sensors(Path("command"), ["pump", "wakl"])
+    assert json.loads(Path("command/job.json").read_text())["format"] == 1

@@ -46,7 +46,11 @@ def no_such_sensor(state: str | Path, name: str) -> UsageError:
 
 def reset_sensors(state: Path, names: Iterable[str]) -> None:
     """Mark the sensors, so that the job drops each one's model once it has settled the readings that it holds."""
-    paths = _partitions(state)
+    paths, names = _partitions(state), list(names)
+    if read_manifest(state).format == 1:  # opening it upgrades it for good, which a mistyped name must not do
+        known = recovery_db.stored_keys(paths, SENSOR_STEP)
+        if unknown := [name for name in names if name not in known]:
+            raise no_such_sensor(state, unknown[0])
     with state_directory.opened(state):
         shards: dict[int, tuple[Shard, dict[str, SensorSlot]]] = {}
         with recovery_db.last_snapshot(paths) as snapshot:

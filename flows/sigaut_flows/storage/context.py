@@ -53,12 +53,15 @@ class SensorContext:
         return self._decoded[encoded, current.encoded]
 
     def made_usable(self, name: str, stored: SensorSettings) -> SensorSettings:
-        """Records take today's form, and no plugin is imported because a snapshot names it."""
+        """Stored settings, with the job's own output options, and its own model if they name a plugin that it lacks.
+
+        A snapshot alone must never cause a plugin to be imported.
+        """
         current = self.resolve(name).settings
         trusted = set(stored.model.plugins) <= set(current.model.plugins)
         return replace(_writing_as(stored, current), model=stored.model if trusted else current.model)
 
 
 def _writing_as(settings: SensorSettings, other: SensorSettings) -> SensorSettings:
-    """These two choose what is written, and leave no trace in a sensor."""
+    """`settings` with the output options of `other`. Those choose what is written, and leave no trace in a sensor."""
     return replace(settings, corrections=other.corrections, output_format=other.output_format)

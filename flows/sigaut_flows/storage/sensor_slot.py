@@ -45,14 +45,15 @@ class SensorSlot:
         return Presence.ACTIVE if has_model else Presence.EXPIRED
 
     def load(self) -> Output:
-        """Put the sensor in `self.sensor`, under the job's settings. Gives what a reset or relearnt one still owed."""
+        """Put the sensor in `self.sensor`, under the job's settings. Gives what a reset or relearning writes."""
         records, rest = self._expire() if self.stored.reset else ([], [])
         stored, current = self.stored, self.context.resolve(self.stored.name)
         self._restore()
-        if self.sensor is not None and stored.settings == current.encoded:
+        first_seq = self.context.first_seq
+        if self.sensor is not None and stored.settings == current.encoded and self.sensor.next_seq >= first_seq:
             stored.settings = current.encoded  # one copy for all sensors
             return records, rest
-        started = Started(current.encoded, current.fingerprint, max(stored.next_seq, self.context.first_seq))
+        started = Started(current.encoded, current.fingerprint, max(stored.next_seq, first_seq))
         owed = self._start(started, self.context.counters)
         self._report(started)
         return records + owed[0], rest + owed[1]
@@ -102,13 +103,16 @@ class SensorSlot:
         owed = self.sensor.retire()
         if not stored.reset:
             self.context.expiry_warnings.note(self.sensor)
-        self.sensor, self.stored = None, StoredSensor(stored.name, next_seq=self.sensor.next_seq)
+        self.stored = StoredSensor(stored.name, next_seq=self.sensor.next_seq)
+        self.sensor = None
         self._report(Command(stored.name, "expire"))
         return owed
 
     def _start(self, started: Started, counters: Counters) -> Output:
         stored, kind, owed = self.stored, self.context.kind, ([], [])  # type: StoredSensor, type[Sensor], Output
         settings = self.context.decode(stored.name, started.settings)
+        if self.sensor is not None:  # it may have been stored before the job was given --first-seq
+            self.sensor.next_seq = max(self.sensor.next_seq, started.first_seq)
         if self.sensor is None:
             self.sensor = kind(stored.name, settings, first_seq=started.first_seq, counters=counters)
         elif stored.fingerprint == started.fingerprint:
@@ -134,7 +138,7 @@ class SensorSlot:
         return LogEntry(self.stored.name, self.presence, source.next_seq, source.held, event)
 
     def take_entry(self, entry: LogEntry) -> None:
-        """The other way round, at a restart."""
+        """At a restart, note what a logged entry says of the sensor, and keep its event for the replay."""
         stored = self.stored
         stored.next_seq, stored.held, stored.reset = entry.next_seq, entry.held, entry.presence == Presence.RESET
         if entry.presence == Presence.EXPIRED:

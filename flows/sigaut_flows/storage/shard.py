@@ -70,7 +70,7 @@ class Bucket:
         self.shard, self.number = shard, number
         self.slots: list[SensorSlot] = []
         self.turn = 0  # at which it was last written
-        self.cost = 0  # of writing it, going by the last time
+        self.cost = 0  # of writing it, in bytes, as of the last time
         self.is_due = False  # whether the next snapshot writes it
 
     def append(self, slot: SensorSlot, event: AnyEvent, readings: int = 1) -> None:
@@ -95,9 +95,10 @@ class Shard:
         self.number, self.context, self.changed = number, context, changed
         self.buckets: dict[int, Bucket] = {}
         self.tail: TailRow = []
-        self.turn = self.credit = 0
-        self.is_tail_due = self.needs_whole = False
-        self.due = 0  # how many buckets are
+        self.turn = self.credit = 0  # the credit is in bytes that it may write
+        self.is_tail_due = False
+        self.needs_whole = False  # an event could not be logged, so every bucket must be written
+        self.due = 0  # how many buckets the next snapshot writes
         self.next_cost = 0  # no bucket is due until the credit reaches this
 
     def add(self, stored: StoredSensor) -> SensorSlot:
@@ -130,7 +131,7 @@ class Shard:
         return rows
 
     def row(self, number: int) -> bytes:
-        """Between a plan's first row and its last, in any order, no event may come."""
+        """The bytes of a planned row. The rows may be asked for in any order, but no event may come between them."""
         if number == TAIL:
             self.is_tail_due = False
             sealed = seal([] if self.due else self.tail)

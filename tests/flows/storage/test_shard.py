@@ -174,3 +174,12 @@ def test_every_process_has_its_first_shard_and_the_reader_has_fewest(processes):
     counts = [owners.count(process) for process in range(processes)]
     assert owners[:processes] == list(range(processes)) and sum(counts) == SHARDS and counts[0] == min(counts)
     assert processes != 2 or counts == [109, 147]
+
+
+def test_first_seq_reaches_a_sensor_that_was_stored_before_its_first_record():
+    name, process = NEIGHBOURS[0], Process(LIGHT.changed({"reorder": 150}))
+    assert process.take(steady([name], range(1))) == ([], [])
+    process = process.restarted()
+    process.store.context.first_seq = 3000
+    assert b'"seq":3000,' in process.take(steady([name], range(1, 4)))[0][0][1]
+    assert b'"seq":3001,' in process.restarted().take(steady([name], range(4, 5)))[0][0][1]
