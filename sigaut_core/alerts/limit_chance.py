@@ -11,14 +11,18 @@ if not cython.compiled:
     from sigaut_core.alerts.sizes import (
         AVERAGE,
         BIAS,
+        ERROR_SIZE,
         FAR,
+        FAST_DRIFT,
+        FIRST,
         INDEPENDENT,
         INPUTS,
         LARGEST,
         LATELY,
         MOST_STEPS,
-        REACH,
+        RISE,
         SHORTFALL,
+        SLOW_DRIFT,
         USUALLY,
     )
     from sigaut_core.base.stored import Stored
@@ -31,7 +35,8 @@ NEVER = -(2**40)
 LN_2 = 0.693
 BAND_ODDS = 3.17  # of staying under the 0.9 quantile
 PRIOR_VARIANCE = 0.07  # of each weight
-DRIFT = 0.00002  # added to that variance by a lesson, so that the weights never freeze
+WEIGHT_NOISE = 0.00002  # added to that variance with each outcome, so that the weights never freeze
+USUAL_ERROR = 0.35  # in widths of the 80% band
 
 
 def probability(odds: float) -> float:
@@ -54,11 +59,13 @@ class LimitChance(Stored):
     A logistic regression starts between the two and learns the rest, from the inputs that sizes.pxd lists.
     Its weights follow a Kalman filter, which needs no learning rate. `made` and `inputs`
     are a ring of the forecasts whose horizon has not yet passed. `sign` is -1 for a lower limit, which is mirrored.
+    `last` and `expected`, the next step's median, are measured from the limit, and `width` is that step's band.
     """
 
     STORED = (
-        *("now", "last_reading", "last_passed", "first", "pending", "last", "usual_move", "level", "spread"),
-        *("shortfall", "usually_passed", "lessons", "weights", "covariance", "made", "inputs"),
+        *("now", "last_reading", "last_passed", "first", "pending", "last", "usual_move"),
+        *("expected", "width", "largest", "fast_drift", "slow_drift", "error_size"),
+        *("shortfall", "usually_passed", "outcomes", "weights", "covariance", "made", "inputs"),
     )
 
     def __init__(self, limit: float, sign: float, horizon: int) -> None:
@@ -67,8 +74,9 @@ class LimitChance(Stored):
         self.slots = horizon // self.stride + 1
         self.now = self.first = self.pending = self.step = 0
         self.last_reading = self.last_passed = NEVER
-        self.last = self.usual_move = self.level = self.spread = self.shortfall = self.usually_passed = 0.0
-        self.lessons = self.chance = 0.0
+        self.last = self.usual_move = self.shortfall = self.usually_passed = 0.0
+        self.expected = self.width = self.outcomes = self.chance = 0.0
+        self.largest = self.fast_drift = self.slow_drift = self.error_size = 0.0
         self.weights, self.covariance = Floats(INPUTS), Floats(INPUTS * INPUTS)
         self.made, self.inputs = Longs(self.slots), Floats(self.slots * INPUTS)
         self.weights.at[LARGEST], self.weights.at[INDEPENDENT], self.weights.at[FAR] = 0.75, 0.25, 0.2
@@ -84,19 +92,23 @@ class LimitChance(Stored):
             self.first, self.pending = (self.first + 1) % self.slots, self.pending - 1
         excess = limit(self.sign * (value - self.limit), 1e300)
         if self.last_reading == NEVER:
-            self.last = self.level = excess
+            self.last = excess
         self.usual_move += 0.02 * (min(fabs(excess - self.last), 10 * self.usual_move or 1e300) - self.usual_move)
-        rate, deviation = (
-            1 / min(self.now, 8.0 * self.horizon + 4),
-            limit(excess - self.level, 20 * self.spread or 1e300),
-        )
-        self.level += rate * deviation
-        self.spread += rate * (fabs(deviation) - self.spread)
+        if self.width > 0:
+            self.follow_error(excess)
         self.last, self.last_reading = excess, self.now
         if excess > 0:
             self.last_passed = self.now
 
+    def follow_error(self, excess: float) -> None:
+        """Errors that lean one way, or have grown, tend to go on so through the horizon."""
+        error, self.width = limit((excess - self.expected) / self.width, 2), 0.0
+        self.fast_drift += (error - self.fast_drift) / 6
+        self.slow_drift += (error - self.slow_drift) / 24
+        self.error_size += (fabs(error) - USUAL_ERROR - self.error_size) / 24
+
     def skip(self, steps: int) -> None:
+        self.width = 0.0
         self.now = min(self.now + min(steps, 2**32), 2**61)
 
     def predict(self, bands: Bands) -> int:
@@ -118,18 +130,27 @@ class LimitChance(Stored):
         inputs[INDEPENDENT] = max(log_odds(1 - none_passes), largest)
         inputs[FAR] = min(largest + 4, 0)
         inputs[AVERAGE] = total / count - largest
-        # The rest are 0 for a limit that has never been near, which leaves a first approach to the forecast.
+        inputs[FIRST] = 5 * (probability(by_step[0]) - probability(largest))
+        inputs[RISE] = largest - self.largest
+        inputs[FAST_DRIFT], inputs[SLOW_DRIFT] = 3 * self.fast_drift, 6 * self.slow_drift
+        inputs[ERROR_SIZE] = 5 * self.error_size
+        # The rest are 0 for a limit that has never been near, so a first approach is judged by the forecast alone.
         inputs[LATELY] = largest * self.horizon / (self.horizon + self.now - self.last_passed)
         inputs[USUALLY] = 5 * self.usually_passed
         inputs[SHORTFALL] = 6 * self.shortfall
-        inputs[REACH] = 5 * probability(limit(1.6 * self.level / (self.spread + 1e-300) + 3, 30))
         self.chance = probability(self.combine(inputs))
+        bands.read(0)
+        self.largest, self.expected = largest, limit(self.sign * (bands.middle - self.limit), 1e300)
+        self.width = limit(bands.high - bands.low + 0.05 * self.usual_move, 1e300)
+        self.await_outcome(inputs)
+        return 0
+
+    def await_outcome(self, inputs: "Pointer[float]") -> None:
         newest = (self.first + self.pending + self.slots - 1) % self.slots
         if self.pending < self.slots and (not self.pending or self.now - self.made.at[newest] >= self.stride):
             slot, self.pending = (newest + 1) % self.slots, self.pending + 1
             self.made.at[slot] = self.now
             copy(self.inputs.at + slot * INPUTS, inputs, INPUTS)
-        return 0
 
     def odds_at(self, bands: Bands, step: int) -> float:
         bands.read(step)
@@ -146,11 +167,11 @@ class LimitChance(Stored):
         return limit(odds, 20)
 
     def learn(self, inputs: "Pointer[float]", passed: float) -> None:
-        # Forecasts that wait together share most of their horizon, so each is a fraction of a lesson.
+        # Forecasts that wait together share most of their horizon, so each outcome counts as a fraction of one.
         worth = 2.0 / (self.slots + 1)
-        self.lessons = min(self.lessons + 1, 1000)
+        self.outcomes = min(self.outcomes + 1, 1000)
         self.shortfall += worth / 4 * (passed - probability(inputs[LARGEST]) - self.shortfall)
-        self.usually_passed += (passed - self.usually_passed) / self.lessons
+        self.usually_passed += (passed - self.usually_passed) / self.outcomes
         chance = probability(self.combine(inputs))
         gain = cython.declare(cython.float[INPUTS])
         covariance, spread = self.covariance.at, 0.0
@@ -166,7 +187,7 @@ class LimitChance(Stored):
             for column in range(INPUTS):
                 covariance[row * INPUTS + column] -= curvature * damping * (gain[row] * gain[column])
             if covariance[row * INPUTS + row] < PRIOR_VARIANCE:
-                covariance[row * INPUTS + row] += worth * DRIFT
+                covariance[row * INPUTS + row] += worth * WEIGHT_NOISE
 
     def check(self) -> None:
         require(

@@ -12,4 +12,8 @@ AVERAGE: int
 LATELY: int
 USUALLY: int
 SHORTFALL: int
-REACH: int
+FIRST: int
+RISE: int
+FAST_DRIFT: int
+SLOW_DRIFT: int
+ERROR_SIZE: int

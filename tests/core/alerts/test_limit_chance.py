@@ -41,6 +41,14 @@ def test_a_first_approach_is_foreseen_with_its_time():
     assert made[494].chance_below is made[494].step_below is None
 
 
+def test_readings_that_keep_falling_beyond_their_forecasts_are_noted_for_each_limit():
+    forecaster = Forecaster(above=50, below=-50)
+    for value in [*NOISE[:300].tolist(), 3.0, 6.0, 9.0, 12.0]:
+        forecaster.update(value)
+    above, below = forecaster._monitor.above, forecaster._monitor.below
+    assert above.fast_drift > above.slow_drift > 0 > below.slow_drift > below.fast_drift
+
+
 def test_resting_on_a_limit_is_not_passing_it():
     assert forecasts([0.0] * 60, below=0)[-1].chance_below < 0.3
 
