@@ -44,7 +44,10 @@ class Episodes:
         self.note(about)
         self.forecasts = 0 if forecast.reason == "warming_up" else self.forecasts + 1
         if self.opened and "silent" in self.opened:
-            alerts.append(self.close("silent", wording.silent_over(self.lasted("silent"))))
+            last = self.opened["silent"].last_reading
+            # A window or a reading that was held over from before the silence is no return, nor is an empty window.
+            if about.count != 0 and not self.opened["silent"].ts <= self.ts <= last:
+                alerts.append(self.close("silent", wording.silent_over(last, self.ts)))
         if forecast.anomaly >= self.closing_score or self.opened or self.onset is not None:
             self.follow_anomaly(forecast.anomaly, forecaster, alerts)
         if self.has_limits or self.opened:
@@ -73,7 +76,7 @@ class Episodes:
         if self.onset is None:
             self.onset = (value, expected)
             return deviation >= least
-        # The way back from a dip is a rise, but no news. It must go well beyond where the sensor was before.
+        # The way back from a dip is a rise, but not one to report. It must go well beyond where the sensor was before.
         first, baseline = self.onset
         return deviation >= least and _deviation(direction, value, baseline) >= max(least, abs(first - baseline) / 2)
 
@@ -106,7 +109,9 @@ class Episodes:
         """Its partition has had no reading of it since `last`. A later record means that it has moved to another."""
         if not self.forecasts or self.ts > last or "silent" in self.opened:
             return []
-        return [self.open("silent", wording.silent(last, now, allowed))]
+        alert = self.open("silent", wording.silent(last, now, allowed))
+        self.opened["silent"].last_reading = last
+        return [alert]
 
     def abandon(self) -> list[AlertRecord]:
         """Close all that is open, as the sensor is about to be forgotten."""

@@ -21,8 +21,10 @@ def is_watched(settings: SensorSettings) -> bool:
 
 
 class Rhythm:
-    """`last` is a timestamp, and the rest are seconds. `heard`, `due` and `queued` count on the watch's `elapsed`.
+    """`last` is the timestamp of the sensor's last reading, and `longest` the longest of its recent `gaps`, in seconds.
 
+    `heard`, `due` and `queued` are values of the watch's `elapsed`: at that reading, at which the sensor will be
+    overdue, and of its entry in the heap.
     `given` is the sensor's `silent_after`: negative where there is none, and 0 for never.
     """
 
@@ -63,7 +65,7 @@ class SilenceWatch:
         if on_time:
             self.elapsed = max(self.elapsed, rhythm.heard + gap)
         if gap > 0:
-            # One outage makes the sensor only a little harder to miss, but outages that keep coming are learnt.
+            # An outage counts only up to the silence that was allowed, so it takes several to be learnt as a habit.
             usual = min(gap, ordinary) if rhythm.gaps >= FEWEST_GAPS else gap
             rhythm.longest = max(usual, rhythm.longest + FADING * (usual - rhythm.longest))
             rhythm.gaps = min(rhythm.gaps + 1, FEWEST_GAPS)

@@ -10,12 +10,13 @@ Count = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
 
 
 class Episode(msgspec.Struct, array_like=True, gc=False):
-    """The record at which it opened and, for a limit's, which limit."""
+    """The record at which it opened. A limit's says which limit, and a silence's has the time of the last reading."""
 
     seq: Count
     ts: int
     side: Literal["above", "below"]
     limit: float
+    last_reading: int = 0
 
 
 Saved = tuple[tuple[Count, int, Count, Count, Count], dict[AlertKind, Episode], tuple[float, float] | None]

@@ -17,10 +17,10 @@ ANOMALIES = {
     "jump": "read {value} where {expected} was expected",
     "erratic": "has been unusually erratic: it read {value} where {expected} was expected",
     "pattern": "read {value} in a pattern that is new for it; in the most similar one it read {expected}",
-    "stuck": "has stayed at {value} for {readings} readings, far longer than it does",
+    "stuck": "has stayed at {value} for {readings} readings, far longer than usual",
     "new_class": "read {value} for the first time, after {expected}",
     "new_change": "went from {expected} to {value} for the first time",
-    "flapping": "is changing far more often than it does, and now reads {value}",
+    "flapping": "is changing far more often than usual, and now reads {value}",
 }
 
 
@@ -75,8 +75,8 @@ def silent(last: int, now: int, allowed: int) -> Facts:
     }
 
 
-def silent_over(lasted: int) -> Facts:
-    return {"message": f"is back after {duration(lasted)}"}
+def silent_over(last: int, now: int) -> Facts:
+    return {"message": f"is back after {duration(now - last)}", "last_ts": record_time(last)}
 
 
 def forgotten() -> Facts:

@@ -86,6 +86,18 @@ def test_a_sensor_that_is_warming_up_or_has_spoken_since_is_not_silent():
     assert [len(sensor.fall_silent(readings[19].ts, HOUR, 1)[1]) for _ in range(2)] == [1, 0]
 
 
+@pytest.mark.parametrize("clock", [{"every": "5m"}, {"every": "5m", "aggregate": "held"}, {"reorder": 180.0}])
+def test_what_was_held_over_from_before_a_silence_does_not_end_it(clock):
+    readings = each_minute(NOISE[:220])
+    dead, back = sensors = [Sensor("s", settings(**clock)) for _ in range(2)]
+    for sensor in sensors:
+        sensor.feed(readings[:81])
+        assert len(sensor.fall_silent(readings[80].ts, readings[85].ts, 1)[1]) == 1
+    assert dead.flush()[1] == []
+    (closing,) = Sensor.from_bytes(back.to_bytes(), settings(**clock)).feed(readings[200:])[1]
+    assert closing.message == "is back after 2 h"
+
+
 def test_a_boolean_that_changes_at_last():
     (alert,) = alerts_of([Reading("s", step * HOUR, step == 200) for step in range(201)], horizon=1)
     assert alert["message"] == "read 'true' for the first time, after 'false'"
