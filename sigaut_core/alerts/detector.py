@@ -10,42 +10,47 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from math import fabs, isfinite
 
+    from sigaut_core.alerts.error_bound import ErrorBound
     from sigaut_core.alerts.known_states import KnownStates
     from sigaut_core.alerts.sizes import BLOCK
     from sigaut_core.alerts.steadiness import Steadiness
     from sigaut_core.alerts.tail import Tail
     from sigaut_core.base.stored import Stored
-    from sigaut_core.native.numeric import clip, limit
+    from sigaut_core.native.numeric import clip, limit, rough_log2
 
 WARM_UP = ANOMALY_WARM_UP
 FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the memory.
-SHORTEST_GAP, LONGEST_UNSETTLED = 4, 32
-YOUNG = 2000  # readings
-USUAL_RARITY = 2.0
-LONGEST_MEMORY = 4000.0
-RANGE_FADING = 0.0002
+SHORTEST_GAP, LONGEST_UNSETTLED = 4, 32  # steps
+YOUNG = 2000  # readings, within which a repeated jump may be a period that the model has yet to learn
+USUAL_RARITY = 2.0  # once in 100 readings. A rarer sign supports a new pattern, and a commoner one counts against it.
+LONGEST_MEMORY = 4000.0  # readings
+RANGE_FADING = 0.0002  # of the range, by which each of its ends moves in at a reading
+MANY_RUNS = 100  # of equal readings, after which even a young sensor has shown how long they last
 SHORTEST_RUN = 4.0  # added to each run's length, so that a second repeat is not twice as odd as a first
 NEW_RANGE = 0.05  # of the range: a reading this far outside it lends a new pattern full support
 FLOOR = 0.05  # of the usual move or the range, added to a size so that a trifle is no record where all is exact
 NO_EVIDENCE = -9.0
+EVIDENCE_PER_DOUBLING = 3.0  # of an error beyond its bound
 
 JUMP, ERRATIC, STUCK, PATTERN = 0, 1, 2, 3
 
-# The rarity at which each sign is enough for an alert. The last is low, as its peaks are records of novelty themselves.
+# The rarity at which each sign is enough for an alert. The last is low because each large distance adds a state,
+# so large distances come less often than their past peaks suggest.
 JUMP_BAR = 4.55
 ERRATIC_BAR = 4.3
 STUCK_BAR = 4.0
-PATTERN_BAR = 2.8
+PATTERN_BAR = 2.65
 # What is added to those bars where the errors are plain noise, and again where that noise has heavy tails.
 ERRORS_IF_STEADY, ERRORS_IF_HEAVY = 0.3, 0.8
-PATTERN_IF_STEADY, PATTERN_IF_HEAVY = 1.15, 2.3
-SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.2, 0.1, 0.5
+PATTERN_IF_STEADY, PATTERN_IF_HEAVY = 1.3, 2.3
+# What the other signs, and a reading outside the range, add to the rarity of a pattern.
+SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.2, 0.1, 0.6
 
 
 class Detector(Stored):
     """Watches four signs, each against a `Tail` of its own.
 
-    - jump: the forecast's error, up (`rises`) or down (`falls`).
+    - jump: the forecast's error, up (`rises`) or down (`falls`). On light noise it is enough to pass `bound`.
     - erratic: a spell of large errors.
     - stuck: the length of a run of equal readings.
     - pattern: the distance from all known states. The light preset has none.
@@ -55,6 +60,7 @@ class Detector(Stored):
         *("readings", "run", "runs", "after_gap", "unsettled", "last", "bottom", "top", "usual_move"),
         *("longest_run", "precedent", "precedent_at", "precedent_until", "excused_until"),
         *("error_before", "error_before_that", "recent_error", "rises", "falls", "spells", "repeats", "steadiness"),
+        "bound",
     )
 
     def __init__(self, has_states: bool) -> None:
@@ -64,7 +70,7 @@ class Detector(Stored):
         self.last = self.bottom = self.top = self.usual_move = 0.0
         self.error_before = self.error_before_that = self.recent_error = 0.0
         self.rises, self.falls, self.spells, self.repeats = Tail(0.17), Tail(0.17), Tail(0.17), Tail(0.45)
-        self.steadiness = Steadiness()
+        self.steadiness, self.bound = Steadiness(), ErrorBound()
         self.cause, self.evidence, self.expected = JUMP, NO_EVIDENCE, 0.0
         self.states: KnownStates | None = None
         self.distances = Tail(0.22) if has_states else None
@@ -94,6 +100,7 @@ class Detector(Stored):
         steady, heavy = self.steadiness.steady, self.steadiness.steady * self.steadiness.heavy
         self.evidence = NO_EVIDENCE
         self.propose(JUMP, jump - JUMP_BAR - ERRORS_IF_STEADY * steady - ERRORS_IF_HEAVY * heavy)
+        self.propose(JUMP, self.judge_outlier(value - self.expected))
         self.propose(ERRATIC, spell - ERRATIC_BAR - ERRORS_IF_STEADY * steady - ERRORS_IF_HEAVY * heavy)
         self.propose(STUCK, stuck - STUCK_BAR)
         # A new pattern counts for more if the forecasts failed too, or if it leaves the range.
@@ -103,9 +110,9 @@ class Detector(Stored):
         support += RANGE_SUPPORT * (1 - steady) * beyond
         self.propose(PATTERN, pattern + support - PATTERN_BAR - PATTERN_IF_STEADY * steady - PATTERN_IF_HEAVY * heavy)
         if self.cause == PATTERN and jump > JUMP_BAR - 1:
-            self.cause = JUMP  # the plainer account of the two
+            self.cause = JUMP  # which is easier to understand
 
-        self.last = value
+        self.last, self.unsettled = value, max(self.unsettled - 1, 0)
         if self.readings % BLOCK == 0:
             self.close_block()
         return self.evidence if self.readings > self.excused_until else NO_EVIDENCE
@@ -126,10 +133,19 @@ class Detector(Stored):
             self.excused_until = max(self.excused_until, self.readings + BLOCK)  # for its aftermath too
         return rarity
 
+    def judge_outlier(self, error: float) -> float:
+        """The bound is up to twice as high where large errors come in spells. It does not hold soon after a gap."""
+        if self.unsettled:
+            return NO_EVIDENCE
+        size = clip(fabs(error) / max(self.steadiness.usual_error, FLOOR * self.usual_move, 1e-300), 0, 1e30)
+        times = self.bound.observe(size) / (2 - self.steadiness.steady)
+        return limit(EVIDENCE_PER_DOUBLING * rough_log2(times), 3) if times > 0 else NO_EVIDENCE
+
     def is_recurring(self, size: float) -> bool:
         """Whether a rare jump repeats an early one, as the edges of an on/off load do until its period is learnt.
 
-        One that comes soon after the first is a second spike, and does not count.
+        One that comes soon after the first is a second spike, and does not count. `precedent` is the size of the
+        early jump, `precedent_at` its reading, and `precedent_until` the last reading at which it excuses another.
         """
         if self.readings <= self.precedent_until and self.precedent / 1.5 < size < 1.5 * self.precedent:
             if self.readings < 1.4 * self.precedent_at:
@@ -159,7 +175,7 @@ class Detector(Stored):
             self.run, self.runs = 0, self.runs + 1
             return 0.0
         self.run += 1
-        has_history = self.runs >= BLOCK and self.readings - self.run > 2 * WARM_UP
+        has_history = self.runs >= MANY_RUNS or (self.runs >= BLOCK and self.readings - self.run > 2 * WARM_UP)
         return (
             self.repeats.rarity(self.run + SHORTEST_RUN) if has_history and self.run > 1.2 * self.longest_run else 0.0
         )
@@ -170,10 +186,8 @@ class Detector(Stored):
         if self.states is None:
             self.states = KnownStates(value)
         distance = self.states.visit(value, error) + FLOOR * (self.usual_move + self.top - self.bottom)
-        if self.unsettled:
-            self.unsettled -= 1
-            if self.bottom < value < self.top:
-                return 0.0
+        if self.unsettled and self.bottom < value < self.top:
+            return 0.0
         self.distances.add(distance)
         return self.distances.rarity(distance)
 

@@ -1,4 +1,4 @@
-"""Whether a sensor's errors are plain noise. Noise sets records by chance alone, so there a record proves less."""
+"""Whether a sensor's errors are plain noise. Noise reaches new extremes by chance, so there they prove less."""
 
 import cython
 

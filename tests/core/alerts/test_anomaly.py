@@ -61,6 +61,17 @@ def test_two_spikes_are_two_episodes():
     assert openings(NOISE + 10 * np.isin(STEPS, [AT, AT + 60])) == [(AT, "jump"), (AT + 60, "jump")]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_on_light_noise_a_small_spike_is_seen_and_so_are_a_second_and_a_third(seed):
+    values = np.random.default_rng(seed).normal(size=2000)
+    values[[1800, 1840, 1880]] = 9
+    assert [seq for seq, _ in openings(values) if seq >= 1800] == [1800, 1840, 1880]
+
+
+def test_a_young_sensor_can_be_stuck():
+    assert [cause for _, cause in openings(np.where(STEPS >= 250, 0, NOISE)[:290])] == ["stuck"]
+
+
 def test_a_spike_that_keeps_coming_becomes_normal():
     spikes = np.random.default_rng(1).choice(np.arange(1000, LENGTH), 40)
     assert all(seq < 2000 for seq, _ in openings(NOISE + 10 * np.isin(STEPS, spikes)))
