@@ -39,12 +39,12 @@ JUMP, ERRATIC, STUCK, PATTERN = 0, 1, 2, 3
 JUMP_BAR = 4.55
 ERRATIC_BAR = 4.3
 STUCK_BAR = 4.0
-PATTERN_BAR = 2.65
+PATTERN_BAR = 2.7
 # What is added to those bars where the errors are plain noise, and again where that noise has heavy tails.
 ERRORS_IF_STEADY, ERRORS_IF_HEAVY = 0.3, 0.8
-PATTERN_IF_STEADY, PATTERN_IF_HEAVY = 1.3, 2.3
+PATTERN_IF_STEADY, PATTERN_IF_HEAVY = 1.3, 1.8
 # What the other signs, and a reading outside the range, add to the rarity of a pattern.
-SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.2, 0.1, 0.6
+SPELL_SUPPORT, JUMP_SUPPORT, RANGE_SUPPORT = 0.2, 0.1, 0.5
 
 
 class Detector(Stored):
@@ -139,6 +139,8 @@ class Detector(Stored):
             return NO_EVIDENCE
         size = clip(fabs(error) / max(self.steadiness.usual_error, FLOOR * self.usual_move, 1e-300), 0, 1e30)
         times = self.bound.observe(size) / (2 - self.steadiness.steady)
+        if self.readings <= 2.5 * WARM_UP and self.steadiness.heavy == 1 and self.bound.outliers > 1:
+            return NO_EVIDENCE  # more likely the edges of a load whose period is yet to be learnt
         return limit(EVIDENCE_PER_DOUBLING * rough_log2(times), 3) if times > 0 else NO_EVIDENCE
 
     def is_recurring(self, size: float) -> bool:
