@@ -135,7 +135,7 @@ class ForecastBuilder(Stored):
                     quantile = value + limit(scale * moves[level * horizon + step], 1e300)
                     self.latest.at[step * levels + level] = max(floor, quantile) + 0.0  # never -0.0
             return
-        rounded = cython.declare(cython.double[128])  # type: ignore[misc]  # BLOCK_STEPS
+        rounded = cython.declare(cython.double[128])  # type: ignore[misc, valid-type]  # BLOCK_STEPS
         origin, unit = value * multiplier / divisor, scale * multiplier / divisor
         own = nearest(origin)  # what rounds as the reading does is given as the reading, exactly
         for block in range((horizon + BLOCK_STEPS - 1) // BLOCK_STEPS):
