@@ -10,7 +10,7 @@ from sigaut_flows.process import logs
 
 pytest_plugins = ["tests.broker.fixtures", "tests.support.fixtures", "tests.support.influx"]
 
-# A shell starts a background command with Ctrl-C ignored, and the processes that the tests interrupt would inherit that.
+# A shell starts a background command with Ctrl-C ignored, which the processes that the tests interrupt would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
