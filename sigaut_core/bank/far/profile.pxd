@@ -2,7 +2,7 @@ cimport cython
 from libc.string cimport memmove
 from sigaut_core.bank.far.emission cimport summarise
 from sigaut_core.bank.far.long_history cimport LongHistory
-from sigaut_core.bank.far.sizes cimport DOUBT, EMPTY, MOST_VALUES, QUANTILES, RECENT, SPREAD, STEADY
+from sigaut_core.bank.far.sizes cimport BORROWED, EMPTY, MOST_VALUES, QUANTILES, RECENT, SPREAD, STEADY
 from sigaut_core.bank.far.workspace cimport Rows
 from sigaut_core.bank.layout cimport Layout
 from sigaut_core.base.stored cimport Stored
@@ -10,7 +10,7 @@ from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.hashing cimport scramble, uniform
 from sigaut_core.native.numeric cimport add_product, copy, fill, subtract_product
 
-cdef double FIRST_DOUBT, OLDEST_WEIGHT
+cdef double FIRST_BORROWED, OLDEST_WEIGHT
 cdef int ENOUGH_TURNS, MOST_TRIES
 
 @cython.final

@@ -7,7 +7,7 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from sigaut_core.bank.far.emission import summarise
     from sigaut_core.bank.far.long_history import LongHistory
-    from sigaut_core.bank.far.sizes import DOUBT, EMPTY, MOST_VALUES, QUANTILES, RECENT, SPREAD, STEADY
+    from sigaut_core.bank.far.sizes import BORROWED, EMPTY, MOST_VALUES, QUANTILES, RECENT, SPREAD, STEADY
     from sigaut_core.bank.far.workspace import Rows
     from sigaut_core.bank.layout import Layout
     from sigaut_core.base.stored import Stored
@@ -17,7 +17,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import add_product, copy, fill, subtract_product
 
 ENOUGH_TURNS = 4  # with fewer, an emission borrows a part of its spread:
-FIRST_DOUBT = 1.75  # this over the square of their number
+FIRST_BORROWED = 1.75  # this over the square of their number
 MOST_TRIES = 4  # turns looked at for each one wanted, where readings are missing
 OLDEST_WEIGHT = 0.3  # of a reading in a marginal, where the newest has 1
 
@@ -71,7 +71,7 @@ class Profile(Stored):
             return
         summarise(values, weights, count, self.layout, fields, stride)
         fields[RECENT * stride] = recent / recent_total
-        fields[DOUBT * stride] = min(FIRST_DOUBT / (count * count), 1) if count < ENOUGH_TURNS else 0
+        fields[BORROWED * stride] = min(FIRST_BORROWED / (count * count), 1) if count < ENOUGH_TURNS else 0
 
     def unroll(self, rows: Rows) -> None:
         """The emissions at every lead of the horizon, which may pass through the same states several times."""
@@ -86,14 +86,14 @@ class Profile(Stored):
 
     def is_thin(self) -> bool:
         """Whether any state ahead has had few visits."""
-        empty, doubt, thin = self.table.at + EMPTY * (self.reach + 1), self.table.at + DOUBT * (self.reach + 1), 0
+        empty, borrowed, thin = self.table.at + EMPTY * (self.reach + 1), self.table.at + BORROWED * (self.reach + 1), 0
         for lead in range(self.reach + 1):
-            thin |= 1 if empty[lead] + doubt[lead] > 0 else 0
+            thin |= 1 if empty[lead] + borrowed[lead] > 0 else 0
         return thin != 0
 
     def complete(self, rows: Rows, fallback: Rows) -> None:
         """A state with no visit emits what the `fallback` does, and one with few borrows from its spread."""
-        empty, borrowed, length = rows.row(EMPTY), rows.row(DOUBT), rows.length
+        empty, borrowed, length = rows.row(EMPTY), rows.row(BORROWED), rows.length
         for field in range(QUANTILES, self.fields):
             add_product(rows.row(field), empty, fallback.row(field), length)
             add_product(rows.row(field), borrowed, fallback.row(field), length)

@@ -2,7 +2,7 @@
 
 # The fields of an emission. One for each quantile level follows, from QUANTILES on.
 cdef enum:
-    STEADY, RECENT, SPREAD, EMPTY, DOUBT, QUANTILES
+    STEADY, RECENT, SPREAD, EMPTY, BORROWED, QUANTILES
 
 # The features of the regression. Those before STEP_FEATURES differ by step.
 cdef enum:

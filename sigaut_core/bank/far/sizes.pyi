@@ -2,7 +2,7 @@ STEADY: int
 RECENT: int
 SPREAD: int
 EMPTY: int
-DOUBT: int
+BORROWED: int
 QUANTILES: int
 SHORT_PATH: int
 SHORT_RECENT: int

@@ -9,6 +9,7 @@ from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.numeric cimport add_scaled, clip, copy, fill, limit
 
+cdef double LEAST_ERROR, LEAST_STAKE, MOST_STAKE
 cdef double SHARE_RATE, FACTOR_RATE, ERROR_RATE, LARGEST_ERROR, LARGEST_WIDTH_ERROR, LEAST_SHARE, LEAST_WIDTH, FAR_FROM
 
 @cython.final

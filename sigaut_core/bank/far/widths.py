@@ -19,6 +19,9 @@ FACTOR_RATE = 0.03
 ERROR_RATE = 0.003
 LARGEST_ERROR = 30.0  # times the usual one
 LARGEST_WIDTH_ERROR = 2.5
+LEAST_ERROR = 0.05  # in widths, so that the usual error is never zero
+LEAST_STAKE = 0.05  # bounds on a width over the usual error, which sets how much its case teaches
+MOST_STAKE = 10.0
 LEAST_SHARE = 1e-3
 LEAST_WIDTH = 1e-6  # in the history's unit, which is the signal's first move
 FIRST_SHARES = (0.25, 0.25, 0.2, 0.3, 0.4, 0.3, 0.05)  # by cue, in the order of sizes.pxd
@@ -74,9 +77,9 @@ class FarWidths(Stored):
         """`count` is that of the knot's cases so far."""
         knots, levels, error = self.knots.count, self.layout.level_count, case.move - case.centre
         usual = self.errors.at + knot
-        counted = min(fabs(error), LARGEST_ERROR * (usual[0] + case.width)) + 0.05 * case.width
+        counted = min(fabs(error), LARGEST_ERROR * (usual[0] + case.width)) + LEAST_ERROR * case.width
         usual[0] += max(1 / count, ERROR_RATE) * (counted - usual[0])
-        stake = sqrt(clip(case.width / usual[0], 0.05, 10))
+        stake = sqrt(clip(case.width / usual[0], LEAST_STAKE, MOST_STAKE))
         push = SHARE_RATE * boost * limit(stake * (fabs(error) / case.width - 1), LARGEST_WIDTH_ERROR)
         for cue in range(CUES):
             share = self.shares.at + cue * knots + knot

@@ -7,6 +7,7 @@ from sigaut_core.native.numeric cimport limit, short_abs, wrapped
 from sigaut_core.base.stored cimport Stored
 
 cdef double MEMORY
+cdef int FULL_SCALE
 
 @cython.final
 cdef class Correlogram(Stored):

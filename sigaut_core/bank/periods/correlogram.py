@@ -13,6 +13,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import limit, short_abs, wrapped
 
 MEMORY = 16384.0
+FULL_SCALE = 30000  # the largest sum, with room to spare in 16 bits
 
 
 class Correlogram(Stored):
@@ -43,7 +44,7 @@ class Correlogram(Stored):
             for back in range(known):
                 moves[back] -= mean
         old_unit = self.unit * kept
-        self.unit = (sums[0] * old_unit + self.product(moves, 0) + 1) / 30000
+        self.unit = (sums[0] * old_unit + self.product(moves, 0) + 1) / FULL_SCALE
         per_unit = 1 / self.unit
         for lag in range(self.reach()):
             total = limit((sums[lag] * old_unit + self.product(moves, lag)) * per_unit, 32767)

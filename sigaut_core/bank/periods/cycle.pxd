@@ -6,7 +6,7 @@ from sigaut_core.bank.sizes cimport MOST_STATES, WIDTH_UNIT
 from sigaut_core.native.numeric cimport clip, fill, limit
 from sigaut_core.base.stored cimport Stored
 
-cdef double RECENT_RATE, STEADY_RATE, WIDTH_RATE, ANOMALY_FAST, ANOMALY_SLOW, WIDTH_LEAK
+cdef double RECENT_RATE, STEADY_RATE, WIDTH_RATE, WIDTH_LIMIT, ANOMALY_FAST, ANOMALY_SLOW, WIDTH_LEAK
 cdef double FIRST_ERROR, ERROR_RATE, LARGEST_ERROR, LARGEST_DRIFT, COUNTER_SHARE
 
 @cython.final

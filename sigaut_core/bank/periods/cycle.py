@@ -18,6 +18,7 @@ LONGEST_EXACT_PERIOD = MOST_STATES  # a longer one has fewer states than reading
 RECENT_RATE = 0.45
 STEADY_RATE = 0.1
 WIDTH_RATE = 0.012
+WIDTH_LIMIT = 32000.0  # widths are stored in 16 bits
 ANOMALY_FAST = 0.4
 ANOMALY_SLOW = 0.03
 WIDTH_LEAK = 0.05
@@ -181,7 +182,7 @@ class Cycle(Stored):
         for step in range(steps):
             width = self.widths.at + self.state_at(start + (step + 1) * pace)
             change = rate * (outcome.width_errors.at[step] * WIDTH_UNIT - WIDTH_LEAK * width[0])
-            width[0] = cython.cast(cython.short, limit(width[0] + change, 32000))
+            width[0] = cython.cast(cython.short, limit(width[0] + change, WIDTH_LIMIT))
 
     def allocate(self) -> None:
         require(0 <= self.states <= MOST_STATES, "a cycle has too many states")

@@ -12,7 +12,7 @@ cdef class PeriodSearch:
     cdef Correlogram correlogram
     cdef Doubles variances
     cdef readonly list found
-    cdef double doubt, day
+    cdef double period_error, day
 
     cdef Py_ssize_t span(self, double lag) noexcept
     cdef double correlation(self, Py_ssize_t lag, Py_ssize_t span) noexcept

@@ -32,7 +32,7 @@ class PeriodSearch:
         self.correlogram = correlogram
         self.variances = self.correlogram.variogram()
         self.found: list[float] = []
-        self.doubt = 0.0
+        self.period_error = 0.0
         self.scan()
 
     def span(self, lag: float) -> int:
@@ -110,28 +110,28 @@ class PeriodSearch:
 
     def refine(self, lag: int, span: int) -> float:
         """Locate the peak at the span where that is most exact, then at its multiples, which are more exact still."""
-        period, doubt, best_span = cython.cast(cython.double, lag), 0.02 * lag, span
+        period, period_error, best_span = cython.cast(cython.double, lag), 0.02 * lag, span
         while span >= 1:
             vertex = self.vertex(self.vertex(period, span), span)
-            if self.doubt < doubt and self.interpolated(vertex, span) > 4 * self.noise(lag, span):
-                period, doubt, best_span = vertex, self.doubt, span
+            if self.period_error < period_error and self.interpolated(vertex, span) > 4 * self.noise(lag, span):
+                period, period_error, best_span = vertex, self.period_error, span
             span //= 2
         turns, height = 2, self.interpolated(period, best_span)
         while turns <= 16 and self.interpolated(turns * period, best_span) > 0.6 * height:
             vertex = self.vertex(self.vertex(turns * period, best_span), best_span) / turns
-            if self.doubt / turns < doubt:
-                period, doubt = vertex, self.doubt / turns
+            if self.period_error / turns < period_error:
+                period, period_error = vertex, self.period_error / turns
             turns *= 2
         for usual in (*day_and_week(self.day), *USUAL_PERIODS):
-            if fabs(usual - period) < min(5 * doubt + 0.003 * period, 0.06 * period):
+            if fabs(usual - period) < min(5 * period_error + 0.003 * period, 0.06 * period):
                 return usual
-        return max(rint(period) if fabs(rint(period) - period) < doubt else period, 2)
+        return max(rint(period) if fabs(rint(period) - period) < period_error else period, 2)
 
     def vertex(self, lag: float, span: int) -> float:
-        """The top of the parabola that best fits the correlation around a lag. Sets `doubt` to its standard error."""
+        """The top of the parabola that best fits the correlation around a lag. `period_error` gets its error."""
         centre = cython.cast(cython.Py_ssize_t, rint(clip(lag, 2, 1e9)))
         reach = min(span, self.variances.size - 1 - centre - span)
-        self.doubt = 1e9
+        self.period_error = 1e9
         if reach < 1:
             return lag
         mean_square = reach * (reach + 1) / 3.0
@@ -144,7 +144,7 @@ class PeriodSearch:
         slope, bend = slope / (mean_square * (2 * reach + 1)), -2 * bend / bend_norm
         if not bend > 0:
             return lag
-        self.doubt = self.noise(centre, span) * (1.02 - min(self.correlation(centre, span), 1)) / (bend * reach)
+        self.period_error = self.noise(centre, span) * (1.02 - min(self.correlation(centre, span), 1)) / (bend * reach)
         return centre + limit(slope / bend, reach)
 
     def worth(self, period: float) -> float:
