@@ -171,9 +171,12 @@ class Writer:
 
     def _abandon_queue(self, await_answers: bool) -> None:
         """Later records must not arrive without the one that failed. The answers tell just which did not arrive."""
-        with suppress(KafkaException):  # the client raises its fatal error from any call
-            self._producer.purge(in_flight=not await_answers, blocking=False)
-        while await_answers and len(self._producer):
+        while True:
+            # Purged again each time: an answer can put a record back in the queue, which a stopped client never sends.
+            with suppress(KafkaException):  # the client raises its fatal error from any call
+                self._producer.purge(in_flight=not await_answers, blocking=False)
+            if not (await_answers and len(self._producer)):
+                return
             with suppress(KafkaException):
                 self._producer.poll(SLICE)
             self._check_patience()

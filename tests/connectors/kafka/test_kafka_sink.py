@@ -20,7 +20,8 @@ def test_keys_land_where_java_puts_them_and_stay_in_order(brokers, new_topic):
     assert [int(message.value) for message in messages if message.key == "pompe-é3".encode()] == [*range(3, 1000, 50)]
 
 
-def test_nothing_overtakes_a_refused_record(brokers, new_topic):
+@pytest.mark.parametrize("attempt", range(3))  # whether later records are in flight at the refusal is a race
+def test_nothing_overtakes_a_refused_record(brokers, new_topic, attempt):
     topic = new_topic(config={"max.message.bytes": "1000"})
     sink = open_sink(brokers, topic, **{"batch.num.messages": 1})
     with pytest.raises(RunError, match=r"too large.*max\.message\.bytes"):
