@@ -1,5 +1,9 @@
 """The units of --time-unit: their lengths in nanoseconds, and where they start counting."""
 
+from datetime import UTC, datetime
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
 SECOND = 1_000_000_000
 DAY_SECONDS = 86_400
 

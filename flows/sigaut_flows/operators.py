@@ -15,6 +15,7 @@ from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.records.alerts import encode_alert
 from sigaut_connectors.records.dead_letters import encode_dead_letter
+from sigaut_connectors.time_units import SECOND
 from sigaut_core.settings import HORIZON, QUANTILES, ModelSettings
 from sigaut_flows.alerts.silence import SilenceWatch, is_watched
 from sigaut_flows.engine.envelope import seal, unseal
@@ -30,7 +31,6 @@ from sigaut_flows.storage.rows import Command
 from sigaut_flows.storage.sensor_slot import SensorSlot
 
 _DEFAULTS = SensorSettings()
-_SECOND = 10**9
 _NO_TIME = 1  # what a message with no time of its own is given, to tell it by
 _UNENCODABLE = (TypeError, ValueError, OverflowError, RecursionError)
 
@@ -202,7 +202,7 @@ _encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 def _next_step(sensor: Sensor) -> int:
     """The time of a value that has none: one interval on, or one second, from the start of 1970."""
-    newest, step = sensor.clock.newest_ts, round((sensor.settings.clock.step or sensor.interval or 1) * _SECOND)
+    newest, step = sensor.clock.newest_ts, round((sensor.settings.clock.step or sensor.interval or 1) * SECOND)
     return 0 if newest is None else newest + step
 
 

@@ -1,11 +1,9 @@
 """A record's time as text, and back."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from sigaut_connectors.records.json_writer import JsonWriter
-from sigaut_connectors.time_units import SECOND
-
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+from sigaut_connectors.time_units import EPOCH, SECOND
 
 
 def record_time(ts: int) -> str:
@@ -19,5 +17,5 @@ def record_time(ts: int) -> str:
 def nanoseconds(time: str) -> int:
     """A record's time, of which `datetime` would keep only the microseconds."""
     whole, _, fraction = time.removesuffix("Z").partition(".")
-    seconds = (datetime.fromisoformat(whole + "Z") - _EPOCH) // timedelta(seconds=1)
+    seconds = (datetime.fromisoformat(whole + "Z") - EPOCH) // timedelta(seconds=1)
     return seconds * SECOND + int(fraction.ljust(9, "0"))

@@ -1,14 +1,14 @@
 """Numbers, times and tables as a person reads them."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from math import isfinite
 
 from sigaut_connectors.durations import DAY, HOUR, MINUTE, MONTH, format_duration
+from sigaut_connectors.time_units import EPOCH
 from sigaut_flows.display.terminal import printable
 
 UNKNOWN = "-"
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def number(value: float | None) -> str:
@@ -50,7 +50,7 @@ def many(count: int, noun: str) -> str:
 
 def moment(ts: int | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
     """In UTC, from nanoseconds."""
-    return UNKNOWN if ts is None else (_EPOCH + timedelta(microseconds=ts // 1000)).strftime(pattern)
+    return UNKNOWN if ts is None else (EPOCH + timedelta(microseconds=ts // 1000)).strftime(pattern)
 
 
 def table(rows: Iterable[Sequence[str]], left: int = 1, indent: str = "") -> str:

@@ -1,15 +1,14 @@
 """A time zone's clock. All times here are nanoseconds; a *wall* time is a local one, counted as if it were UTC."""
 
 from bisect import bisect_left
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from functools import lru_cache
 
-from sigaut_connectors.time_units import SECOND
+from sigaut_connectors.time_units import EPOCH, SECOND
 from sigaut_connectors.zones import find_zone
 
 DAY = 86_400 * SECOND
 SEASON = 128 * DAY  # clock changes are looked up for this much time at once
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 LATEST = 2**63 - 1
 
 
