@@ -9,6 +9,7 @@ from sigaut_core.base.stored cimport Stored
 from sigaut_core.forecast cimport Forecast
 from sigaut_core.native.arrays cimport Doubles
 from sigaut_core.native.numeric cimport clip, limit, nearest, rough_log2
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double[23] POWERS_OF_TEN
 cdef long long OLDEST
@@ -34,8 +35,8 @@ cdef class ForecastBuilder(Stored):
     @cython.locals(decimals=int)
     cdef void take(self, float* moves, double value, Signal signal, double resolution) noexcept
     @cython.locals(crossed=int, low=float, high=float)
-    cdef void sort(self, float* moves) noexcept
-    cdef void add_rounded(self, float* moves, double scale, double value, double multiplier, double divisor) noexcept
+    cdef vectorised sort(self, float* moves) noexcept
+    cdef vectorised add_rounded(self, float* moves, double scale, double value, double multiplier, double divisor) noexcept
     @cython.locals(target="double*")
     cpdef bytes medians(self)
     @cython.locals(forecast=Forecast, target="double*")

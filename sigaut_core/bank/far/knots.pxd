@@ -1,5 +1,6 @@
 cimport cython
 from sigaut_core.native.arrays cimport Floats, Ints
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double MOST_CHANCE, PENDING_A_KNOT, LIGHT_PENDING_A_KNOT
 
@@ -11,7 +12,7 @@ cdef class Knots:
     cdef Floats progress
 
     @cython.locals(first=float, rise=float)
-    cdef void interpolate(self, float* target, float* by_knot) noexcept
+    cdef vectorised interpolate(self, float* target, float* by_knot) noexcept
     @cython.locals(first=float, rise=float)
-    cdef void add_weighted(self, float* target, float* by_knot, float* source) noexcept
+    cdef vectorised add_weighted(self, float* target, float* by_knot, float* source) noexcept
     cdef Py_ssize_t lead_near(self, Py_ssize_t knot, double offset) noexcept

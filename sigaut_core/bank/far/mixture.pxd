@@ -8,6 +8,7 @@ from sigaut_core.bank.learning.pinball cimport pinball_slope
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.numeric cimport add_product, add_scaled, clip, copy, fill, float_sqrt, limit, multiply
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double WEIGHT_RATE, GRADIENT_RATE, GRADIENT_FLOOR, LEAST_WEIGHT, CALIBRATION_RATE, CONTINUATION_RATE, FAR_FROM, CONTINUES_FROM
 cdef float SHARPNESS_FLOOR, TINY
@@ -20,8 +21,8 @@ cdef class Mixture(Stored):
     cdef readonly Floats weights, gradients, calibrations, continuations
 
     @cython.locals(marginal=float, profiles=float)
-    cdef void predict(self, FarWorkspace work, Rows long_profile) noexcept
-    cdef void weigh(self, FarWorkspace work, Rows long_profile) noexcept
+    cdef vectorised predict(self, FarWorkspace work, Rows long_profile) noexcept
+    cdef vectorised weigh(self, FarWorkspace work, Rows long_profile) noexcept
     cdef double side(self, Py_ssize_t level, double departure, int part) noexcept
     cdef double continuation(self, Py_ssize_t knot, Py_ssize_t level, double departure) noexcept
     cdef void learn(self, Py_ssize_t knot, Case case, double count, double boost, double usual_error) noexcept
@@ -30,4 +31,4 @@ cdef class Mixture(Stored):
 
 cdef void band_of(float* bands, float* low, float* high, Py_ssize_t count) noexcept
 @cython.locals(floor=float, tiny=float, one=float)
-cdef void favour_sharp(float* weights, float* bands, float* means, float* totals, Py_ssize_t count) noexcept
+cdef vectorised favour_sharp(float* weights, float* bands, float* means, float* totals, Py_ssize_t count) noexcept

@@ -17,6 +17,7 @@ from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats, Longs
 from sigaut_core.native.hashing cimport scramble, uniform
 from sigaut_core.native.numeric cimport add_scaled, clip, copy, fill, float_sqrt, limit, limit_float
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double SHORTEST_TURN, EARLY_BOOST, EARLY_CASES, OVERLAP_DISCOUNT, YOUTH, WANDERING_YOUTH, WALK_SPREAD, DRIFT_MEMORY, SAME_PERIOD, LEAST_TURNS
 cdef Py_ssize_t FIRST_CASE, EARLY, REFRESH_EVERY, SOLVE_EVERY, FIRST_SEARCH, SEARCH_GROWTH, LONGEST_SEARCH_WAIT, LONGEST_REPLAY
@@ -51,11 +52,11 @@ cdef class FarModel(Stored):
     cdef Rows unroll(self, FarWorkspace work)
     @cython.locals(cycle=Cycle)
     cdef bint unroll_cycle(self, FarWorkspace work) noexcept
-    cdef void gather(self, FarWorkspace work, Rows long_profile) noexcept
-    cdef void take_near(self, FarWorkspace work, float* near, double scale) noexcept
+    cdef vectorised gather(self, FarWorkspace work, Rows long_profile) noexcept
+    cdef vectorised take_near(self, FarWorkspace work, float* near, double scale) noexcept
     cdef void keep_cases(self, FarWorkspace work, Rows long_profile) noexcept
     cdef double youth(self) noexcept
     @cython.locals(move=float, unit=float, level=float, climb=float, youth=float, one=float, lead=int)
-    cdef void finish(self, FarWorkspace work, double scale) noexcept
+    cdef vectorised finish(self, FarWorkspace work, double scale) noexcept
 
 cdef void subtract(float* target, float* left, float* right, Py_ssize_t count) noexcept

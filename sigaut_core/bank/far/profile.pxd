@@ -9,6 +9,7 @@ from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.hashing cimport scramble, uniform
 from sigaut_core.native.numeric cimport add_product, copy, fill, subtract_product
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double FIRST_BORROWED, OLDEST_WEIGHT
 cdef int ENOUGH_TURNS, MOST_TRIES
@@ -29,7 +30,7 @@ cdef class Profile(Stored):
     cdef void emit(self, Py_ssize_t lead, float* fields, Py_ssize_t stride) noexcept
     cdef void unroll(self, Rows rows) noexcept
     cdef bint is_thin(self) noexcept
-    cdef void complete(self, Rows rows, Rows fallback) noexcept
+    cdef vectorised complete(self, Rows rows, Rows fallback) noexcept
 
 @cython.final
 @cython.no_gc
