@@ -3,7 +3,7 @@
 import bytewax.operators as op
 from bytewax.dataflow import Dataflow, Stream
 
-from sigaut_flows.engine.recovery_db import FLOW_ID, READ_STEP, STORE_STEP
+from sigaut_flows.engine.recovery_db import FLOW_ID, READ_STEP, ROSTER_STEP, STORE_STEP
 from sigaut_flows.engine.routing import routing_keys
 from sigaut_flows.process import logs
 from sigaut_flows.process.worker import Worker
@@ -24,17 +24,21 @@ from sigaut_flows.storage.context import SensorContext, SensorKind
 
 def build_flow(settings: Settings, sensors: SensorKind = Sensor, worker: Worker | None = None) -> Dataflow:
     """`sensors` is the class that turns one sensor's readings into records. With no `worker`, Bytewax runs the flow."""
-    forecast = forecast_by_sensor if worker is None else _forecast_by_process
+    is_ours = worker is not None
+    forecast = _forecast_by_process if is_ours else forecast_by_sensor
     worker = worker or Worker()
     context = SensorContext(settings.sensor, sensors, worker.counters, settings.job.first_seq)
     backpressure = Backpressure(worker, fingerprint(settings.sensor))
-    dataflow = Dataflow(FLOW_ID)
+    dataflow, intake = Dataflow(FLOW_ID), Intake(settings, worker, backpressure)
 
-    batches = op.input(READ_STEP, dataflow, Intake(settings, worker, backpressure))
+    batches = op.input(READ_STEP, dataflow, intake)
     refused = op.map("refuse", batches, lambda batch: ("", batch.refused))
     outputs = op.map("pack", op.merge("merge", forecast(batches, context, worker), refused), Packer(worker).pack)
 
     write_outputs(outputs, settings, worker)
+    if is_ours and worker.recovers:
+        roster_rows = op.flat_map("roster_rows", batches, lambda batch: batch.roster_rows)
+        op.output(ROSTER_STEP, roster_rows, intake.add_roster_sink())
     if worker.count > 1:
         receipts = op.flat_map("sign", outputs, backpressure.receipts)
         op.output("receipts", receipts, ProcessSink(worker, backpressure.receive))

@@ -18,6 +18,7 @@ cdef class Rhythm:
 cdef class SilenceWatch:
     cdef object settings
     cdef dict rhythms
+    cdef set changed
     cdef list queue
     cdef double elapsed, next_due
 
@@ -29,6 +30,6 @@ cdef class SilenceWatch:
     @cython.locals(rhythm=Rhythm)
     cdef Rhythm enter(self, str sensor, long long ts)
     @cython.locals(rhythm=Rhythm)
-    cpdef list save(self)
+    cpdef list save(self, object sensors=*)
     @cython.locals(rhythm=Rhythm)
     cpdef load(self, object saved)

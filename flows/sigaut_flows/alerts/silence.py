@@ -1,5 +1,6 @@
 """Which sensors of a partition are overdue, judged by the other readings' times, so that a replay repeats it."""
 
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Any
 
@@ -49,10 +50,12 @@ class SilenceWatch:
 
     `queue` is a heap with one live entry for each watched sensor. A reading leaves the entry where it is, too early,
     and it is moved on when it comes up, so a sensor costs one heap operation in several readings and no timer.
+
+    Each sensor whose saved form changes is added to `changed`, if that is given.
     """
 
-    def __init__(self, settings: SensorSettings) -> None:
-        self.settings = settings
+    def __init__(self, settings: SensorSettings, changed: set[str] | None = None) -> None:
+        self.settings, self.changed = settings, changed
         self.rhythms: dict[str, Rhythm] = {}
         self.queue: list[tuple[float, str]] = []
         self.elapsed, self.next_due = 0.0, NEVER
@@ -89,6 +92,8 @@ class SilenceWatch:
 
     def schedule(self, sensor: str, rhythm: Rhythm, due: float) -> None:
         rhythm.due = due
+        if self.changed is not None:
+            self.changed.add(sensor)
         if due < rhythm.queued:
             rhythm.queued, self.next_due = due, min(self.next_due, due)
             heappush(self.queue, (due, sensor))
@@ -112,10 +117,13 @@ class SilenceWatch:
         self.next_due = self.queue[0][0] if self.queue else NEVER
         return sorted(overdue)  # the heap's own order depends on when it was last rebuilt
 
-    def save(self) -> list[Any]:
+    def save(self, sensors: Iterable[str] | None = None) -> list[Any]:
+        """`elapsed`, and a row that starts with its name for each of `sensors`, or for all."""
         rows = []
-        for sensor, rhythm in self.rhythms.items():
-            rows.append((sensor, rhythm.last, rhythm.longest, rhythm.gaps, rhythm.heard, rhythm.due))
+        for sensor in self.rhythms if sensors is None else sensors:
+            if sensor in self.rhythms:
+                rhythm = self.rhythms[sensor]
+                rows.append((sensor, rhythm.last, rhythm.longest, rhythm.gaps, rhythm.heard, rhythm.due))
         return [self.elapsed, rows]
 
     def load(self, saved: Any) -> None:

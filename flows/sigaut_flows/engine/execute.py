@@ -23,7 +23,8 @@ from sigaut_flows.process.failures import RAISED_IN_STEPS, expected_failure
 
 log = logging.getLogger(__name__)
 
-OBJECTS_BETWEEN_COLLECTIONS = 200_000
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
+NEVER = 2**31 - 1
 # In a cluster, Bytewax's main thread asks for the interpreter's lock all the time, only to look for signals.
 CLUSTER_SWITCH_SECONDS = 0.02
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
@@ -33,11 +34,13 @@ class PeerLost(RunError):
     """Another process of the cluster failed, and has more to say about it."""
 
 
-def execute(flow: Dataflow, interval: float, store: Path | None, index: int, peers: list[tuple[str, int]]) -> None:
+def execute(
+    flow: Dataflow, interval: float, store: Path | None, index: int, peers: list[tuple[str, int]], plugins: bool = False
+) -> None:
     recovery = None if store is None else RecoveryConfig(store)
     addresses = [f"[{host}]:{port}" if ":" in host else f"{host}:{port}" for host, port in peers]
     epoch = timedelta(seconds=interval)
-    with native_output_kept(store, has_peers=len(addresses) > 1), _collecting_rarely():
+    with native_output_kept(store, has_peers=len(addresses) > 1), _collecting_rarely(plugins):
         if len(addresses) > 1:
             _keep_freed_memory()
             sys.setswitchinterval(CLUSTER_SWITCH_SECONDS)
@@ -54,10 +57,13 @@ def _keep_freed_memory() -> None:
 
 
 @contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """A batch makes thousands of objects and no cycles, and at Python's pace each would have all sensors scanned."""
+def _collecting_rarely(plugins: bool) -> Iterator[None]:
+    """Python's collector would stop the job for seconds to scan a large fleet, so it looks only at new objects.
+
+    Our sensors hold no reference cycles. Those with `plugins` may, so then old objects are scanned too.
+    """
     thresholds = gc.get_threshold()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, thresholds[1] if plugins else NEVER)
     atexit.register(gc.freeze)  # taking each sensor apart would make a stop take seconds longer
     try:
         yield

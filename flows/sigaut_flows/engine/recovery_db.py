@@ -16,7 +16,7 @@ from sigaut_connectors.errors import RunError
 from sigaut_flows.engine.envelope import RESTORE, unseal
 
 # All of these are part of the state directory's format.
-FLOW_ID, READ_STEP, STORE_STEP = "sigaut", "read", "sensors"
+FLOW_ID, READ_STEP, ROSTER_STEP, STORE_STEP = "sigaut", "read", "rosters", "sensors"
 SENSOR_STEP = "forecast"  # a row for each sensor: format 1, and the flow under Bytewax's own runner
 STORE, KAFKA_START = "store", "kafka-start.json"
 PARTITIONS = 8

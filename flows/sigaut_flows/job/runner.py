@@ -91,7 +91,8 @@ def _prepare(settings: Settings, sensors: SensorKind, store: Store, worker: Work
         flow = build_flow(settings, sensors, worker)
     except RunError as error:
         raise StoppedEarly(str(error)) if worker.stop.is_set() else error from None
-    return partial(execute.execute, flow, settings.job.snapshot_interval, store.folder, worker.index)
+    plugins = any(variant.model.plugins for variant in settings.sensor.variants)
+    return partial(execute.execute, flow, settings.job.snapshot_interval, store.folder, worker.index, plugins=plugins)
 
 
 @contextmanager

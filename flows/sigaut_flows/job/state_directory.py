@@ -22,7 +22,7 @@ from sigaut_connectors.errors import RunError, UsageError
 from sigaut_flows.engine import recovery_db
 from sigaut_flows.engine.envelope import STATE_FORMAT
 from sigaut_flows.engine.execute import native_output_kept
-from sigaut_flows.engine.recovery_db import READ_STEP, SENSOR_STEP, STORE, STORE_STEP
+from sigaut_flows.engine.recovery_db import READ_STEP, ROSTER_STEP, SENSOR_STEP, STORE, STORE_STEP
 from sigaut_flows.job.lanes import widen_lanes
 from sigaut_flows.job.manifest import (
     MANIFEST,
@@ -125,6 +125,7 @@ def prepare(state: Path, settings: Settings) -> int:
     _upgrade(state)
     if found.input != wanted.input and not keeps_position(found, wanted, settings):
         recovery_db.delete_step(paths, READ_STEP)
+        recovery_db.delete_step(paths, ROSTER_STEP)
         for start in state.glob(f"{Path(recovery_db.KAFKA_START).stem}*.json"):
             start.unlink()
     amend_manifest(state, input=wanted.input, settings=wanted.settings, hosts=1)

@@ -17,6 +17,8 @@ def save_readings(readings: list[Reading]) -> list[Any]:
 
 
 def load_readings(saved: Any, sensor: str) -> list[Reading]:
+    if saved == []:  # as a rule, and `convert` takes long to read its type
+        return []
     return [
         Reading(sensor, ts, value, raw, origin.decode(errors="surrogatepass"), position)
         for ts, value, raw, origin, position in msgspec.convert(saved, Stored)

@@ -86,3 +86,4 @@ class Batch(msgspec.Struct):
 
     shares: dict[int, Share]
     refused: BatchOutput
+    roster_rows: list[tuple[str, bytes]] = []  # to store, by key

@@ -4,11 +4,12 @@ import time
 from datetime import datetime
 from typing import Any
 
-import msgspec
 from bytewax.inputs import FixedPartitionedSource, StatefulSourcePartition
+from msgspec.structs import replace
 
 from sigaut_connectors.formats.decoder import Decoder
 from sigaut_flows.engine.envelope import seal, unseal
+from sigaut_flows.engine.row_sink import RowSink
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
@@ -17,7 +18,7 @@ from sigaut_flows.steps.batches import Batch
 from sigaut_flows.steps.endpoints.table import endpoint
 from sigaut_flows.steps.idle_sleep import IdleSleep
 from sigaut_flows.steps.keying import Keyer
-from sigaut_flows.steps.sensor_limit import SensorLimit
+from sigaut_flows.steps.roster_store import PROBE, ReaderRow, roster_key, roster_keys
 
 # A large batch gives each sensor several readings at a time, while its state is in the processor's cache.
 BATCH_ITEMS, MOST_BATCH_ITEMS, ITEMS_A_SENSOR = 8192, 65_536, 16
@@ -25,12 +26,6 @@ BATCH_NUMBERS = 2_500_000  # in the forecasts that come of it
 BATCH_SECONDS = 0.1
 BACKLOG_ITEMS = 128  # a source that gives fewer has caught up, and is not asked again
 PULSE_SECONDS = 0.5
-
-
-class StoredReader(msgspec.Struct):
-    position: Any = None
-    rosters: dict[str, SensorLimit] = {}
-    watches: dict[str, Any] = {}
 
 
 class Intake(FixedPartitionedSource[Batch, bytes]):
@@ -45,6 +40,12 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
         self.source = worker.source = endpoint(job.source).open_source(settings, worker) if reads else None
         numbers = max(variant.horizon * len(variant.quantiles) for variant in settings.sensor.variants)
         self.most_items = min(MOST_BATCH_ITEMS, BATCH_NUMBERS // numbers)
+        self.roster_sink: RowSink | None = None  # with none, each reader's own row has all its sensors
+
+    def add_roster_sink(self) -> RowSink:
+        readers = endpoint(self.settings.job.source).readers(self.worker.lanes)
+        self.roster_sink = RowSink(roster_keys(readers), roster_keys(self.list_parts()))
+        return self.roster_sink
 
     def list_parts(self) -> list[str]:
         return self.source.list_parts() if self.source else []
@@ -52,16 +53,16 @@ class Intake(FixedPartitionedSource[Batch, bytes]):
     @record_step_error
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> "Reader":
         assert self.source
-        stored = StoredReader() if resume_state is None else unseal(resume_state, StoredReader)
+        stored = ReaderRow() if resume_state is None else unseal(resume_state, ReaderRow)
         self.worker.status.resumed |= resume_state is not None
-        keyer = Keyer(for_part, self.settings, self.worker, stored.rosters, self.partitioned)
-        keyer.load_watches(stored.watches)
-        return Reader(self, self.source.build_part(step_id, for_part, stored.position), keyer)
+        keyer = Keyer(for_part, self.settings, self.worker, self.partitioned)
+        return Reader(self, self.source.build_part(step_id, for_part, stored.position), keyer, stored)
 
 
 class Reader(StatefulSourcePartition[Batch, bytes]):
-    def __init__(self, intake: Intake, part: StatefulSourcePartition[Any, Any], keyer: Keyer) -> None:
-        self.intake, self.part, self.keyer = intake, part, keyer
+    def __init__(self, intake: Intake, part: StatefulSourcePartition[Any, Any], keyer: Keyer, row: ReaderRow) -> None:
+        self.intake, self.part, self.keyer, self.rosters = intake, part, keyer, keyer.rosters
+        self.unloaded: ReaderRow | None = row  # until the rosters' other rows have arrived
         self.worker, self.status, self.backpressure = intake.worker, intake.worker.status, intake.backpressure
         self.exhausted = self.ended = self.snapshot_pending = False
         self.built_at = self.next_call = time.monotonic()
@@ -78,7 +79,7 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         batch: Batch | None
         if self.ended:
             raise StopIteration
-        if not self.backpressure.all_are_loaded():
+        if not (self._has_rosters() and self.backpressure.all_are_loaded()):
             batch = self._call_all(now)
         elif self.exhausted or self.worker.stop.is_set():
             batch = self._last_batch()
@@ -89,8 +90,25 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
             batch = self._next_batch(now)
         if batch is None:
             return []
+        if self.unloaded is not None or self._is_roster_row_due():
+            row, sealed = self.rosters.take_turn() if self.unloaded is None else (PROBE, seal(None))
+            batch.roster_rows = [(roster_key(self.keyer.reader, row), sealed)]
         self.backpressure.open(batch.refused.batch_id)
         return [batch]
+
+    def _has_rosters(self) -> bool:
+        """Loads them as soon as it can."""
+        sink = self.intake.roster_sink
+        if self.unloaded is not None and (sink is None or sink.is_loaded):
+            stored = sink.stored if sink else {}
+            keys = [roster_key(self.keyer.reader, row) for row in range(PROBE)]
+            self.rosters.load(self.unloaded, [stored.pop(key) for key in keys if key in stored])
+            self.keyer.rules.note(self.rosters.sensors())
+            self.unloaded = None
+        return self.unloaded is None
+
+    def _is_roster_row_due(self) -> bool:
+        return self.intake.roster_sink is not None and self.rosters.is_due()
 
     def _call_all(self, now: float) -> Batch | None:
         """Ask whether the processes have loaded their sensors, and less often the longer that takes."""
@@ -102,14 +120,14 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
     def _next_batch(self, now: float) -> Batch | None:
         messages = self._read(now + BATCH_SECONDS)
         # An empty batch opens the sinks at the start, and later shows the other processes that all is well.
-        if not messages and now < self.next_pulse:
+        if not messages and now < self.next_pulse and not self._is_roster_row_due():
             return None
         self.next_pulse = now + PULSE_SECONDS if self.worker.count > 1 else float("inf")
         self.status.counts["messages"] += len(messages)
         if messages:
             self.status.read_at = now
         batch = self.keyer.key(self.intake.decoder.decode(messages))
-        self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * self.keyer.count_sensors()), self.intake.most_items)
+        self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * self.rosters.count_sensors()), self.intake.most_items)
         return batch
 
     def _last_batch(self) -> Batch:
@@ -143,7 +161,9 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.snapshot_pending = self.worker.recovers
         if not self.worker.recovers:
             return b""
-        return seal(StoredReader(position, self.keyer.rosters, self.keyer.save_watches()))
+        return seal(
+            self.rosters.reader_row(position) if self.unloaded is None else replace(self.unloaded, position=position)
+        )
 
     def close(self) -> None:
         self.intake.idle_sleep.alarms.pop(self.keyer.reader, None)

@@ -1,43 +1,36 @@
 """Deal a batch's readings out to the processes that have their sensors."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from sigaut_connectors.messages import DeadLetter, Reading
-from sigaut_flows.alerts.silence import SilenceWatch, is_watched
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.settings.rule_use import RuleUse
 from sigaut_flows.steps.batches import Batch, BatchId, BatchOutput, Share
-from sigaut_flows.steps.sensor_limit import ROUNDS, SensorLimit
+from sigaut_flows.steps.roster import ROUNDS
+from sigaut_flows.steps.roster_store import Rosters
 from sigaut_flows.storage.rows import Command
 from sigaut_flows.storage.shard import shard_of
 
 
 class Keyer:
-    """Makes the batches of one reader. `partitioned` input has a limit on sensors for each origin; a file has one."""
+    """Makes the batches of one reader. `partitioned` input has a roster for each origin; a file has one."""
 
-    def __init__(
-        self, reader: str, settings: Settings, worker: Worker, rosters: dict[str, SensorLimit], partitioned: bool
-    ) -> None:
+    def __init__(self, reader: str, settings: Settings, worker: Worker, partitioned: bool) -> None:
         job = settings.job
         self.reader, self.process, self.processes = reader, worker.index, worker.count
-        self.owners, self.rosters, self.partitioned = worker.owners, rosters, partitioned
+        self.owners, self.rosters, self.partitioned = worker.owners, Rosters(settings.sensor), partitioned
         self.limit = job.max_sensors
         self.round_length = None if job.expire_after is None else int(job.expire_after * 1e9) // ROUNDS
         self.batches = 0
-        self.sensor_settings = settings.sensor
-        self.watches: dict[str, SilenceWatch] | None = {} if is_watched(settings.sensor) else None
         self.rules = RuleUse(settings.sensor, worker.status.counts)
-        self.rules.note(sensor for admitted in rosters.values() for sensor in admitted.sensors())
 
     def key(self, items: Sequence[Reading | DeadLetter]) -> Batch:
         readings: list[Reading] = []
         places: list[int] = []
         commands: list[tuple[int, Command]] = []
         refused: list[tuple[int, DeadLetter]] = []
-        origin, admitted, spoken = None, SensorLimit(), {}  # type: tuple[str | None, SensorLimit, dict[str, int]]
-        round_length, place, watch = self.round_length, 0, None
+        round_length, place, origin = self.round_length, 0, None
         for item in self.rules.kept(items):
             place += 1
             if isinstance(item, DeadLetter):
@@ -46,9 +39,9 @@ class Keyer:
             sensor = item.sensor
             if item.origin != origin:
                 origin = item.origin
-                admitted, watch = self._admitted_in(origin), self._watch_of(origin)
-                spoken = admitted.rounds[0]
-            if sensor not in spoken and not admitted.admit(sensor, item.ts, self.limit):
+                roster = self.rosters[origin if self.partitioned else ""]
+                spoken, watch = roster.rounds[0], roster.watch
+            if sensor not in spoken and not roster.admit(sensor, item.ts, self.limit):
                 refused.append((place, self._over_limit(item)))
                 continue
             readings.append(item)
@@ -58,17 +51,15 @@ class Keyer:
                     place += 1
                     commands.append((place, Command(silent, "silent", times)))
             if round_length is not None and item.ts - spoken[sensor] >= round_length:
-                for idle in admitted.advance(sensor, item.ts, round_length):
+                for idle in roster.advance(sensor, item.ts, round_length):
                     place += 1
                     commands.append((place, Command(idle, "expire", (item.origin if self.partitioned else "",))))
-                    if watch is not None:
-                        watch.forget(idle)
-                spoken = admitted.rounds[0]
+                spoken = roster.rounds[0]
         return self._batch(readings, places, commands, refused)
 
     def flush(self) -> Batch:
         """Tell every sensor that the input has ended."""
-        sensors = sorted({sensor for admitted in self.rosters.values() for sensor in admitted.sensors()})
+        sensors = sorted(self.rosters.sensors())
         return self._batch([], [], [(place, Command(name, "flush")) for place, name in enumerate(sensors, 1)], [])
 
     def call_all(self) -> Batch:
@@ -76,9 +67,6 @@ class Keyer:
         batch_id = BatchId(self.process, self.reader, self.batches, 1 + self.processes)
         self.batches += 1
         return Batch({process: Share(batch_id) for process in range(self.processes)}, BatchOutput(batch_id, 1))
-
-    def count_sensors(self) -> int:
-        return sum(len(sensors) for admitted in self.rosters.values() for sensors in admitted.rounds)
 
     def _batch(
         self,
@@ -93,26 +81,6 @@ class Keyer:
         letters, letter_places = [letter for _, letter in refused], [place for place, _ in refused]
         own = BatchOutput(batch_id, len(refused) + 1, letters=letters, letter_places=letter_places)
         return Batch(_dealt(Share(batch_id, readings, places, commands), self.owners, self.processes), own)
-
-    def _admitted_in(self, origin: str) -> SensorLimit:
-        name = origin if self.partitioned else ""
-        if name not in self.rosters:
-            self.rosters[name] = SensorLimit()
-        return self.rosters[name]
-
-    def _watch_of(self, origin: str) -> SilenceWatch | None:
-        name = origin if self.partitioned else ""
-        if self.watches is not None and name not in self.watches:
-            self.watches[name] = SilenceWatch(self.sensor_settings)
-        return None if self.watches is None else self.watches[name]
-
-    def save_watches(self) -> dict[str, Any]:
-        return {name: watch.save() for name, watch in (self.watches or {}).items()}
-
-    def load_watches(self, saved: dict[str, Any]) -> None:
-        for name, rhythms in saved.items():
-            if (watch := self._watch_of(name)) is not None:
-                watch.load(rhythms)
 
     def _over_limit(self, reading: Reading) -> DeadLetter:
         detail = (

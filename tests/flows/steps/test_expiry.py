@@ -17,7 +17,7 @@ HOUR = 3600
 
 def events(batches, **settings):
     """What the sensors are told, in order, for batches of (sensor, minute)."""
-    keyer, told = Keyer("", load_settings(settings, environ={}), Worker(), {}, partitioned=False), []
+    keyer, told = Keyer("", load_settings(settings, environ={}), Worker(), partitioned=False), []
     for pairs in batches:
         batch = keyer.key([Reading(sensor, minute * 60 * 10**9, 0.0) for sensor, minute in pairs])
         refused = zip(batch.refused.letter_places, batch.refused.letters, strict=True)

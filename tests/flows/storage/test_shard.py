@@ -1,5 +1,6 @@
 """Sensors through snapshots and restarts, with no Bytewax: a dict stands for the stored rows."""
 
+import gc
 import random
 
 import pytest
@@ -183,3 +184,18 @@ def test_first_seq_reaches_a_sensor_that_was_stored_before_its_first_record():
     process.store.context.first_seq = 3000
     assert b'"seq":3000,' in process.take(steady([name], range(1, 4)))[0][0][1]
     assert b'"seq":3001,' in process.restarted().take(steady([name], range(4, 5)))[0][0][1]
+
+
+@pytest.mark.parametrize("flags", [{}, {"model": ModelSettings(preset="paper")}, {"every": "5m", "alert": True}])
+def test_a_sensor_that_goes_leaves_nothing_for_the_garbage_collector(flags):
+    """A job does not scan old objects for reference cycles."""
+    process = Process(SensorSettings().changed(flags))
+    values = {
+        "number": lambda step: step % 7 + 0.5,
+        "class": lambda step: "ab"[step % 2],
+        "vector": lambda _: (1.0, 2.0),
+    }
+    process.take([Reading(name, step * MINUTE, value(step)) for step in range(400) for name, value in values.items()])
+    gc.collect()
+    process.take([Command(name, "expire", ("",)) for name in values])
+    assert process.worker.status.counts["sensors"] == 0 and gc.collect() == 0

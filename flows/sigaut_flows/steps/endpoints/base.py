@@ -74,6 +74,10 @@ class Endpoint(ABC):
         """A source of messages or readings."""
 
     @abstractmethod
+    def readers(self, lanes: int) -> list[str]:
+        """The names of the source's parts, in all processes together."""
+
+    @abstractmethod
     def add_sink(self, stream: OutputStream, outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
         """Add the steps that write `stream` here."""
 

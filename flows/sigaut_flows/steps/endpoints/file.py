@@ -40,6 +40,11 @@ class FileEndpoint(Endpoint):
 
         return file_source(self.address, settings.input, settings.table, settings.sensor.resamples)
 
+    def readers(self, lanes: int) -> list[str]:
+        from sigaut_connectors.files.source import PARTITION
+
+        return [PARTITION]
+
     def add_sink(self, stream: OutputStream, outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
         def own_part(output: BatchOutput) -> BatchOutput:
             """The other streams need not travel to the process that writes this one."""

@@ -62,6 +62,11 @@ class KafkaEndpoint(Endpoint):
         worker.lag = source.lag
         return source
 
+    def readers(self, lanes: int) -> list[str]:
+        from sigaut_connectors.kafka.position import lane_names
+
+        return lane_names(lanes)
+
     def add_sink(self, stream: OutputStream, outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
         from sigaut_connectors.kafka.producer import Destination
         from sigaut_connectors.kafka.source import KafkaSource
