@@ -8,7 +8,7 @@ DECLARATIONS := $(shell find sigaut_core connectors flows -name '*.pxd')
 
 .PHONY: build demo test lint kafka chaos bench accuracy clean
 
-build: .venv/compiled
+build: .venv/compiled .venv/installed
 
 demo: build
 	$(BIN)/sigaut demo
@@ -48,9 +48,16 @@ else
 	$(PYTHON) -m venv .venv
 endif
 
-.venv/installed: pyproject.toml | $(BIN)/pip
+.venv/builder: | $(BIN)/pip
 	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1,<4'
+	touch $@
+
+.venv/compiled: .venv/builder setup.py $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py))
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(BIN)/python -m compileall -q sigaut_core connectors flows
+	touch $@
+
+.venv/installed: pyproject.toml | .venv/compiled
 	$(BIN)/pip install --quiet --no-build-isolation --editable .
 	touch $@
 
@@ -60,9 +67,4 @@ endif
 
 .venv/peers: .venv/tools
 	$(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
-	touch $@
-
-.venv/compiled: .venv/installed setup.py $(DECLARATIONS) $(wildcard $(DECLARATIONS:.pxd=.py))
-	$(BIN)/python setup.py --quiet build_ext --inplace
-	$(BIN)/python -m compileall -q sigaut_core connectors flows
 	touch $@
