@@ -15,6 +15,7 @@ MAX_SECONDS = 9_214_646_400  # the start of 2262, near the end of what 64 bits o
 NO_MATCH = -9_223_372_036_854_775_807
 
 NUMBER = re.compile(rb"[+-]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][+-]?\d{1,3})?")
+MICROSOFT_DATE = re.compile(rb"/Date\((-?\d{1,15})(?:[+-]\d{4})?\)/")  # milliseconds in UTC, whatever the offset
 ZONE_NAME = re.compile(rf" ?[(\[]?(?![AP]M)({IANA_NAME}|Z|[A-Z]{{2,5}}|[A-Z]{{3,4}}/[A-Z]{{3,4}})[)\]]?")
 # What adds nothing to a time with an offset: a zone's name, as Java and Go write it, or the rest of a period.
 REMARK = re.compile(rb"\[.*\]| ?(?![AP]M)[A-Z]{2,5}| ?\([A-Za-z ]+\)|/(P[\dT]\w*|\d[\d:.TZ+-]{4,})")
@@ -278,6 +279,8 @@ class TimeParser:
 
     def epoch_decimal(self, text: bytes) -> int:
         """The rare spellings, such as 1.7e9."""
+        if found := MICROSOFT_DATE.fullmatch(text):
+            return TimeParser(unit="ms").parse(found[1])
         if not NUMBER.fullmatch(text):
             raise unreadable(text)
         number = Decimal(text.decode())

@@ -23,6 +23,7 @@ from sigaut_connectors.formats.odd_classes import odd_classes
 from sigaut_connectors.formats.settings import InputSettings
 from sigaut_connectors.formats.usual_keys import (
     COUNTERS,
+    POWERS_OF_TEN,
     TIME_KEYS,
     VALUE_KEYS,
     is_among,
@@ -102,6 +103,9 @@ class Checks:
         if odd := odd_classes([each.value for each in seen]):
             example, fault = odd
             yield fault, f"values of {sensor!r}, such as {example!r}, are forecast as classes but {fault}"
+        for path, label in seen[-1].labels.items():
+            if type(label) is int and label and is_among(path, POWERS_OF_TEN):
+                yield path, f"values of {sensor!r} are read as sent, without their {path!r}; have the producer apply it"
         field = sensor.rpartition(SEPARATOR)[2]
         is_unasked = field != sensor and not any(path.endswith(field) for path in self.settings.value)
         if len(seen) >= 3 and is_unasked and (is_among(field, COUNTERS) or is_identifier(field)):

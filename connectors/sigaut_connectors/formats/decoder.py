@@ -1,7 +1,6 @@
 """Turns messages into readings and dead letters."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
 from difflib import get_close_matches
 from math import nan
 from typing import Any
@@ -16,6 +15,7 @@ from sigaut_connectors.formats.encoded import unwrapped
 from sigaut_connectors.formats.missing import Markers
 from sigaut_connectors.formats.registry import FORMATS
 from sigaut_connectors.formats.settings import InputSettings
+from sigaut_connectors.formats.time_objects import plain_time
 from sigaut_connectors.formats.values import key_name
 from sigaut_connectors.messages import DeadLetter, Message, Reading
 from sigaut_connectors.timestamps import TimeError
@@ -219,18 +219,6 @@ class Decoder:
         reading = Reading(sensor, ts, value, raw, message.origin, message.position, fold)
         self.watcher.see(reading, ts, sample.context, message)
         return reading
-
-
-def plain_time(time: Any) -> Any:
-    """What the time parser takes, for a date, a wrapped time, or the parts of Protobuf's Timestamp or Date."""
-    time = unwrapped(time)
-    if isinstance(time, date) and not isinstance(time, datetime):
-        return time.isoformat()
-    if isinstance(time, dict) and "seconds" in time and time.keys() <= {"seconds", "nanos"}:
-        return f"{time['seconds']}.{time.get('nanos', 0)!s:0>9}"
-    if isinstance(time, dict) and time.keys() == {"year", "month", "day"}:
-        return "{year}-{month}-{day}".format_map(time)
-    return time
 
 
 def sent_at(message: Message, fields: Any) -> int:

@@ -18,8 +18,9 @@ from sigaut_connectors.formats.usual_keys import (
 )
 from sigaut_connectors.formats.values import is_number
 from sigaut_connectors.messages import Value
-from sigaut_connectors.text.labels import changes, has_own_levels, keeps_changing
+from sigaut_connectors.text.labels import changes, has_own_levels, keeps_changing, takes_turns
 
+FEWEST_ROUNDS = 6
 MOST_LABELS, LONGEST_LABEL, DEEPEST_LABEL = 100, 200, 4
 DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
@@ -69,6 +70,14 @@ def shares_moments(seen: Sequence[Observation], labels: list[Any]) -> bool:
     return any(a.ts == b.ts and a.value != b.value and one != other for (a, b), (one, other) in steps)
 
 
+def is_polled(seen: Sequence[Observation], labels: list[Any]) -> bool:
+    """Whether the labels come in quick rounds, as a meter's phases do, which may well share one level."""
+    steps = [(b.ts - a.ts, a.value != b.value) for a, b in pairwise(seen)]
+    pause = sorted(step for step, _ in steps)[-FEWEST_ROUNDS // 2 :][0]
+    quick = sum(differs and 3 * step < pause for step, differs in steps)
+    return len(labels) >= FEWEST_ROUNDS * len(set(labels)) and 3 * quick > len(steps) and takes_turns(labels)
+
+
 def is_value(label: Any, each: Observation) -> bool:
     return label == each.value or (is_number(label) and len(str(label)) < 30 and float(label) == each.value)
 
@@ -90,7 +99,9 @@ def merging_paths(seen: Sequence[Observation], has_own_name: bool) -> list[str]:
         elif repeats or (may_name_series(path) and len({each.ts for each in seen}) * 4 <= len(seen)):
             is_text = not any(label is not None and is_number(label) for label in distinct)
             is_label = is_text or may_name_series(path)
-            alternates = is_label and keeps_changing(labels) and (not has_own_name or has_own_levels(values, labels))
+            # Beside a sensor's own name, a label that merely changes is more likely its state.
+            is_apart = not has_own_name or has_own_levels(values, labels) or is_polled(seen, labels)
+            alternates = is_label and keeps_changing(labels) and is_apart
             if (parts := parts_moments(seen, labels)) or alternates:
                 likely.append((parts, may_name_series(path), is_text, len(distinct), path))
     named = [path for _, is_named, *_, path in likely if is_named]

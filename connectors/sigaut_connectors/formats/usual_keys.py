@@ -20,6 +20,7 @@ LABEL_SETS = "labels tags dimensions metric"
 UNITS = "unit units uom unitofmeasurement u"
 # These may tell series apart, but may as well describe one, or differ in every message.
 MAYBE_SERIES = "id key channel type kind index idx port address addr model room site location unit u"
+POWERS_OF_TEN = "scale scaler exponent poweroftenmultiplier"
 COUNTERS = "seq seqno sequence sequencenumber fcnt fport offset partition lsn version"
 
 WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+")

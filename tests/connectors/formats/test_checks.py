@@ -33,6 +33,11 @@ MERGED = {
     "numeric id": (two(lambda i: {"model": "X", "id": 71 + i}, 13), {}, "@key+id"),
     "any word": (two(lambda i: {"sensor": "a", "probe": ["in", "out"][i]}, 13), {}, "sensor+probe"),
     "any number": (two(lambda i: {"sensor": "a", "x": i}), {}, "sensor+x"),
+    "in turn at one level": (
+        [reading(n, sensor="a", phase=f"L{n % 3}", ts=EPOCH + n // 3 * 60 + n % 3) for n in range(24)],
+        {},
+        "sensor+phase",
+    ),
     "nested": (two(lambda i: {"meta": {"mac": "ab"[i]}}, 13), {}, "meta.mac"),
     "unit": (one(range(1000), sensor="a", unit="W") + one(range(1000, 1400), sensor="a", unit="kW"), {}, "sensor+unit"),
     "one after the other": (
@@ -146,3 +151,9 @@ def test_warnings_are_few_and_can_be_turned_off(caplog):
     assert not warnings(caplog)
     Decoder(InputSettings(value=("*",))).decode(messages)
     assert len(warnings(caplog)) == 20
+
+
+@pytest.mark.parametrize(("scale", "count"), [(-2, 1), (0, 0)])
+def test_a_power_of_ten_beside_the_value_is_not_passed_over_in_silence(scale, count, caplog):
+    decode_all(one(range(6), sensor="a", scaler=scale))
+    assert sum("without their 'scaler'" in text for text in warnings(caplog)) == count

@@ -3,6 +3,7 @@
 import json
 import tracemalloc
 from base64 import b64encode
+from time import gmtime
 
 import msgpack
 import pytest
@@ -135,10 +136,30 @@ def test_a_message_with_no_time_or_no_sensor_has_its_fields_listed():
 
 @pytest.mark.parametrize(
     "time",
-    [{"$date": ISO}, {"$date": {"$numberLong": f"{EPOCH}000"}}, {"long": EPOCH}, {"seconds": str(EPOCH), "nanos": 0}],
+    [
+        {"$date": ISO},
+        {"$date": {"$numberLong": f"{EPOCH}000"}},
+        {"long": EPOCH},
+        {"seconds": str(EPOCH), "nanos": 0},
+        {"_seconds": EPOCH, "_nanoseconds": 0},
+        {"timeInSeconds": EPOCH},
+        list(gmtime(EPOCH)[:5]),
+        f"/Date({EPOCH}000+0100)/",
+    ],
 )
 def test_wrapped_times(time):
     assert found({"ts": time, "value": 1}) == found({"at": time, "value": 1}, time="at") == [("key", NS, 1)]
+
+
+@pytest.mark.parametrize("time", [{"sec": EPOCH, "nanosec": 5000}, [*gmtime(EPOCH)[:6], 5000]])
+def test_the_last_part_of_a_time_counts_nanoseconds(time):
+    assert found({"ts": time, "value": 1}) == [("key", NS + 5000, 1)]
+
+
+@pytest.mark.parametrize("time", [[2026, 13, 1], [2026, 3, 14, 10], [2026, 3, 14, 10, 0, 0, 10**9], {"sec": 1, "x": 2}])
+def test_parts_that_make_no_time_are_refused(time):
+    [letter] = decode({"ts": time, "value": 1})
+    assert letter.reason == "bad_time"
 
 
 @pytest.mark.parametrize(

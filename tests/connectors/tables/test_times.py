@@ -277,6 +277,11 @@ def test_a_column_of_unknown_zones_is_pointed_out(tmp_path, caplog):
     assert "'W. Europe Standard Time' is not known; give --timezone" in caplog.text
 
 
+def test_a_windows_zone_in_the_header_is_pointed_out(tmp_path, caplog):
+    assert times(tmp_path, "(PDH-CSV 4.0) (W. Europe Standard Time)(-60)", A) == [A]
+    assert "though it names W. Europe Standard Time" in caplog.text
+
+
 def test_columns_that_are_only_numbered_stay_sensors_until_told(tmp_path, caplog):
     content = day_rows([str(hour) for hour in range(1, 25)])
     assert read(tmp_path, content)[23] == ("24", "2026-03-14 00:00", 14.024)

@@ -18,6 +18,7 @@ from sigaut_connectors.zones import IANA_NAME
 
 MOST_NAMES = 6
 ZONE_ABOVE = re.compile(rf"{IANA_NAME}|(?i:time ?zone)\W+((?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)")
+WINDOWS_ZONE = re.compile(r"(?:[A-Z][a-z]*\.? )+(?:Standard|Daylight) Time")
 
 
 def summary(table: Table, time: TimeColumns, sensor: list[int], columns: list[ValueColumn], unit: int | None) -> str:
@@ -52,11 +53,8 @@ def time_notes(table: Table, time: TimeColumns, declared_order: str | None) -> I
         )
     if time.unit in ("ticks", "filetime"):
         yield f"its times are read as {time.unit}, in steps of 100 ns; for nanoseconds since 1970, give --time-unit ns"
-    above = ZONE_ABOVE.search(" ".join(cell for row in table.preamble for cell in row.cells))
-    if above and not (time.timezone or time.zone is not None or time.form == "number"):
-        zone = above[1] or above[0]
-        if is_local(time, table.rows[0].cells, zone):
-            yield f"its times are read as UTC, though it names {zone}; if they are local, give --timezone {zone}"
+    if not (time.timezone or time.zone is not None or time.form == "number"):
+        yield from unused_zone(table, time)
     zones = best_named(table.names, range(len(table.names)), "tz timezone utcoffset zeitzone")
     if zones is not None and zones != time.zone and not time.timezone and time.form != "number":
         unknown = [cell for cell in table.filled(zones) if cell.strip("0+:")]
@@ -68,6 +66,16 @@ def time_notes(table: Table, time: TimeColumns, declared_order: str | None) -> I
         steps = {abs((b["mdy"] - a["mdy"]).days) if "mdy" in a and "mdy" in b else 0 for a, b in pairwise(days)}
         if steps == {1} and "dmy" in days[0] and days[0]["dmy"].day > 1:
             yield "its dates are read as a month apart; if they are days in a row, give --date-order mdy"
+
+
+def unused_zone(table: Table, time: TimeColumns) -> Iterator[str]:
+    """For times that name no zone, below a title or a header that does."""
+    above, cells = " ".join(cell for row in table.preamble for cell in row.cells), table.rows[0].cells
+    if found := ZONE_ABOVE.search(above):
+        if is_local(time, cells, zone := found[1] or found[0]):
+            yield f"its times are read as UTC, though it names {zone}; if they are local, give --timezone {zone}"
+    elif (found := WINDOWS_ZONE.search(above)) and is_local(time, cells, "+01:00"):
+        yield f"its times are read as UTC, though it names {found[0]}; if they are local, give --timezone"
 
 
 def value_notes(table: Table, sensor: list[int], values: list[ValueColumn]) -> Iterator[str]:
