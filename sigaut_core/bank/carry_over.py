@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.members.base import Member
 from sigaut_core.base.stored import Stored
-from sigaut_core.native.arrays import Array
+from sigaut_core.native.arrays import Array, item_size
 
 TAUGHT = 1537  # of the held readings are forecast again, to learn from. The earlier ones only fill the history
 Fields = dict[str, Any]
@@ -107,16 +107,12 @@ def _merged(part: Any, old: Fields, learnt: Learnt, bank: Bank) -> list[Any]:
         if name not in old or name in getattr(part, "PENDING", ()):
             saved.append(fresh)
         elif isinstance(present, Array):
-            saved.append(_reshaped(part, name, old[name], learnt, bank)[: present.size * _item_size(present)])
+            saved.append(_reshaped(part, name, old[name], learnt, bank)[: present.size * item_size(present)])
         elif isinstance(old[name], dict):
             saved.append(_merged(present, old[name], learnt, bank))
         else:
             saved.append(old[name])
     return saved
-
-
-def _item_size(items: Array) -> int:
-    return {"Bytes": 1, "Shorts": 2, "Floats": 4, "Ints": 4}.get(type(items).__name__, 8)
 
 
 def _reshaped(part: Any, name: str, data: bytes, learnt: Learnt, bank: Bank) -> bytes:

@@ -4,10 +4,10 @@ from typing import Any
 
 import cython
 
-from sigaut_core.errors import damaged, require
+from sigaut_core.errors import damaged
 
 if not cython.compiled:
-    from sigaut_core.native.arrays import Array
+    from sigaut_core.native.arrays import Array, load_array, save_array
 
 
 class Stored:
@@ -23,23 +23,24 @@ class Stored:
         return [_save(getattr(self, name)) for name in self.STORED]
 
     def load(self, saved: Any) -> None:
-        names, arrays = self.STORED, []
+        names, arrays = tuple(self.STORED), []
         if not isinstance(saved, list) or len(saved) != len(names):
             raise damaged(f"{type(self).__name__} has other fields")
+        items = cython.cast(list, saved)
         for index in range(len(names)):
-            name, item = names[index], saved[index]
+            name, item = names[index], items[index]
             present = getattr(self, name)
-            if isinstance(present, Array):
+            if type(item) is type(present):
+                setattr(self, name, item)
+            elif isinstance(present, Array):
                 arrays.append((present, item))
             elif isinstance(present, (Stored, tuple)):
                 _load_part(present, item)
-            elif type(item) is type(present):
-                setattr(self, name, item)
             else:
                 raise damaged(f"{type(self).__name__}.{name} has the wrong type")
         self.allocate()
         for array, item in arrays:
-            array.load(item)
+            load_array(array, item)
         self.check()
 
     def allocate(self) -> None:
@@ -51,21 +52,25 @@ class Stored:
 
 def _save(item: Any) -> Any:
     if isinstance(item, Array):
-        return cython.cast(Array, item).save()
+        return save_array(item)
     if isinstance(item, Stored):
-        return item.save()
+        return cython.cast(Stored, item).save()
     if isinstance(item, tuple):
         return [_save(part) for part in item]
     return item
 
 
-def _load_part(present: Any, saved: Any) -> None:
-    if isinstance(present, tuple):
-        require(isinstance(saved, list) and len(saved) == len(present), "a list of parts has the wrong length")
-        for part, item in zip(present, saved, strict=True):
-            _load_part(part, item)
-    else:
+def _load_part(present: Any, saved: Any) -> int:
+    if isinstance(present, Stored):
+        cython.cast(Stored, present).load(saved)
+    elif not isinstance(present, tuple):
         present.load(saved)
+    elif isinstance(saved, list) and len(saved) == len(present):
+        for index in range(len(present)):
+            _load_part(present[index], saved[index])
+    else:
+        raise damaged("a list of parts has the wrong length")
+    return 0
 
 
 def are_within(saved: Any, low: int, high: int) -> bool:

@@ -6,16 +6,14 @@ cimport cython
 cdef const char* ZEROS
 
 cdef class Array:
-    cdef char* memory
-    cdef Py_ssize_t width
     cdef readonly Py_ssize_t size
 
-    cpdef resize(self, Py_ssize_t size)
-    cpdef void clear(self) noexcept
-    cdef void point(self) noexcept
-    cpdef bytes save(self)
-    @cython.locals(source="const char*")
-    cpdef load(self, object saved)
+cpdef Py_ssize_t item_size(Array array) noexcept
+cdef char* memory_of(Array array) noexcept
+cdef int resize_array(Array array, Py_ssize_t size) except -1
+cdef bytes save_array(Array array)
+@cython.locals(source="const char*")
+cdef int load_array(Array array, object saved) except -1
 
 @cython.final
 cdef class Floats(Array):

@@ -25,59 +25,78 @@ if not cython.compiled:
 ZEROS = b"\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0"
 
 
-class Array:
-    """Zeroed memory for `size` items of `width` bytes."""
+def item_size(array: "Array") -> int:
+    kind = type(array)
+    return 4 if kind is Floats or kind is Ints else 2 if kind is Shorts else 1 if kind is Bytes else 8
 
-    def __init__(self, width: int, size: int) -> None:
-        self.width = width
-        self.size = 0
-        self.resize(size)
+
+def memory_of(array: "Array") -> Any:
+    """Every kind of array has its pointer in the same place."""
+    return cython.cast(cython.p_char, cython.cast(Bytes, array).at)
+
+
+def resize_array(array: "Array", size: int) -> int:
+    width = item_size(array)
+    memory = cython.cast(cython.p_schar, PyMem_Realloc(memory_of(array), size * width))
+    if not memory:
+        raise MemoryError
+    if size > array.size:
+        memset(memory + array.size * width, 0, (size - array.size) * width)
+    cython.cast(Bytes, array).at, array.size = memory, size
+    return 0
+
+
+def save_array(array: "Array") -> bytes:
+    """The bytes without their trailing zeros, which keeps a young sensor's snapshot small."""
+    memory, end = memory_of(array), array.size * item_size(array)
+    while end >= 16 and not memcmp(memory + end - 16, ZEROS, 16):
+        end -= 16
+    while end > 0 and memory[end - 1] == 0:
+        end -= 1
+    return PyBytes_FromStringAndSize(memory, end)
+
+
+def load_array(array: "Array", saved: Any) -> int:
+    memory, room = memory_of(array), array.size * item_size(array)
+    if not isinstance(saved, bytes) or len(saved) > room:
+        raise damaged("an array does not fit")
+    source, length = saved, len(saved)
+    memcpy(memory, source, length)
+    memset(memory + length, 0, room - length)
+    return 0
+
+
+class Array:
+    """Zeroed memory for `size` items. A C method would make each array half as large again, so it has none."""
+
+    size: int
+
+    def __init__(self, size: int = 0) -> None:
+        resize_array(self, size)
 
     def __dealloc__(self) -> None:
-        PyMem_Free(self.memory)
+        PyMem_Free(memory_of(self))
 
     def resize(self, size: int) -> None:
         """Keep the items that fit, and zero any new ones. Pointers taken from `at` go stale."""
-        memory = PyMem_Realloc(self.memory, size * self.width)
-        if not memory:
-            raise MemoryError
-        self.memory: Any = cython.cast(cython.p_char, memory)
-        if size > self.size:
-            memset(self.memory + self.size * self.width, 0, (size - self.size) * self.width)
-        self.size = size
-        self.point()
+        resize_array(self, size)
 
     def clear(self) -> None:
-        memset(self.memory, 0, self.size * self.width)
+        memset(memory_of(self), 0, self.size * item_size(self))
 
-    def point(self) -> None:
-        """Aim the subclass's typed pointer at the memory."""
+    def tobytes(self, count: int) -> bytes:
+        """The first `count` items."""
+        return PyBytes_FromStringAndSize(memory_of(self), min(count, self.size) * item_size(self))
 
     def save(self) -> bytes:
-        """The bytes without their trailing zeros, which keeps a young sensor's snapshot small."""
-        end = self.size * self.width
-        while end >= 16 and not memcmp(self.memory + end - 16, ZEROS, 16):
-            end -= 16
-        while end > 0 and self.memory[end - 1] == 0:
-            end -= 1
-        return PyBytes_FromStringAndSize(self.memory, end)
+        return save_array(self)
 
     def load(self, saved: Any) -> None:
-        if not isinstance(saved, bytes) or len(saved) > self.size * self.width:
-            raise damaged("an array does not fit")
-        source = saved
-        self.clear()
-        memcpy(self.memory, source, len(saved))
+        load_array(self, saved)
 
 
 class Floats(Array):
     at: "Pointer[float]"
-
-    def __init__(self, size: int = 0) -> None:
-        Array.__init__(self, 4, size)
-
-    def point(self) -> None:
-        self.at = cython.cast(cython.p_float, self.memory)
 
     def tolist(self) -> list[float]:
         return [self.at[i] for i in range(self.size)]
@@ -86,24 +105,12 @@ class Floats(Array):
 class Doubles(Array):
     at: "Pointer[float]"
 
-    def __init__(self, size: int = 0) -> None:
-        Array.__init__(self, 8, size)
-
-    def point(self) -> None:
-        self.at = cython.cast(cython.p_double, self.memory)
-
     def tolist(self) -> list[float]:
         return [self.at[i] for i in range(self.size)]
 
 
 class Bytes(Array):
     at: "Pointer[int]"
-
-    def __init__(self, size: int = 0) -> None:
-        Array.__init__(self, 1, size)
-
-    def point(self) -> None:
-        self.at = cython.cast(cython.p_schar, self.memory)
 
     def tolist(self) -> list[int]:
         return [self.at[i] for i in range(self.size)]
@@ -112,12 +119,6 @@ class Bytes(Array):
 class Shorts(Array):
     at: "Pointer[int]"
 
-    def __init__(self, size: int = 0) -> None:
-        Array.__init__(self, 2, size)
-
-    def point(self) -> None:
-        self.at = cython.cast(cython.p_short, self.memory)
-
     def tolist(self) -> list[int]:
         return [self.at[i] for i in range(self.size)]
 
@@ -125,24 +126,12 @@ class Shorts(Array):
 class Ints(Array):
     at: "Pointer[int]"
 
-    def __init__(self, size: int = 0) -> None:
-        Array.__init__(self, 4, size)
-
-    def point(self) -> None:
-        self.at = cython.cast(cython.p_int, self.memory)
-
     def tolist(self) -> list[int]:
         return [self.at[i] for i in range(self.size)]
 
 
 class Longs(Array):
     at: "Pointer[int]"
-
-    def __init__(self, size: int = 0) -> None:
-        Array.__init__(self, 8, size)
-
-    def point(self) -> None:
-        self.at = cython.cast(cython.p_longlong, self.memory)
 
     def tolist(self) -> list[int]:
         return [self.at[i] for i in range(self.size)]

@@ -1,5 +1,4 @@
 cimport cython
-from cpython.bytes cimport PyBytes_FromStringAndSize
 from sigaut_core.native.arrays cimport Bytes, Doubles, Ints
 from sigaut_core.paper.statistic_matrix cimport StatisticMatrix
 

@@ -4,7 +4,7 @@ import cython
 
 if not cython.compiled:
     from sigaut_core.native.arrays import Bytes, Doubles, Ints
-    from sigaut_core.native.clib import Pointer, PyBytes_FromStringAndSize
+    from sigaut_core.native.clib import Pointer
     from sigaut_core.paper.statistic_matrix import StatisticMatrix
 
 
@@ -68,8 +68,4 @@ class StochasticMatrix:
 
     def packed(self) -> tuple[bytes, bytes, bytes]:
         """The rows, columns and probabilities of the fetched entries, as C ints, ints and doubles."""
-        return (
-            PyBytes_FromStringAndSize(self.rows.memory, 4 * self.size),
-            PyBytes_FromStringAndSize(self.columns.memory, 4 * self.size),
-            PyBytes_FromStringAndSize(self.shares.memory, 8 * self.size),
-        )
+        return self.rows.tobytes(self.size), self.columns.tobytes(self.size), self.shares.tobytes(self.size)

@@ -41,7 +41,7 @@ class Outlook:
                 hmm.kind,
                 emission.points.copy(states),
                 emission.usual_moves.copy(states),
-                PyBytes_FromStringAndSize(forecast.occupancy.memory, 8 * forecast.occupancy.size),
+                forecast.occupancy.tobytes(forecast.occupancy.size),
                 forecast.transitions.packed(),
             )
             return self.find_quantiles(emission.densities, levels, hmm.kind != NUMBER)
