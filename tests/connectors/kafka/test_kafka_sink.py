@@ -1,14 +1,22 @@
+from multiprocessing.pool import ThreadPool
+
 import pytest
 from kafka.partitioner import murmur2
 
 from sigaut_connectors.errors import RunError, UsageError
 from sigaut_connectors.kafka.settings import KafkaSettings
 from sigaut_connectors.kafka.sink import KafkaSink
-from tests.broker.clients import receive
+from tests.broker.clients import LIMIT, receive
 
 
 def open_sink(brokers, topic, **producer):
     return KafkaSink(f"kafka://{brokers}/{topic}", KafkaSettings(producer=producer)).build("output", 0, 1)
+
+
+def write_in_time(sink, records):
+    """A write that never returns fails the test. The pool's thread is a daemon, so it does not hold up the exit."""
+    with ThreadPool(1) as pool:
+        pool.apply_async(sink.write_batch, (records,)).get(LIMIT)
 
 
 def test_keys_land_where_java_puts_them_and_stay_in_order(brokers, new_topic):
@@ -25,14 +33,14 @@ def test_nothing_overtakes_a_refused_record(brokers, new_topic, attempt):
     topic = new_topic(config={"max.message.bytes": "1000"})
     sink = open_sink(brokers, topic, **{"batch.num.messages": 1})
     with pytest.raises(RunError, match=r"too large.*max\.message\.bytes"):
-        sink.write_batch([("a", b"before"), ("a", bytes(2000)), *[("a", b"after")] * 20])
+        write_in_time(sink, [("a", b"before"), ("a", bytes(2000)), *[("a", b"after")] * 20])
     assert [message.value for message in receive(brokers, topic)] == [b"before"]
 
 
 def test_a_record_larger_than_the_queue_is_an_error_and_no_endless_wait(brokers, new_topic):
     sink = open_sink(brokers, new_topic(), **{"queue.buffering.max.kbytes": 1})
     with pytest.raises(RunError, match=r"queue\.buffering\.max\.kbytes"):
-        sink.write_batch([("a", bytes(2000))])
+        write_in_time(sink, [("a", bytes(2000))])
 
 
 def test_a_sink_has_one_topic(brokers):
