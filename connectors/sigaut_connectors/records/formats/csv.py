@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from sigaut_connectors.records.formats.base import OutputFormat
-from sigaut_connectors.records.formats.steps import forecast_in, steps_of
+from sigaut_connectors.records.formats.steps import forecast_in, rows_of
 from sigaut_connectors.records.times import record_time
 
 MONTH = "(jan|feb|mar|march|apr|april|may|june?|july?|aug|sept?|oct|nov|dec)"
@@ -33,17 +33,24 @@ class Csv(OutputFormat):
 
     def convert(self, record: bytes) -> bytes:
         forecast = forecast_in(record)
-        if forecast is None:
+        if forecast is None or (rows := rows_of(forecast)) is None:
             return b""
-        start, value, rows = f"{_text(forecast.sensor)},{forecast.seq},{forecast.ts}", forecast.value, []
+        start, value, count = f"{_text(forecast.sensor)},{forecast.seq},{forecast.ts}", forecast.value, len(rows.steps)
         scores = ",".join([str(x) if isinstance(x := getattr(forecast, name), float) else "" for name in SCORES])
-        for step in steps_of(forecast):
-            reading = _cell(value[step.component or 0] if isinstance(value, list) else value)
-            quantiles = ",".join([str(step.quantiles.get(level, "")) for level in self.levels])
-            likeliest = f"{_text(step.likeliest[0])},{step.likeliest[1]}" if step.likeliest else ","
-            rest = f"{_cell(step.component)},{likeliest},{scores}"
-            rows.append(f"{start},{reading},{step.number},{_time(step.ts)},{quantiles},{rest}")
-        return "\n".join(rows).encode()
+        blank = [""] * count
+        columns = (
+            [start] * count,
+            [_cell(value[each or 0]) for each in rows.components]
+            if isinstance(value, list)
+            else [_cell(value)] * count,
+            map(str, rows.steps),
+            map(_time, rows.times),
+            *[rows.quantiles.get(level, blank) for level in self.levels],
+            blank if rows.components[0] is None else map(str, rows.components),
+            [f"{_text(label)},{probability}" for label, probability in rows.likeliest] or [","] * count,
+            [scores] * count,
+        )
+        return "\n".join(map(",".join, zip(*columns, strict=True))).encode()
 
 
 def _cell(value: float | bool | str | None) -> str:
@@ -52,6 +59,7 @@ def _cell(value: float | bool | str | None) -> str:
     return "" if value is None else str(value).lower()
 
 
+@lru_cache(maxsize=4096)
 def _text(text: str) -> str:
     if NOT_TAKEN_AS_TEXT.match(text):
         text = "'" + text

@@ -10,8 +10,7 @@ from functools import lru_cache
 from msgspec import UNSET
 
 from sigaut_connectors.records.formats.base import OutputFormat
-from sigaut_connectors.records.formats.steps import forecast_in, steps_of
-from sigaut_connectors.records.shapes import ForecastRecord
+from sigaut_connectors.records.formats.steps import Forecast, forecast_in, rows_of
 from sigaut_connectors.records.times import nanoseconds
 from sigaut_connectors.time_units import SECOND
 
@@ -32,24 +31,29 @@ class Influx(OutputFormat):
         forecast = forecast_in(record)
         return b"" if forecast is None else "\n".join(self.lines(forecast)).encode()
 
-    def lines(self, forecast: ForecastRecord) -> list[str]:
-        sensor, lines = _tag(forecast.sensor), []
+    def lines(self, forecast: Forecast) -> list[str]:
+        if (rows := rows_of(forecast)) is None:
+            return []
         is_exact = forecast.count is not UNSET or forecast.times is not UNSET
         unit = 1 if is_exact else _time_unit(forecast.interval or 0.0)
-        for step in steps_of(forecast):
-            fields = [f"q{level}={number}" for level, number in step.quantiles.items()]
-            if step.likeliest:
-                fields += [f"class={_string(step.likeliest[0])},probability={step.likeliest[1]}"]
-            fields += [f"step={step.number}i,seq={forecast.seq}i"]
-            if (ts := (step.ts + unit // 2) // unit * unit) <= LAST_TIME:
-                lines.append(f"sigaut_forecast{_component(step.component)},sensor={sensor} {','.join(fields)} {ts}")
-        return lines
+        times = [(ts + unit // 2) // unit * unit for ts in rows.times]
+        fields = [f"class={_string(label)},probability={probability}" for label, probability in rows.likeliest]
+        if rows.quantiles:
+            template = ",".join([f"q{level}=%s" for level in rows.quantiles])
+            fields = [template % numbers for numbers in zip(*rows.quantiles.values(), strict=True)]
+        sensor, seq = _tag(forecast.sensor), str(forecast.seq)
+        starts = {each: f"sigaut_forecast{_component(each)},sensor={sensor}" for each in set(rows.components)}
+        return [
+            f"{starts[component]} {own},step={step}i,seq={seq}i {ts}"
+            for step, ts, component, own in zip(rows.steps, times, rows.components, fields, strict=True)
+            if ts <= LAST_TIME
+        ]
 
 
 class InfluxWithReadings(Influx):
     """A dashboard draws the readings too, and only the job knows them by the same names and windows."""
 
-    def lines(self, forecast: ForecastRecord) -> list[str]:
+    def lines(self, forecast: Forecast) -> list[str]:
         value, lines = forecast.value, []
         parts = enumerate(value) if isinstance(value, list) else [(None, value)]
         scores = {name: getattr(forecast, name) for name in SCORES}
@@ -76,6 +80,7 @@ def _component(component: int | None) -> str:
     return "" if component is None else f",component={component}"
 
 
+@lru_cache(maxsize=4096)
 def _tag(text: str) -> str:
     return re.sub(r"([ ,=])", r"\\\1", _percent_encoded(text))
 
