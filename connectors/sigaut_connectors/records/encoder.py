@@ -14,6 +14,8 @@ if not cython.compiled:
     from sigaut_core.native.clib import PyBytes_AS_STRING
 
 
+@cython.no_gc
+@cython.cclass
 class Subject:
     """The reading or window that a record is about.
 

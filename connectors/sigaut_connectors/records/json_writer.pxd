@@ -9,7 +9,6 @@ cdef double[23] POWERS
 cdef int64_t SECOND, LAST_SECOND
 
 @cython.final
-@cython.freelist(4)
 cdef class JsonWriter:
     cdef char* memory
     cdef Py_ssize_t size, room

@@ -31,6 +31,8 @@ def write_digits(end: Any, number: int, count: int) -> int:
     return number
 
 
+@cython.freelist(4)
+@cython.cclass
 class JsonWriter:
     """One document. `put`, `digits`, `decimal` and `date` write into room that the caller has reserved."""
 

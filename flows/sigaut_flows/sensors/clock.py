@@ -34,6 +34,8 @@ ABOUT_A_DAY = 0.9 * DAY
 BY_TIME = attrgetter("ts")
 
 
+@cython.no_gc
+@cython.cclass
 class Clock:
     """A reading passes the timestamp guard and the reorder buffer, and then takes a step or joins a window.
 
@@ -48,7 +50,7 @@ class Clock:
         self.resampler = Resampler(settings, horizon_time) if resamples else None
         self.inferred, self.bursts = Interval(), Bursts()
         self.guard = TimestampGuard(settings.trusted_gap, self.window, resamples)
-        self.waiting = []  # type: list[Reading]
+        self.waiting = None  # type: list[Reading] | None
         self.started = self.rewound = False
         self.last = 0  # the time of the newest reading accepted
         self.offset = 0.0  # of the last reading from its grid time, in intervals
@@ -89,7 +91,7 @@ class Clock:
     def whole_readings(self) -> int:
         """How many of those are kept whole, with their bytes."""
         first = 0 if self.resampler is None else len(self.resampler.first)
-        return first + len(self.waiting) + len(self.guard.strays) + (self.guard.leap is not None)
+        return first + len(self.waiting or ()) + len(self.guard.strays) + (self.guard.leap is not None)
 
     def place(self, reading: Reading) -> Placed:
         """What this reading settles: itself as a rule, but maybe nothing yet, or earlier readings too."""
@@ -149,6 +151,7 @@ class Clock:
     def reorder(self, reading: Reading, ts: int, out: Placed) -> int:
         if self.window == 0 and not self.waiting:
             return self.accept(reading, ts, out)
+        self.waiting = self.waiting or []
         insort(self.waiting, reading, key=BY_TIME)
         return self.release(self.window, out)
 
@@ -240,7 +243,7 @@ class Clock:
 
     def save(self) -> tuple[Any, ...]:
         grid = (self.started, self.rewound, self.crowded, self.last, self.offset)
-        parts = (self.inferred.save(), self.guard.save(), save_readings(self.waiting))
+        parts = (self.inferred.save(), self.guard.save(), save_readings(self.waiting or ()))
         return grid, *parts, self.bursts.save(), self.month_run, self.resampler and self.resampler.save()
 
     def load(self, saved: Any, sensor: str) -> None:
@@ -249,7 +252,7 @@ class Clock:
         require(-0.5 <= self.offset <= 0.5, "the last reading is off its grid")
         self.inferred.load(inferred)
         self.guard.load(guard, sensor)
-        self.waiting = sorted(load_readings(waiting, sensor), key=BY_TIME)
+        self.waiting = sorted(load_readings(waiting, sensor), key=BY_TIME) or None
         if since_format_1:
             bursts, self.month_run, resampler = since_format_1
             self.bursts.load(bursts)

@@ -7,7 +7,7 @@ cdef int WINDOW, LARGEST_COUNT
 cdef class Interval:
     cdef readonly double length
     cdef readonly int seen
-    cdef list recent
+    cdef tuple recent
     cdef int on_beat, hurried
     cdef double drift, drift_squares
 

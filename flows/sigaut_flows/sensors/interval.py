@@ -1,5 +1,6 @@
 """Infers a sensor's interval from the spacings of its readings. All times here are nanoseconds."""
 
+from collections.abc import Sequence
 from math import fsum, gcd
 from typing import Any
 
@@ -24,11 +25,11 @@ def roundest(length: float, tolerance: float) -> float:
     return float(max(1, round(length)))
 
 
-def are_multiples(spacings: list[float], unit: float) -> bool:
+def are_multiples(spacings: Sequence[float], unit: float) -> bool:
     return all([fabs(spacing / unit - round(spacing / unit)) <= 0.1 for spacing in spacings])  # noqa: C419
 
 
-def typical(spacings: list[float]) -> float:
+def typical(spacings: Sequence[float]) -> float:
     """The usual spacing, unmoved by gaps, strays and jitter."""
     ordered = sorted(spacings)
     short, median = ordered[len(ordered) // 4], ordered[(len(ordered) - 1) // 2]
@@ -40,12 +41,14 @@ def typical(spacings: list[float]) -> float:
     return roundest(mean, 1.5 * spread / sqrt(len(near)))
 
 
-def are_losses(spacings: list[float], length: float) -> bool:
+def are_losses(spacings: Sequence[float], length: float) -> bool:
     """Whether long spacings are a lossy stretch at the old interval: 2, 3, 2 and 5 of it, say."""
     steps = [round(spacing / length) for spacing in spacings]
     return min(steps) <= 3 and gcd(*steps) == 1 and are_multiples(spacings, length)
 
 
+@cython.no_gc
+@cython.cclass
 class Interval:
     """`length` is 0 until the first spacing. It settles over the first 16, then moves only on firm evidence."""
 
@@ -54,7 +57,7 @@ class Interval:
 
     def restart(self) -> int:
         self.seen = 0
-        self.recent = []  # type: list[float]
+        self.recent = ()  # type: tuple[float, ...]
         self.adopt(0.0)
         return 0
 
@@ -73,11 +76,11 @@ class Interval:
 
     def learn(self, spacing: float) -> int:
         self.seen += 1
-        self.recent.append(spacing)
+        self.recent += (spacing,)
         if spacing != self.length or self.recent[0] != spacing or self.seen == WINDOW:
             self.adopt(typical(self.recent))
         if self.seen == WINDOW:
-            self.recent = []
+            self.recent = ()
         return 0
 
     def follow_run(self, spacing: float) -> bool:
@@ -85,14 +88,14 @@ class Interval:
         slower = spacing > self.length
         if fabs(spacing - self.length) < 0.25 * self.length:
             if self.recent:
-                self.recent = []
+                self.recent = ()
             return False
         if self.recent and (self.recent[-1] > self.length) != slower:
-            self.recent = []
-        self.recent.append(spacing)
+            self.recent = ()
+        self.recent += (spacing,)
         if len(self.recent) < WINDOW:
             return False
-        run, self.recent = self.recent, []
+        run, self.recent = self.recent, ()
         if slower and are_losses(run, self.length):
             return False
         self.adopt(typical(run))
@@ -121,7 +124,8 @@ class Interval:
         return self.length, self.seen, self.recent, self.on_beat, self.hurried, self.drift, self.drift_squares
 
     def load(self, saved: Any) -> None:
-        self.length, self.seen, self.recent, self.on_beat, self.hurried, self.drift, self.drift_squares = saved
+        self.length, self.seen, recent, self.on_beat, self.hurried, self.drift, self.drift_squares = saved
+        self.recent = tuple(recent)
         require(0 <= self.seen <= WINDOW and len(self.recent) < WINDOW, "the clock remembers too many spacings")
         require(1 <= self.length < 1e20 if self.seen else self.length == 0, "the interval is out of range")
         require(0 <= self.on_beat <= LARGEST_COUNT and 0 <= self.hurried <= LARGEST_COUNT, "a count is out of range")

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import cython
+
 from sigaut_connectors.durations import DAY, HOUR
 from sigaut_flows.sensors.zones import LATEST, SEASON, shared_zone
 
@@ -9,6 +11,8 @@ from sigaut_flows.sensors.zones import LATEST, SEASON, shared_zone
 LONGEST_SHIFTED = float(HOUR)
 
 
+@cython.no_gc
+@cython.cclass
 class LocalTime:
     def __init__(self, timezone: str | None) -> None:
         self.zone = shared_zone(timezone)

@@ -1,5 +1,6 @@
 """Readings that a clock is holding, as they are kept in a snapshot."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any
 
 import msgspec
@@ -11,7 +12,7 @@ StoredValue = float | bool | str | tuple[float, ...]
 Stored = list[tuple[Time, StoredValue, bytes, bytes, int]]
 
 
-def save_readings(readings: list[Reading]) -> list[Any]:
+def save_readings(readings: Iterable[Reading]) -> list[Any]:
     # A path need not be UTF-8.
     return [(one.ts, one.value, one.raw, one.origin.encode(errors="surrogatepass"), one.position) for one in readings]
 

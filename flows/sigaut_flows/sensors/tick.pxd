@@ -2,8 +2,6 @@ cimport cython
 from libc.stdint cimport int64_t
 
 @cython.final
-@cython.no_gc
-@cython.freelist(8)
 cdef class Tick:
     cdef readonly object reading, value, calendar
     cdef readonly int64_t ts, skipped, count

@@ -2,9 +2,14 @@
 
 from typing import Any
 
+import cython
+
 from sigaut_connectors.messages import DeadLetter, Reading, Value
 
 
+@cython.no_gc
+@cython.freelist(8)
+@cython.cclass
 class Tick:
     """An accepted reading or a closed window, after `skipped` empty steps.
 

@@ -11,11 +11,13 @@ cdef inline double between(int64_t earlier, int64_t later) noexcept:
 cdef class TimestampGuard:
     cdef readonly int64_t count, newest
     cdef readonly object leap
-    cdef readonly list strays
-    cdef list holes
+    cdef readonly tuple strays
+    cdef bytes packed_holes
     cdef double trusted_gap, window
     cdef bint takes_repeats
 
+    cdef list holes(self)
+    cdef int set_holes(self, list holes) except -1
     cdef bint passes(self, int64_t ts, double interval) noexcept
     cdef double reach(self, double interval) noexcept
     cdef bint is_leap(self, int64_t earlier, int64_t later, double interval) noexcept

@@ -1,5 +1,8 @@
 """Tells a wrong timestamp from a real long gap, by what comes after it. All times here are nanoseconds."""
 
+from array import array
+from itertools import chain
+from struct import iter_unpack
 from typing import Any
 
 import cython
@@ -27,8 +30,11 @@ class Rewind:
 
 
 Verdicts = list[Reading | DeadLetter | Rewind]
+Hole = tuple[int, int, int]
 
 
+@cython.no_gc
+@cython.cclass
 class TimestampGuard:
     """Holds back doubtful readings until later ones settle them, and lets the rest through, late ones too.
 
@@ -42,8 +48,15 @@ class TimestampGuard:
         self.trusted_gap, self.window, self.takes_repeats = trusted_gap, window, takes_repeats
         self.count = self.newest = 0
         self.leap = None  # type: Reading | None
-        self.strays = []  # type: list[Reading]
-        self.holes = []  # type: list[tuple[int, int, int]]
+        self.strays = ()  # type: tuple[Reading, ...]
+        self.packed_holes = b""  # as tuples, they would take more memory than all the rest of the clock
+
+    def holes(self) -> list[Hole]:
+        return list(iter_unpack("qqq", self.packed_holes))
+
+    def set_holes(self, holes: list[Hole]) -> int:
+        self.packed_holes = array("q", chain.from_iterable(holes)).tobytes()
+        return 0
 
     def passes(self, ts: int, interval: float) -> bool:
         """Let the ordinary reading through, quickly. Any other needs `judge`."""
@@ -64,13 +77,13 @@ class TimestampGuard:
     def judge(self, reading: Reading, interval: float) -> Verdicts:
         """What may now go on, in order. `interval` is 0 while unknown."""
         if self.count == 0:
-            self.holes = [(EARLIEST, reading.ts, 0)]
+            self.set_holes([(EARLIEST, reading.ts, 0)])
             self.count, self.newest = 1, reading.ts
             return [reading]
         if reading.ts > self.newest:
             return self.release_strays() + self.judge_ahead(reading, interval)
         if between(reading.ts, self.newest) > self.window:
-            for hole in self.holes:
+            for hole in self.holes():
                 if hole[0] < reading.ts < hole[1]:
                     return self.judge_stray(reading, hole, interval)
         return [reading]
@@ -98,30 +111,32 @@ class TimestampGuard:
 
     def admit(self, reading: Reading, interval: float) -> Reading:
         if between(self.newest, reading.ts) > self.reach(interval):
-            if len(self.holes) >= MOST_HOLES:
-                self.holes.remove(min(self.holes, key=width))
-            self.holes.append((self.newest, reading.ts, self.count))
+            holes = self.holes()
+            if len(holes) >= MOST_HOLES:
+                holes.remove(min(holes, key=width))
+            self.set_holes([*holes, (self.newest, reading.ts, self.count)])
         self.newest = reading.ts
         self.count += 1
         return reading
 
-    def judge_stray(self, reading: Reading, hole: tuple[int, int, int], interval: float) -> Verdicts:
+    def judge_stray(self, reading: Reading, hole: Hole, interval: float) -> Verdicts:
         verdicts = []  # type: Verdicts
         if self.strays and not hole[0] < self.strays[0].ts <= reading.ts + int(self.window):
             verdicts = self.release_strays()
-        self.strays.append(reading)
+        self.strays += (reading,)
         if len(self.strays) < min(self.count - hole[2] + 1, LONGEST_RUN):
             return verdicts
         times = sorted({stray.ts for stray in self.strays})
         spacing = between(times[0], times[-1]) / max(1, len(times) - 1)
         if spacing and between(times[-1], self.newest) > self.reach(spacing):
             return verdicts + self.rewind(hole, interval)
-        return [*verdicts, self.strays.pop(0)]
+        oldest, self.strays = self.strays[0], self.strays[1:]
+        return [*verdicts, oldest]
 
-    def rewind(self, hole: tuple[int, int, int], interval: float) -> Verdicts:
-        run, self.strays = self.strays, []
+    def rewind(self, hole: Hole, interval: float) -> Verdicts:
+        run, self.strays, holes = self.strays, (), self.holes()
         verdicts = [] if self.leap is None else [future(self.leap, run[0].ts)]  # type: Verdicts
-        self.holes = [*self.holes[: self.holes.index(hole)], (hole[0], run[0].ts, self.count)]
+        self.set_holes([*holes[: holes.index(hole)], (hole[0], run[0].ts, self.count)])
         self.leap, self.newest = None, run[0].ts
         self.count += 1
         verdicts += [Rewind(), run[0]]
@@ -130,7 +145,7 @@ class TimestampGuard:
         return verdicts
 
     def release_strays(self) -> Verdicts:
-        run, self.strays = self.strays, []
+        run, self.strays = self.strays, ()
         return list(run)
 
     def flush(self, interval: float) -> Verdicts:
@@ -140,19 +155,19 @@ class TimestampGuard:
 
     def save(self) -> tuple[Any, ...]:
         leaps = [] if self.leap is None else [self.leap]
-        return self.count, self.newest, self.holes, save_readings(leaps), save_readings(self.strays)
+        return self.count, self.newest, self.holes(), save_readings(leaps), save_readings(self.strays)
 
     def load(self, saved: Any, sensor: str) -> None:
         self.count, self.newest, holes, leaps, strays = saved
         require(0 <= self.count < 2**62 and len(holes) <= MOST_HOLES, "the clock's counts are out of range")
         for start, end, before in holes:
             require(type(start) is type(end) is type(before) is int, "a hole in the clock is not made of numbers")
-            self.holes.append((start, end, before))
-        self.strays = load_readings(strays, sensor)
+        self.set_holes(holes)
+        self.strays = tuple(load_readings(strays, sensor))
         for leap in load_readings(leaps, sensor):
             require(leap.ts > self.newest, "a held reading is not ahead of the clock")
             self.leap = leap
 
 
-def width(hole: tuple[int, int, int]) -> int:
+def width(hole: Hole) -> int:
     return hole[1] - hole[0]

@@ -127,6 +127,8 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         if messages:
             self.status.read_at = now
         batch = self.keyer.key(self.intake.decoder.decode(messages))
+        if not self.worker.recovers:
+            self.rosters.forget_changes()
         self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * self.rosters.count_sensors()), self.intake.most_items)
         return batch
 

@@ -79,5 +79,9 @@ class Rosters(dict[str, Roster]):
         number = self.turn % BUCKETS
         for origin, roster in self.items():
             parts[origin] = roster.save(roster.changed | roster.bucket(number))
-            roster.changed.clear()
+        self.forget_changes()
         return number, seal(RosterRow(self.turn, parts))
+
+    def forget_changes(self) -> None:
+        for roster in self.values():
+            roster.changed.clear()
