@@ -1,5 +1,7 @@
 """The built-in dataflow. Its step ids are part of the state directory's format."""
 
+from typing import Any
+
 import bytewax.operators as op
 from bytewax.dataflow import Dataflow, Stream
 
@@ -11,7 +13,7 @@ from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.fingerprint import fingerprint
 from sigaut_flows.settings.load import Settings, load_settings
 from sigaut_flows.steps.backpressure import Backpressure
-from sigaut_flows.steps.batches import Batch, BatchOutput
+from sigaut_flows.steps.batches import Batch, BatchOutput, Departing
 from sigaut_flows.steps.by_sensor import forecast_by_sensor
 from sigaut_flows.steps.forecasting import Forecasting
 from sigaut_flows.steps.intake import Intake
@@ -49,8 +51,11 @@ def _forecast_by_process(
     batches: Stream[Batch], context: SensorContext, worker: Worker
 ) -> Stream[tuple[str, BatchOutput]]:
     keys, store = routing_keys(worker.count), SensorStore(context, worker)
-    shares = op.flat_map("deal", batches, lambda batch: [(keys[to], share) for to, share in batch.shares.items()])
-    outputs = op.stateful_batch("work", shares, lambda _: Forecasting(worker, store.slot))
+
+    def deal(batch: Batch) -> list[tuple[str, Any]]:
+        return [(keys[to], share if to == worker.index else Departing(share)) for to, share in batch.shares.items()]
+
+    outputs = op.stateful_batch("work", op.flat_map("deal", batches, deal), lambda _: Forecasting(worker, store.slot))
     if worker.recovers:
         op.output(STORE_STEP, op.flat_map("due_rows", outputs, store.due_rows), store)
     return outputs

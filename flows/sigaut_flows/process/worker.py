@@ -40,7 +40,8 @@ class Worker:
         self.unready_sinks: set[str] = set()  # the input waits for these as it does for the sensors
         self.owners = deal_shards(count)
         self.writer = 0  # the process that writes files
-        self.written = shared_number()  # how many batches it has written, for a reader on the same host
+        self.files = 0  # that the job writes
+        self.written = shared_number()  # the batches written, summed over those files, for a reader on the same host
         self.status = Status()
         self.counters = Counters()
         self.source: object = None  # the input, if this process reads a share of it

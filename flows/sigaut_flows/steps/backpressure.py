@@ -43,12 +43,13 @@ class Backpressure:
         return worker.is_loaded if worker.count == 1 else not worker.recovers or len(self.loaded) == worker.count
 
     def is_full(self, reader: str, batches_read: int) -> bool:
+        worker = self.worker
         # A writer that has no sensors sends no receipts.
-        if self.worker.writer and batches_read - self.worker.written[0] > MOST_UNWRITTEN:
+        if worker.writer and batches_read - worker.written[0] / worker.files > MOST_UNWRITTEN:
             return True
         # However large its batches, a reader may be a few ahead, or the processes would take turns.
         return (
-            self.batches_out[reader] > (ALWAYS_AHEAD if self.worker.writer else 1)
+            self.batches_out[reader] > (ALWAYS_AHEAD if worker.writer else 1)
             and self.places_out[reader] * len(self.places_out) >= WINDOW_PLACES
         )
 

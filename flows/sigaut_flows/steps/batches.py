@@ -38,6 +38,16 @@ def _arrive(kind: type[MsgpackPickled], data: bytes) -> MsgpackPickled:
     return msgspec.msgpack.decode(data, type=kind)
 
 
+class Departing:
+    """Arrives in another process as `item`. Bytewax pickles all that it sends twice, and this encodes it only once."""
+
+    def __init__(self, item: MsgpackPickled) -> None:
+        self.reduced = item.__reduce__()
+
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return self.reduced
+
+
 class Share(MsgpackPickled):
     """The readings and commands of a batch that are for the sensors of one process, each with its place."""
 
@@ -70,15 +80,6 @@ class BatchOutput(MsgpackPickled):
             else:
                 self.letters.append(other)
                 self.letter_places.append(place)
-
-    def absorb(self, other: "BatchOutput") -> None:
-        self.done += other.done
-        self.records += other.records
-        self.record_places += other.record_places
-        self.letters += other.letters
-        self.letter_places += other.letter_places
-        self.alerts += other.alerts
-        self.alert_places += other.alert_places
 
 
 class Batch(msgspec.Struct):

@@ -1,6 +1,7 @@
 """Deal a batch's readings out to the processes that have their sensors."""
 
 from collections.abc import Sequence
+from zlib import crc32
 
 from sigaut_connectors.messages import DeadLetter, Reading
 from sigaut_flows.process.worker import Worker
@@ -10,7 +11,7 @@ from sigaut_flows.steps.batches import Batch, BatchId, BatchOutput, Share
 from sigaut_flows.steps.roster import ROUNDS
 from sigaut_flows.steps.roster_store import Rosters
 from sigaut_flows.storage.rows import Command
-from sigaut_flows.storage.shard import shard_of
+from sigaut_flows.storage.shard import SHARDS, shard_of
 
 
 class Keyer:
@@ -94,10 +95,11 @@ def _dealt(whole: Share, owners: list[int], processes: int) -> dict[int, Share]:
     shares = [whole] if processes == 1 else [Share(whole.batch_id) for _ in range(processes)]
     if processes > 1:
         readings, places = whole.readings, whole.places
+        readings_of, places_of = [share.readings for share in shares], [share.places for share in shares]
         for index in range(len(readings)):
-            share = shares[owners[shard_of(readings[index].sensor)]]
-            share.readings.append(readings[index])
-            share.places.append(places[index])
+            process = owners[crc32(readings[index].sensor.encode()) % SHARDS]  # `shard_of`, with no Python call
+            readings_of[process].append(readings[index])
+            places_of[process].append(places[index])
         for placed in whole.commands:
             shares[owners[shard_of(placed[1].sensor)]].commands.append(placed)
     return {process: share for process, share in enumerate(shares) if share.readings or share.commands}

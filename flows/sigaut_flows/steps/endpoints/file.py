@@ -2,6 +2,8 @@
 
 import logging
 import os
+from collections import Counter, defaultdict
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from sigaut_flows.engine.envelope import seal, unseal
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
-from sigaut_flows.steps.batches import BatchId, BatchOutput
+from sigaut_flows.steps.batches import BatchId, BatchOutput, Departing, MsgpackPickled
 from sigaut_flows.steps.endpoints.base import BatchOutputs, Endpoint, OutputStream
 
 log = logging.getLogger(__name__)
@@ -46,20 +48,30 @@ class FileEndpoint(Endpoint):
         return [PARTITION]
 
     def add_sink(self, stream: OutputStream, outputs: BatchOutputs, settings: Settings, worker: Worker) -> None:
-        def own_part(output: BatchOutput) -> BatchOutput:
-            """The other streams need not travel to the process that writes this one."""
-            fields = {name: getattr(output, name) for name in (stream.items, stream.places)}
-            return BatchOutput(output.batch_id, output.done, **fields)
+        def lines(output: BatchOutput) -> Any:
+            texts = [text for _, text in stream.records(getattr(output, stream.items))]
+            own = Lines(output.batch_id, output.done, texts, getattr(output, stream.places))
+            return own if worker.index == worker.writer else Departing(own)
 
-        own = op.map_value(f"only_{stream.name}", outputs, own_part)
+        own = op.map_value(f"{stream.name}_as_lines", outputs, lines)
         op.output(f"{stream.name}_to_file", own, OrderedFile(self.address, stream, settings, worker))
 
 
-class OrderedFile(FixedPartitionedSink[BatchOutput, bytes]):
+class Lines(MsgpackPickled):
+    """What a file gets of `done` places of a batch: each record's bytes and its place."""
+
+    batch_id: BatchId
+    done: int
+    texts: list[bytes]
+    places: list[int]
+
+
+class OrderedFile(FixedPartitionedSink[Lines, bytes]):
     """One process writes the file."""
 
     def __init__(self, path: str, stream: OutputStream, settings: Settings, worker: Worker) -> None:
-        self.worker, self.stream = worker, stream
+        self.worker = worker
+        worker.files += 1
         self.file: RecordFile | None = None
         if worker.index == worker.writer:
             layout = stream.format(settings)
@@ -74,39 +86,41 @@ class OrderedFile(FixedPartitionedSink[BatchOutput, bytes]):
     def build_part(self, step_id: str, for_part: str, resume_state: bytes | None) -> "OrderedWriter":
         assert self.file
         self.file.begin(None if resume_state is None else unseal(resume_state, Mark | None))
-        return OrderedWriter(self.file, self.worker, self.stream)
+        return OrderedWriter(self.file, self.worker.recovers, self.worker.written)
 
 
-class OrderedWriter(StatefulSinkPartition[BatchOutput, bytes]):
+class OrderedWriter(StatefulSinkPartition[Lines, bytes]):
     """Writes a batch once it is whole and those before it are written. No batch spans a snapshot."""
 
-    def __init__(self, file: RecordFile, worker: Worker, stream: OutputStream) -> None:
-        self.file, self.worker, self.stream = file, worker, stream
-        self.waiting: dict[tuple[str, int], BatchOutput] = {}
-        self.turn: dict[str, int] = {}
+    def __init__(self, file: RecordFile, recovers: bool, written: memoryview) -> None:
+        self.file, self.recovers, self.written = file, recovers, written
+        self.waiting: defaultdict[tuple[str, int], list[Lines]] = defaultdict(list)  # by reader and batch
+        self.done: Counter[tuple[str, int]] = Counter()
+        self.turn: Counter[str] = Counter()
 
     @record_step_error
-    def write_batch(self, values: list[BatchOutput]) -> None:
-        for output in values:
-            batch_id = output.batch_id
-            # Other steps hold the same output, so it is gathered into a new one.
-            self.waiting.setdefault((batch_id.reader, batch_id.number), BatchOutput(batch_id, 0)).absorb(output)
-            self._write_whole_batches(batch_id)
+    def write_batch(self, values: list[Lines]) -> None:
+        for lines in values:
+            _, reader, number, _ = lines.batch_id
+            self.waiting[reader, number].append(lines)
+            self.done[reader, number] += lines.done
+            while self._is_whole(batch := (reader, self.turn[reader])):
+                self.file.write(_in_order(self.waiting.pop(batch)))
+                del self.done[batch]
+                self.turn[reader] += 1
+                self.written[0] += 1
 
-    def _write_whole_batches(self, batch_id: BatchId) -> None:
-        turn = self.turn.get(batch_id.reader, 0)
-        while (output := self.waiting.get((batch_id.reader, turn))) and output.done == output.batch_id.size:
-            self.file.write(self._lines(self.waiting.pop((batch_id.reader, turn))))
-            self.turn[batch_id.reader] = turn = turn + 1
-            if self.stream.setting == "output":
-                self.worker.written[0] += 1
-
-    def _lines(self, output: BatchOutput) -> list[bytes]:
-        records, places = self.stream.records(getattr(output, self.stream.items)), getattr(output, self.stream.places)
-        # The sort is stable, so a correction stays ahead of the forecast that shares its place.
-        return [records[index][1] for index in sorted(range(len(places)), key=places.__getitem__)]
+    def _is_whole(self, batch: tuple[str, int]) -> bool:
+        return batch in self.waiting and self.done[batch] == self.waiting[batch][0].batch_id.size
 
     @record_step_error
     def snapshot(self) -> bytes:
         assert not self.waiting, "a batch is unfinished at the end of its epoch"
-        return seal(self.file.mark() if self.worker.recovers else None)
+        return seal(self.file.mark() if self.recovers else None)
+
+
+def _in_order(parts: list[Lines]) -> list[bytes]:
+    texts = list(chain.from_iterable(part.texts for part in parts))
+    places = list(chain.from_iterable(part.places for part in parts))
+    # The sort is stable, so a correction stays ahead of the forecast that shares its place.
+    return [texts[index] for index in sorted(range(len(places)), key=places.__getitem__)]
