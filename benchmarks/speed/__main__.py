@@ -1,24 +1,26 @@
 """Speed and size, as ratios within one run. It takes about 45 minutes, and wants an idle machine."""
 
 import argparse
+import compileall
 import os
 import platform
 import sys
 import time
 from contextlib import ExitStack
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.speed import fleet, footprint, live, throughput
+from benchmarks.speed import fleet, footprint, live, profile, throughput
 from benchmarks.speed.jobs import JobFailed
 from benchmarks.speed.lab import Lab
 from tests.broker.jars import NoBroker
 
-WITHOUT_BROKER = (throughput.headline, throughput.processes, throughput.recovery, throughput.growth, throughput.files)
-SIZES = (footprint.size, footprint.memory, footprint.restart, footprint.light)
+RATES = (throughput.headline, profile.profile, throughput.processes, throughput.formats, throughput.recovery)
+SCALING = (throughput.growth, throughput.files, footprint.size, footprint.memory, footprint.restart, footprint.light)
 WITH_BROKER = (throughput.kafka, throughput.partitions, live.latency, live.idle, fleet.fleet, fleet.large)
-PARTS = {part.__name__: part for part in (*WITHOUT_BROKER, *SIZES, *WITH_BROKER)}
+PARTS = {part.__name__: part for part in (*RATES, *SCALING, *WITH_BROKER)}
 
 
 def parse_options() -> argparse.Namespace:
@@ -41,6 +43,12 @@ def parse_options() -> argparse.Namespace:
     return options
 
 
+def _compile_to_bytecode() -> None:
+    """As pip does for an installed package. From a checkout, each job might otherwise compile its modules anew."""
+    for package in ("sigaut_core", "sigaut_connectors", "sigaut_flows", "benchmarks"):
+        compileall.compile_dir(Path(find_spec(package).origin).parent, quiet=1)
+
+
 def main() -> None:
     options, failed = parse_options(), []
     releases = ", ".join(f"{name} {version(name)}" for name in ("sigaut", "bytewax", "river"))
@@ -48,6 +56,7 @@ def main() -> None:
     print(f"{releases}, Python {platform.python_version()}; {machine}.")
     if options.scale < 1:
         print(f"At a scale of {options.scale:g}, start-up outweighs the work, and the verdicts mean little.")
+    _compile_to_bytecode()
     with TemporaryDirectory(prefix="sigaut-bench-") as folder, ExitStack() as stack:
         lab = Lab(Path(folder), options.scale, stack, options.baseline)
         for name in (name for name in PARTS if name in (options.parts or PARTS)):

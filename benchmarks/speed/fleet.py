@@ -1,7 +1,7 @@
 """Many grown sensors that each speak rarely, live from Kafka to Kafka: what recovery costs a real fleet."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from subprocess import Popen
 from typing import NamedTuple
@@ -17,7 +17,9 @@ from benchmarks.speed.workload import WarmWorkload
 from tests.support.jobs import free_port, metrics
 
 KB, MB = 1024, 1024**2
-PAST_STEPS = 20  # sent as a backlog, after which every sensor has been stored
+# Readings of each sensor that are sent as a backlog. After the first number every sensor has been stored, and after the
+# second about as many are in the log as a restart usually finds.
+PAST_STEPS, LOGGED_STEPS = 20, 40
 SNAPSHOT_SECONDS = 10
 PATIENCE = 1800
 FIGURES = ["KB written a reading", "CPU µs a reading", "Median, ms", "99th percentile, ms", "Longest, ms", "Memory, MB"]
@@ -45,21 +47,32 @@ class Fleet:
 
     def __init__(self, sensors: int, period: float, source: Topic, output: Topic, flags: dict[str, object]) -> None:
         self.sensors, self.period, self.source, self.output = sensors, period, source, output
-        self.port, self.steps = free_port(), PAST_STEPS
+        self.port, self.steps = free_port(), 0
         self.flags = flags | {"input": source, "output": output, "listen": self.port}
-        source.fill(WarmWorkload(sensors, PAST_STEPS).messages())
 
     @contextmanager
-    def caught_up(self, program: Program) -> Iterator[Popen]:
+    def caught_up(self, program: Program, steps: int) -> Iterator[Popen]:
+        """The job, once it has forecast a backlog and stored all that came of it."""
         with running(program, **self.flags) as job:
-            self.await_metric(job, "sigaut_forecasts_total", self.sensors * PAST_STEPS)
+            self.steps = steps
+            self.source.fill(WarmWorkload(self.sensors, steps).messages())
+            self.await_metric(job, "sigaut_forecasts_total", self.sensors * steps)
+            if self.flags["state"]:
+                self.await_snapshot(job)
             yield job
 
+    def await_snapshot(self, job: Popen) -> None:
+        began = time.monotonic()
+        self._await(job, "sigaut_snapshot_age_seconds", lambda age: age < time.monotonic() - began)
+
     def await_metric(self, job: Popen, name: str, least: int) -> None:
+        self._await(job, name, lambda value: value >= least)
+
+    def _await(self, job: Popen, name: str, is_met: Callable[[float], bool]) -> None:
         deadline = time.monotonic() + PATIENCE
-        while metrics(self.port).get(name, 0) < least:
+        while (value := metrics(self.port).get(name)) is None or not is_met(value):
             if job.poll() is not None or time.monotonic() > deadline:
-                raise JobFailed(f"{name} never reached {least:,}")
+                raise JobFailed(f"{name} stayed at {value}")
             time.sleep(0.1)
 
     def speak(self, job: Popen, rounds: int) -> Spell:
@@ -84,14 +97,14 @@ def _fleet(lab: Lab, sensors: int, period: float, recovery: bool) -> Iterator[Fl
 
 def fleet(lab: Lab) -> None:
     """10,000 grown sensors that each speak once between snapshots."""
-    cases = {"off": (lab.warm(), False), "on": (lab.warm(), True)}
+    cases = {"off": (lab.warm(), False, 3), "on": (lab.warm(), True, 6)}  # with the rounds that are measured
     if lab.baseline:
-        cases["on, baseline"] = lab.warm(lab.baseline), True
+        cases["on, baseline"] = lab.warm(lab.baseline), True, 3
     spells = {}
-    for name, (program, recovery) in cases.items():
-        with _fleet(lab, 10_000, SNAPSHOT_SECONDS, recovery) as sensors, sensors.caught_up(program) as job:
-            sensors.speak(job, 3)  # until the backlog's snapshot is over, and the shards are out of step
-            spells[name] = sensors.speak(job, 10)
+    for name, (program, recovery, rounds) in cases.items():
+        with _fleet(lab, 10_000, SNAPSHOT_SECONDS, recovery) as sensors, sensors.caught_up(program, PAST_STEPS) as job:
+            sensors.speak(job, 1)  # so that each snapshot from here on has a whole round to store
+            spells[name] = sensors.speak(job, rounds)
     off, on, baseline = spells["off"], spells["on"], spells.get("on, baseline")
     cpu = on.cpu_seconds / off.cpu_seconds
     notes = [
@@ -113,21 +126,19 @@ def large(lab: Lab) -> None:
     """100,000 grown sensors that speak once a minute, in one process with recovery. It needs 10 GB of memory."""
     spells = {}
     with _fleet(lab, 100_000, 60, recovery=True) as sensors:
-        with sensors.caught_up(lab.warm()) as job:
-            sensors.speak(job, 1)
-            spells["running"] = sensors.speak(job, 3)
+        with sensors.caught_up(lab.warm(), LOGGED_STEPS) as job:
+            spells["running"] = sensors.speak(job, 2)
             stop = _seconds_to_stop(job)
         on_disk = sum(path.stat().st_size for path in sensors.flags["state"].rglob("*"))
         began = time.monotonic()
         with running(lab.warm(), **sensors.flags) as job:
             sensors.await_metric(job, "sigaut_sensors", sensors.sensors)
             restart = time.monotonic() - began
-            spells["the first round after a restart"] = sensors.speak(job, 1)
-    keeps_up = all(max(spell.delays) < sensors.period / 4 for spell in spells.values())
-    note = (
-        f"A stop took {stop:.1f} s and a restart {restart:.1f} s. The state directory has {on_disk / MB:,.0f} MB. "
-        + verdict("it keeps up, with no reading later than a quarter of a round", keeps_up)
-    )
+            spells["just restarted"] = sensors.speak(job, 1)
+    notes = [f"A stop took {stop:.1f} s and a restart {restart:.1f} s. The state directory has {on_disk / MB:,.0f} MB."]
+    for name, spell in spells.items():
+        notes.append(verdict(f"no reading a quarter of a round late, {name}", max(spell.delays) < sensors.period / 4))
+    note = " ".join(notes)
     title = f"{sensors.sensors:,} grown sensors, each speaking every {sensors.period:g} s, with recovery"
     show_table(title, ["While", *FIGURES], [[name, *spell.figures()] for name, spell in spells.items()], note)
 

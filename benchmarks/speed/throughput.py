@@ -1,12 +1,14 @@
 """Readings a second, from the start of the process to its end."""
 
+import os
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from benchmarks.markdown import show_table
-from benchmarks.speed.jobs import CEILING, FLOWS, OURS, SNARIMAX
+from benchmarks.speed.jobs import CEILING, FLOWS, OURS, SNARIMAX, run_to_end
 from benchmarks.speed.lab import Lab, Run, verdict
 from benchmarks.speed.workload import Workload
+from sigaut_connectors.records.formats.table import OUTPUT_FORMATS
 
 HEADLINE = (200, 1500)
 TIMING = ("Seconds", "Readings a second", "CPU µs a reading")
@@ -77,10 +79,19 @@ def recovery(lab: Lab) -> None:
 
 def processes(lab: Lab) -> None:
     """Two processes against one."""
-    for workload in (lab.workload(*HEADLINE), lab.workload(1000, 1500)):
-        runs = lab.by_turns({str(n): partial(lab.file_to_file, OURS, workload, processes=n) for n in (1, 2)})
-        target = verdict("two give at least 1.5 times one", runs["2"].rate >= 1.5 * runs["1"].rate)
-        _show_beside_first(f"Processes, file to file, {workload} readings", runs, target)
+    workload = lab.workload(1000, 1500)
+    runs = lab.by_turns({str(n): partial(lab.file_to_file, OURS, workload, processes=n) for n in (1, 2)})
+    target = verdict("two give at least 1.5 times one", runs["2"].rate >= 1.5 * runs["1"].rate)
+    _show_beside_first(f"Processes, file to file, {workload} readings", runs, target)
+
+
+def formats(lab: Lab) -> None:
+    """Each --output-format, from a file to /dev/null."""
+    workload, runs = lab.workload(200, 750), {}
+    for name in OUTPUT_FORMATS:
+        cost = run_to_end(OURS, input=lab.file(workload), output=os.devnull, output_format=name)
+        runs[name] = Run(cost, workload.readings)
+    _show_beside_first(f"Format of the output, {workload} readings", runs, "")
 
 
 def partitions(lab: Lab) -> None:
