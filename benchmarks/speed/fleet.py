@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from operator import itemgetter
 from subprocess import Popen
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ KB, MB = 1024, 1024**2
 # Readings of each sensor that are sent as a backlog. After the first number every sensor has been stored, and after the
 # second about as many are in the log as a restart usually finds.
 PAST_STEPS, LOGGED_STEPS = 20, 40
+STEPS_TOGETHER = 5  # of one sensor in that backlog, which halves the wait for it
 SNAPSHOT_SECONDS = 10
 PATIENCE = 1800
 FIGURES = ["KB written a reading", "CPU µs a reading", "Median, ms", "99th percentile, ms", "Longest, ms", "Memory, MB"]
@@ -54,8 +56,9 @@ class Fleet:
     def caught_up(self, program: Program, steps: int) -> Iterator[Popen]:
         """The job, once it has forecast a backlog and stored all that came of it."""
         with running(program, **self.flags) as job:
-            self.steps = steps
-            self.source.fill(WarmWorkload(self.sensors, steps).messages())
+            for first in range(0, steps, STEPS_TOGETHER):
+                self.steps = min(first + STEPS_TOGETHER, steps)
+                self.source.fill(sorted(WarmWorkload(self.sensors, self.steps).messages(first), key=itemgetter(0)))
             self.await_metric(job, "sigaut_forecasts_total", self.sensors * steps)
             if self.flags["state"]:
                 self.await_snapshot(job)
