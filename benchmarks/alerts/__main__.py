@@ -4,9 +4,9 @@ import argparse
 import os
 from pathlib import Path
 
-from benchmarks.alerts import cost, labelled, limits, noise
+from benchmarks.alerts import cost, injected, labelled, limits, noise
 
-PARTS = ("labelled", "noise", "limits", "cost")
+PARTS = ("labelled", "injected", "noise", "limits", "cost")
 
 
 def main() -> None:
@@ -26,6 +26,8 @@ def main() -> None:
             print(f"\nSkipped {part}, which needs real series: give --data or set SIGAUT_TEST_DATA.")
         elif part == "labelled":
             labelled.show(Path(options.data, "anomalies"))
+        elif part == "injected":
+            injected.show(Path(options.data, "series"))
         else:
             limits.show(Path(options.data, "series"))
 

@@ -45,12 +45,13 @@ def _seconds(update: Callable[[float], object], values: list[float]) -> float:
 
 
 def _resident(values: list[float], options: dict[str, Any]) -> int:
-    """What is freed when the forecaster goes and its model stays."""
+    """What is freed when the monitor goes."""
     tracemalloc.start()
     forecaster = _trained(values[:300], options)
-    model, before = forecaster._engine, tracemalloc.get_traced_memory()[0]
+    kept = [forecaster._engine, forecaster._monitor]
     del forecaster
+    before = tracemalloc.get_traced_memory()[0]
+    kept[1] = None
     freed = before - tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    del model
     return freed

@@ -64,7 +64,10 @@ def _daily_patterns(random: Random) -> Iterator[tuple[str, np.ndarray, int]]:
 
 def cases(folder: Path, seed: int) -> Iterator[Case]:
     """Series that the labelled benchmark has too are left out."""
-    real, random = [each for each in load_series(folder) if not each.name.startswith("nab")], np.random.default_rng(seed)
+    real, random = (
+        [each for each in load_series(folder) if not each.name.startswith("nab")],
+        np.random.default_rng(seed),
+    )
     for fault, inject in FAULTS.items():
         for name, whole, period in [*real, *_daily_patterns(random)]:
             if fault not in NEED_A_PERIOD or 0 < period <= DAY:

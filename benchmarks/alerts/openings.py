@@ -8,9 +8,9 @@ from sigaut_flows.sensors.sensor import Sensor
 from sigaut_flows.settings.sensor import SensorSettings
 
 
-def anomaly_openings(readings: Iterable[Reading], **settings: object) -> list[AlertRecord]:
+def anomaly_openings(readings: list[Reading], **settings: object) -> list[AlertRecord]:
     """The readings go through the Sensor that `sigaut run --alerts` would use."""
-    sensor = Sensor("sensor", SensorSettings().changed({"alert": True, **settings}))
+    sensor = Sensor(readings[0].sensor, SensorSettings().changed({"alert": True, **settings}))
     alerts = [each for each in sensor.feed(readings)[1] + sensor.flush()[1] if isinstance(each, AlertRecord)]
     return [alert for alert in alerts if (alert.kind, alert.state) == ("anomaly", "open")]
 

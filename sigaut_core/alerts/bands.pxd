@@ -2,7 +2,6 @@ cimport cython
 from sigaut_core.bank.bank cimport Bank
 from sigaut_core.forecast cimport Forecast
 
-@cython.no_gc
 cdef class Bands:
     cdef public double low, middle, high
 

@@ -48,8 +48,7 @@ class ClassMonitor(Monitor):
         before, changed = self.last, value != self.last or not self.readings
         self.readings, self.quiet, self.last = self.readings + 1, self.quiet + 1, value
         self.flapping += (changed - self.flapping) / BLOCK
-        self.flaps.add(self.flapping + 0.1)
-        scores: dict[Cause, float] = {"flapping": anomaly_score(self.flaps.rarity(self.flapping + 0.1) - BAR)}
+        scores: dict[Cause, float] = {"flapping": anomaly_score(self.flaps.observe(self.flapping + 0.1) - BAR)}
         if changed:
             self.run_lengths.add(self.run + 4)
             self.run, self.runs = 0, self.runs + 1

@@ -5,7 +5,6 @@ from sigaut_core.native.numeric cimport clip, rough_exp2
 cdef double MEMORY, AFTERMATH, MOST_OUTLIERS, LARGE, OUTLIER, GAUSSIAN_SHARE, DOUBLING_SHARE
 
 @cython.final
-@cython.no_gc
 cdef class ErrorBound(Stored):
     cdef public float seen, large, outliers, aftermath
 

@@ -20,6 +20,8 @@ GAUSSIAN_SHARE = 0.005  # of errors that are large
 DOUBLING_SHARE = 0.009  # each such share more doubles the bound, as it about does for Student's t
 
 
+@cython.no_gc
+@cython.cclass
 class ErrorBound(Stored):
     """`large` is the share of large errors among the `seen`, and `outliers` a fading count of those left out."""
 

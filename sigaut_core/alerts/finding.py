@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 ANOMALY_WARM_UP = 142  # readings that a detector takes in before it judges. With the model's own warm-up, 150.
+CALM_READINGS = 20  # in a row, which end an anomaly
 
 Cause = Literal["jump", "erratic", "stuck", "pattern", "new_class", "new_change", "flapping"]
 

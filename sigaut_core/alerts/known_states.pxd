@@ -1,11 +1,11 @@
 cimport cython
 from libc.math cimport fabs
-from sigaut_core.alerts.sizes cimport DIMENSIONS, MOST_STATES
+from sigaut_core.alerts.sizes cimport DIMENSIONS, LEVELS, MOST_STATES
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.numeric cimport decay, fill, float_abs, limit
 
-cdef float[DIMENSIONS] WEIGHTS
+cdef double[DIMENSIONS] SPANS, WEIGHTS
 cdef float FAR
 cdef double MATURITY, FADING, LARGEST
 
@@ -13,12 +13,11 @@ cdef double MATURITY, FADING, LARGEST
 cdef float least(float* distances) noexcept
 
 @cython.final
-@cython.no_gc
 cdef class KnownStates(Stored):
     cdef public int count
     cdef int weakest
-    cdef public double origin, previous, fast, medium, slow, error
-    cdef float point[DIMENSIONS]
+    cdef public double origin
+    cdef public double means[DIMENSIONS]
     cdef readonly Floats centres, spacings, waits
 
     @cython.locals(waits="float*", distance=float)
@@ -26,9 +25,9 @@ cdef class KnownStates(Stored):
     @cython.locals(row="float*", coordinate=float)
     cdef void measure(self, float* distances) noexcept
     cdef double nearest_value(self) noexcept
-    @cython.locals(point="float*")
     cdef void follow(self, double value, double error) noexcept
-    cdef double offset(self, double value) noexcept
+    cdef float coordinate(self, Py_ssize_t dimension) noexcept
     cdef void consider(self, float spacing) noexcept
     cdef void find_weakest(self) noexcept
     cdef void close_block(self) noexcept
+    cdef void move_origin(self, double shift) noexcept

@@ -7,14 +7,15 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from math import fabs
 
-    from sigaut_core.alerts.sizes import DIMENSIONS, MOST_STATES
+    from sigaut_core.alerts.sizes import DIMENSIONS, LEVELS, MOST_STATES
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import decay, fill, float_abs, limit
 
-WEIGHTS = [1.0, 1.0, 3.0, 1.5, 2.0, 1.5]  # averages move less than readings do
-MATURITY = 24.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
+SPANS = [1.0, 5.0, 25.0, 125.0, 8.0, 64.0]  # readings in the running mean of each dimension
+WEIGHTS = [1.0, 1.4, 1.9, 2.6, 1.2, 2.0]  # a longer mean moves less
+MATURITY = 12.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
 FADING = 0.9995  # of the spacings, in each block: an old state gives way after some 30,000 readings
 LARGEST = 1e30
 FAR = 2.0**120
@@ -30,21 +31,21 @@ def least(distances: "Pointer[float]") -> float:
     return min(min(lanes[0], lanes[1], lanes[2], lanes[3]), min(lanes[4], lanes[5], lanes[6], lanes[7]))
 
 
+@cython.no_gc
+@cython.cclass
 class KnownStates(Stored):
-    """A state is a point: the last two readings, averages over 4, 16 and 128, and the average size of the errors.
+    """A state is a point: the reading, three running means of the readings, and two of the size of the errors.
 
-    `centres` holds the states by dimension, as distances from `origin`, since a float is too short for a large offset.
+    `centres` holds the states by dimension. Readings count from `origin`, as a float is too short for a large offset.
     `spacings` has how far each lay from the others when it was added. A point that lies farther replaces the state of
     the least spacing, so the states cover all that the sensor does, however seldom. `waits` counts down to maturity.
     """
 
-    STORED = ("count", "origin", "previous", "fast", "medium", "slow", "error", "centres", "spacings", "waits")
+    STORED = ("count", "origin", "means", "centres", "spacings", "waits")
 
     def __init__(self, value: float) -> None:
-        self.count = 0
-        self.origin = self.previous = self.fast = self.medium = self.slow = value
-        self.error = 0.0
-        self.point = [0.0 for _ in range(DIMENSIONS)]
+        self.count, self.origin = 0, value
+        self.means = [0.0 for _ in range(DIMENSIONS)]
         self.centres = Floats(DIMENSIONS * MOST_STATES)
         self.spacings = Floats(MOST_STATES)
         self.waits = Floats(MOST_STATES)
@@ -65,7 +66,7 @@ class KnownStates(Stored):
     def measure(self, distances: "Pointer[float]") -> None:
         fill(distances, 0, MOST_STATES)
         for dimension in range(DIMENSIONS):
-            row, coordinate = self.centres.at + dimension * MOST_STATES, self.point[dimension]
+            row, coordinate = self.centres.at + dimension * MOST_STATES, self.coordinate(dimension)
             for state in range(MOST_STATES):
                 distances[state] += float_abs(row[state] - coordinate)
         fill(distances + self.count, FAR, MOST_STATES - self.count)
@@ -74,27 +75,19 @@ class KnownStates(Stored):
         """The reading of the mature state that was nearest at the last visit."""
         distances = cython.declare(cython.float[MOST_STATES])
         self.measure(distances)
-        nearest, value = FAR, self.previous
+        nearest, value = FAR, self.origin + self.means[0]
         for state in range(self.count):
             if self.waits.at[state] <= 0 and distances[state] < nearest:
                 nearest, value = distances[state], self.origin + self.centres.at[state]
         return value
 
     def follow(self, value: float, error: float) -> None:
-        point = self.point
-        self.fast += (value - self.fast) / 4
-        self.medium += (value - self.medium) / 16
-        self.slow += (value - self.slow) / 128
-        self.error += (error - self.error) / 32
-        point[0], point[1] = self.offset(value), self.offset(self.previous)
-        point[2], point[3], point[4] = self.offset(self.fast), self.offset(self.medium), self.offset(self.slow)
-        point[5] = limit(self.error, LARGEST)
         for dimension in range(DIMENSIONS):
-            point[dimension] *= WEIGHTS[dimension]
-        self.previous = value
+            latest = limit(value - self.origin if dimension < LEVELS else error, LARGEST)
+            self.means[dimension] += (latest - self.means[dimension]) / SPANS[dimension]
 
-    def offset(self, value: float) -> float:
-        return limit(value - self.origin, LARGEST)
+    def coordinate(self, dimension: int) -> float:
+        return WEIGHTS[dimension] * self.means[dimension]
 
     def consider(self, spacing: float) -> None:
         """Make the point a state, if there is room or it lies farther from the others than some state did."""
@@ -105,7 +98,7 @@ class KnownStates(Stored):
         else:
             return
         for dimension in range(DIMENSIONS):
-            self.centres.at[dimension * MOST_STATES + state] = self.point[dimension]
+            self.centres.at[dimension * MOST_STATES + state] = self.coordinate(dimension)
         self.spacings.at[state], self.waits.at[state] = spacing if spacing < FAR else 0, MATURITY
         self.find_weakest()
 
@@ -118,14 +111,17 @@ class KnownStates(Stored):
     def close_block(self) -> None:
         decay(self.spacings.at, FADING, MOST_STATES)
         self.find_weakest()
-        shift = self.offset(self.medium)
-        if fabs(shift) > 1000 * self.error:  # before a drift, such as a counter's, outgrows a float's digits
-            self.origin = self.medium
-            for dimension in range(DIMENSIONS - 1):
-                row = self.centres.at + dimension * MOST_STATES
-                self.point[dimension] -= WEIGHTS[dimension] * shift
-                for state in range(self.count):
-                    row[state] = limit(row[state] - WEIGHTS[dimension] * shift, 10 * LARGEST)
+        if fabs(self.means[0]) > 1000 * self.means[DIMENSIONS - 1]:
+            self.move_origin(self.means[0])
+
+    def move_origin(self, shift: float) -> None:
+        """Before a drift, such as a counter's, outgrows a float's digits."""
+        self.origin += shift
+        for dimension in range(LEVELS):
+            row = self.centres.at + dimension * MOST_STATES
+            self.means[dimension] -= shift
+            for state in range(self.count):
+                row[state] = limit(row[state] - WEIGHTS[dimension] * shift, 10 * LARGEST)
 
     def check(self) -> None:
         require(0 <= self.count <= MOST_STATES, "there are too many known states")

@@ -17,7 +17,6 @@ cdef double log_odds(double chance) noexcept
 cdef double squashed(double odds) noexcept
 
 @cython.final
-@cython.no_gc
 cdef class LimitChance(Stored):
     cdef readonly double limit
     cdef double sign

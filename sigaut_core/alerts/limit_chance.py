@@ -53,6 +53,8 @@ def squashed(odds: float) -> float:
     return size if odds > 0 else -size
 
 
+@cython.no_gc
+@cython.cclass
 class LimitChance(Stored):
     """The steps' own chances bound it: it is at least the largest, and is what independent steps would give at most.
 

@@ -13,7 +13,6 @@ from sigaut_core.native.numeric cimport limit, rough_exp2
 cpdef double anomaly_score(double evidence) noexcept
 cpdef set_anomaly(Forecast forecast, double score)
 
-@cython.no_gc
 cdef class Monitor(Stored):
     cpdef Forecast update(self, Model model, object value)
     cpdef skip(self, long long steps)

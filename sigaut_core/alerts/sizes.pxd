@@ -3,7 +3,8 @@
 cdef enum:
     PEAKS = 8
     BLOCK = 16  # readings. Only the largest size of a block counts, so that one event gives few peaks.
-    MOST_STATES = 48
+    MOST_STATES = 96
+    LEVELS = 4  # the first dimensions of a state. The others are sizes of errors.
     DIMENSIONS = 6
     MOST_STEPS = 64  # of a forecast that are looked at for a limit
 

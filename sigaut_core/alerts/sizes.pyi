@@ -1,6 +1,7 @@
 PEAKS: int
 BLOCK: int
 MOST_STATES: int
+LEVELS: int
 DIMENSIONS: int
 INPUTS: int
 MOST_STEPS: int

@@ -1,16 +1,19 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.numeric cimport clip
 
-cdef double MEMORY, SCALE_MEMORY, CLUSTERED, LIGHT_TAILS, HEAVY_TAILS
+cdef double MEMORY, MEAN_MEMORY, FIRST_TESTED, SIGNIFICANT, CERTAIN, MODEL_CORRELATION
+cdef double LIGHT_TAILS, HEAVY_TAILS, NEARLY_EXACT, SETTLED, ADRIFT
+
+cdef double ramp(double x, double start, double end) noexcept
 
 @cython.final
-@cython.no_gc
 cdef class Steadiness(Stored):
-    cdef public float seen, usual_rank, recent, earlier, covariance, variance, earlier_variance, mean, square
-    cdef public double usual_error
-    cdef public float steady, heavy
+    cdef public double usual_error, usual_move, usual_level, straying
+    cdef public float seen, usual_rank, recent_rank, spell_sum, spell_square, level_sum, level_square
+    cdef public float size_mean, size_square, steady, heavy, wandering
 
-    cdef void observe(self, double error) noexcept
+    cdef void observe(self, double error, double move, double expected) noexcept
+    cdef void test(self, double rank, double level) noexcept
     cdef void judge(self) noexcept

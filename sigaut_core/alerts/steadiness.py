@@ -3,56 +3,86 @@
 import cython
 
 if not cython.compiled:
-    from math import sqrt
+    from math import fabs, sqrt
 
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.numeric import clip
 
-MEMORY = 8000.0  # readings
-SCALE_MEMORY = 600.0
-CLUSTERED = 0.08  # a correlation
-LIGHT_TAILS, HEAVY_TAILS = 1.7, 2.0  # the errors' mean square over their squared mean, which is 1.57 for a Gaussian
+MEMORY = 4000.0  # readings
+MEAN_MEMORY = 400.0
+FIRST_TESTED = 40  # reading. Until then the means are too rough to measure from.
+SIGNIFICANT, CERTAIN = 2.3, 3.7  # standard errors of a correlation
+MODEL_CORRELATION = 0.033  # that a model makes by itself, as it reacts to noise
+LIGHT_TAILS, HEAVY_TAILS = 1.7, 2.05  # the errors' mean square over their squared mean, which is 1.57 for a Gaussian
+NEARLY_EXACT = 0.12  # the usual error over the usual move, which is 0.7 or more for noise
+SETTLED, ADRIFT = 4.0, 8.0  # usual moves between the forecast and its mean
 
 
+@cython.no_gc
+@cython.cclass
 class Steadiness(Stored):
-    """Both verdicts run from 0 to 1.
+    """The size of plain noise cannot be foreseen. Two score tests ask if that of these errors can be.
 
-    `steady`: large errors do not come in spells, so an error's size is uncorrelated with that of those before it.
-    `heavy`: they have heavy tails.
+    One predicts it from the last few errors, and the other from whether the forecast is above its mean. Each keeps a
+    `sum` of products and their `square`. The three verdicts run from 0 to 1.
+
+    - `steady`: neither test finds anything.
+    - `heavy`: it is steady, and has heavy tails.
+    - `wandering`: it is steady, and strays far from its mean, as a random walk does.
     """
 
     STORED = (
-        *("seen", "usual_error", "usual_rank", "recent", "earlier"),
-        *("covariance", "variance", "earlier_variance", "mean", "square", "steady", "heavy"),
+        *("seen", "usual_error", "usual_move", "usual_level", "usual_rank", "recent_rank", "straying"),
+        *("spell_sum", "spell_square", "level_sum", "level_square", "size_mean", "size_square"),
+        *("steady", "heavy", "wandering"),
     )
 
     def __init__(self) -> None:
-        self.seen = self.usual_error = self.usual_rank = self.recent = self.earlier = 0.0
-        self.covariance = self.variance = self.earlier_variance = self.mean = self.square = 0.0
-        self.steady, self.heavy = 1.0, 0.0
+        self.seen = self.usual_error = self.usual_move = self.usual_level = 0.0
+        self.usual_rank = self.recent_rank = self.straying = 0.0
+        self.spell_sum = self.spell_square = self.level_sum = self.level_square = 0.0
+        self.size_mean = self.size_square = self.heavy = self.wandering = 0.0
+        self.steady = 1.0
 
-    def observe(self, error: float) -> None:
+    def observe(self, error: float, move: float, expected: float) -> None:
+        """`error` and `move` are sizes: of the forecast's error, and of the change from the last reading."""
+        if not self.seen:
+            self.usual_level = expected
+        rate = 1 / min(0.3 * self.seen + 1, MEAN_MEMORY)
         self.seen = min(self.seen + 1, MEMORY)
-        rate = 1 / self.seen
-        scale_rate = max(rate, 1 / SCALE_MEMORY)
-        self.usual_error += scale_rate * (min(error, 10 * self.usual_error or error) - self.usual_error)
-        size = clip(error / self.usual_error, 0, 30) if self.usual_error > 1e-290 else 0.0
-        capped = min(size, 10)  # or one spike would make the tails heavy, and hide the next
-        self.mean += rate * (capped - self.mean)
-        self.square += rate * (capped * capped - self.square)
-        rank = size / (size + 4)  # bounded, or one pair of spikes would make the whole correlation
-        self.usual_rank += scale_rate * (rank - self.usual_rank)
-        rank -= self.usual_rank
-        self.covariance += rate * (rank * self.earlier - self.covariance)
-        self.variance += rate * (rank * rank + 1e-12 - self.variance)
-        self.earlier_variance += rate * (self.earlier * self.earlier + 1e-12 - self.earlier_variance)
-        # The error just before is left out, as even a lone spike makes two: one going, and one coming back.
-        self.earlier = self.recent
-        self.recent += (rank - self.recent) / 8
+        size = clip(error / self.usual_error, 0, 1e6) if self.usual_error > 1e-290 else 0.0
+        rank = size / (size + 2) - self.usual_rank  # bounded, or one pair of spikes would decide a test
+        level = expected - self.usual_level
+        if self.seen > FIRST_TESTED:
+            self.test(rank, level)
+        self.usual_error += rate * (min(error, 10 * self.usual_error or error) - self.usual_error)
+        self.usual_move += rate * (move - self.usual_move)
+        self.usual_level += rate * level
+        self.usual_rank += rate * rank
+        self.recent_rank += (rank - self.recent_rank) / 4
+        self.straying += rate * (fabs(level) - self.straying)
+        size = min(size, 10)  # or one spike would make the tails heavy, and hide the next
+        self.size_mean += (size - self.size_mean) / self.seen
+        self.size_square += (size * size - self.size_square) / self.seen
+
+    def test(self, rank: float, level: float) -> None:
+        by_spell, by_level, kept = rank * self.recent_rank, rank if level > 0 else -rank, 1 - 1 / MEMORY
+        self.spell_sum = kept * self.spell_sum + by_spell
+        self.level_sum = kept * self.level_sum + by_level
+        self.spell_square = kept * kept * self.spell_square + by_spell * by_spell + 1e-12
+        self.level_square = kept * kept * self.level_square + by_level * by_level + 1e-12
 
     def judge(self) -> None:
-        if self.seen:
-            correlation = self.covariance / sqrt(self.variance * self.earlier_variance)
-            self.steady = 1 - clip((correlation - 1 / sqrt(self.seen)) / CLUSTERED, 0, 1)
-            tails = self.square / (self.mean * self.mean + 1e-12)
-            self.heavy = clip((tails - LIGHT_TAILS) / (HEAVY_TAILS - LIGHT_TAILS), 0, 1)
+        if self.seen <= FIRST_TESTED:
+            return
+        score = max(self.spell_sum / sqrt(self.spell_square), fabs(self.level_sum) / sqrt(self.level_square))
+        self.steady = 1 - ramp(score - MODEL_CORRELATION * sqrt(self.seen), SIGNIFICANT, CERTAIN)
+        tails, move = self.size_square / (self.size_mean * self.size_mean + 1e-12), self.usual_move + 1e-300
+        # A signal that is forecast almost exactly has no noise to speak of, whatever the shape of its few errors.
+        noisy = ramp(self.usual_error / move, NEARLY_EXACT, 2 * NEARLY_EXACT)
+        self.heavy = self.steady * self.steady * noisy * ramp(tails, LIGHT_TAILS, HEAVY_TAILS)
+        self.wandering = self.steady * ramp(self.straying / move, SETTLED, ADRIFT)
+
+
+def ramp(x: float, start: float, end: float) -> float:
+    return clip((x - start) / (end - start), 0, 1)

@@ -9,7 +9,6 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.numeric import clip, rough_log2
 
-PRIOR_PEAKS = 4.0  # the weight of the prior, which keeps a tight bunch of peaks from promising a hard bound
 LOG10_OF_2 = 0.30103
 NO_PEAK = -100.0
 TINY = 2.0**NO_PEAK
@@ -20,23 +19,31 @@ OTHER_POPULATION = 6.0  # peaks this far below the second highest, as noise is b
 LARGEST_FALL = 1.0  # of the gap between two peaks that forgetting takes into account
 
 
+@cython.no_gc
+@cython.cclass
 class Tail(Stored):
     """A Pareto tail, fitted by Hill's estimator to the highest block maxima of about the last `span` readings.
 
     `peaks` holds their base 2 logarithms, highest first. `prior` is the expected excess of a peak over the lowest,
-    in the same unit. The highest peak counts as the second highest, so one anomaly does not hide the next.
+    in the same unit. It weighs as much as `prior_peaks`, and keeps a tight bunch of peaks from promising a hard bound.
+    The highest peak counts as the second highest, so one anomaly does not hide the next.
     """
 
     STORED = ("peaks", "largest", "span")
 
-    def __init__(self, prior: float) -> None:
-        self.prior = prior
+    def __init__(self, prior: float, prior_peaks: float = 4) -> None:
+        self.prior, self.prior_peaks = prior, prior_peaks
         self.peaks = [NO_PEAK for _ in range(PEAKS)]
         self.largest = self.span = 0.0
         self.fit()
 
     def add(self, size: float) -> None:
         self.largest = max(self.largest, size)
+
+    def observe(self, size: float) -> float:
+        """Add a size, and give its rarity."""
+        self.add(size)
+        return self.rarity(size)
 
     def rarity(self, size: float) -> float:
         """-log10 of the chance that a reading has a size as large: 4 is once in 10,000 readings."""
@@ -74,10 +81,10 @@ class Tail(Stored):
         while count > 2 and self.peaks[count - 1] < self.peaks[1] - OTHER_POPULATION:
             count -= 1
         self.threshold = self.peaks[count - 1]
-        self.total_excess = self.prior * PRIOR_PEAKS
+        self.total_excess = self.prior * self.prior_peaks
         for rank in range(count - 1):
             self.total_excess += max(self.peaks[max(rank, 1)] - self.threshold, 0)
-        self.freedom = count - 2 + PRIOR_PEAKS
+        self.freedom = count - 2 + self.prior_peaks
         self.base = LOG10_OF_2 * rough_log2(max(self.span / count, 1))
 
     def check(self) -> None:

@@ -7,7 +7,7 @@ import msgspec
 
 from sigaut_connectors.records.shapes import AlertKind, AlertRecord
 from sigaut_connectors.records.times import record_time
-from sigaut_core.alerts.finding import Finding
+from sigaut_core.alerts.finding import CALM_READINGS, Finding
 from sigaut_flows.alerts import wording
 from sigaut_flows.alerts.stored_episodes import Episode, Saved
 from sigaut_flows.settings.alerts import AlertSettings
@@ -16,7 +16,6 @@ if not cython.compiled:
     from sigaut_connectors.records.encoder import Subject
     from sigaut_core.forecast import Forecast
 
-CALM_READINGS = 20  # in a row at under half the odds that open an anomaly alert, which close it
 CALM_LIMIT_READINGS = 12  # in a row at under half the chance that opens a limit alert
 LIMIT_WARM_UP = 24  # forecasts
 
@@ -55,6 +54,7 @@ class Episodes:
         return 0
 
     def follow_anomaly(self, score: float, forecaster: Any, alerts: list[Any]) -> int:
+        """A reading is calm at under half the odds that open an alert."""
         self.calm = self.calm + 1 if score < self.closing_score else 0
         if self.calm >= CALM_READINGS:
             self.onset = None

@@ -1,0 +1,10 @@
+cimport cython
+from sigaut_core.base.stored cimport Stored
+
+cdef double WARM_UP, YOUNG, ALIKE, SOONEST, LATEST, LATEST_AGAIN
+
+@cython.final
+cdef class Recurrence(Stored):
+    cdef public float size, first, until
+
+    cdef bint excuses(self, double size, double reading) noexcept

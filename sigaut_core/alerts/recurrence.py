@@ -1,0 +1,38 @@
+"""Tells a young sensor's regular events from anomalies, until its model has learnt their period."""
+
+import cython
+
+from sigaut_core.alerts.finding import ANOMALY_WARM_UP
+
+if not cython.compiled:
+    from sigaut_core.base.stored import Stored
+
+WARM_UP = ANOMALY_WARM_UP
+YOUNG = 2000.0  # readings, within which a jump may become the precedent
+ALIKE = 1.5  # the ratio within which two jumps are of a size
+
+# These multiply the sensor's age at a jump. One that keeps a period repeats its first at 1.5 to 3 times that age.
+SOONEST, LATEST = 1.4, 3.2
+LATEST_AGAIN = 1.6
+
+
+@cython.no_gc
+@cython.cclass
+class Recurrence(Stored):
+    """The precedent is an early jump of `size`, at reading `first`. It excuses its like up to reading `until`."""
+
+    STORED = ("size", "first", "until")
+
+    def __init__(self) -> None:
+        self.size = self.first = self.until = 0.0
+
+    def excuses(self, size: float, reading: float) -> bool:
+        """Whether a rare jump repeats the precedent, as an on/off load's edges do. One soon after is a second spike."""
+        if reading <= self.until and self.size / ALIKE < size < ALIKE * self.size:
+            if reading < SOONEST * self.first:
+                return False
+            self.until = max(self.until, LATEST_AGAIN * reading)
+            return True
+        if reading < YOUNG and (size > self.size or reading > self.until):
+            self.size, self.first, self.until = size, reading, LATEST * max(reading, WARM_UP)
+        return False
