@@ -6,6 +6,7 @@ from tests.broker.local import LocalBroker
 
 USER, PASSWORD = "forecaster", "s3cret-of-the-broker"
 KEY_PASSWORD = "s3cret-of-the-key"
+SPARE_USERS = [f"spare{number}" for number in range(8)]
 
 
 def make_certificate(folder, name, key_password=None):
@@ -27,6 +28,8 @@ class SecureBroker(LocalBroker):
         store = folder / "broker.pem"
         store.write_text(key.read_text() + self.certificate.read_text())
         modules = "org.apache.kafka.common.security"
+        self.new_users = iter(SPARE_USERS)  # they have no ACLs yet
+        passwords = " ".join(f'user_{user}="{PASSWORD}"' for user in (USER, *SPARE_USERS))
         properties = {
             "auto.create.topics.enable": "false",
             "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
@@ -38,7 +41,7 @@ class SecureBroker(LocalBroker):
             "listener.name.ssl.ssl.client.auth": "required",
             "sasl.enabled.mechanisms": "PLAIN,OAUTHBEARER",
             "listener.name.sasl_ssl.plain.sasl.jaas.config": (
-                f'{modules}.plain.PlainLoginModule required user_{USER}="{PASSWORD}";'
+                f"{modules}.plain.PlainLoginModule required {passwords};"
             ),
             "listener.name.sasl_ssl.oauthbearer.sasl.jaas.config": (
                 f'{modules}.oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker";'

@@ -41,7 +41,7 @@ def test_a_kill_of_one_process_ends_all_and_loses_nothing(recovering, launch, tm
     if victim != "parent":
         job.ends_with(1, "was killed by SIGKILL")
     wait_for(lambda: not process_table().keys() & children, "the children to go")
-    launch(**recovering.flags, processes=2).ends_with(0)
+    run_here(**recovering.flags)
     recovering.check()
 
 

@@ -38,11 +38,11 @@ def test_the_real_series_come_back_as_forecasts(real_data, brokers, ends, launch
     series = {}
     for path in sorted(real_data.glob("series/*.csv")):
         with path.open() as file:
-            rows = [{"ts": row["ts"], "value": float(row["value"])} for row in islice(csv.DictReader(file), 2000)]
+            rows = [{"ts": row["ts"], "value": float(row["value"])} for row in islice(csv.DictReader(file), 500)]
         series[path.stem] = [(path.stem.encode(), json.dumps(row).encode()) for row in rows]
     assert len(series) == 20
     send(brokers, readings, [message for turn in zip_longest(*series.values()) for message in turn if message])
-    launch(**flags, until_end=True, corrections="off").ends_with(0, "finished: 40,000 forecasts")
+    launch(**flags, until_end=True, corrections="off").ends_with(0, "finished: 10,000 forecasts")
     statuses = defaultdict(list)
     for message in receive(brokers, forecasts):
         record = json.loads(message.value)

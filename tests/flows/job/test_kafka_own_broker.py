@@ -30,6 +30,7 @@ from tests.support.kafka_source import numbered, numbers, workers
 from tests.support.keyed import arrived, expected, readings
 
 READ, WRITE, DESCRIBE = AclOperation.READ, AclOperation.WRITE, AclOperation.DESCRIBE
+NO_GROUP = {"kafka.group": ""}  # a user who may not commit waits 3 s at the end of each run, which one test shows
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +67,7 @@ def test_sasl_over_tls_with_the_password_in_a_variable(broker, topics, launch, t
     allow(broker, topics[0], READ)
     allow(broker, topics[1], READ, WRITE)
     send(broker.address(), topics[0], readings(range(120)))
-    flags = ends(broker, topics, "SASL_SSL") | {"until_end": True, "config": config, "log_level": "debug"}
+    flags = ends(broker, topics, "SASL_SSL") | {"until_end": True, "config": config, "log_level": "debug", "group": ""}
 
     wrong = launch(**flags, kafka_timeout=10 * LIMIT, env={"SIGAUT_KAFKA_OPTIONS_SASL_PASSWORD": "gu3ss"})
     wrong.ends_with(1, "no secure connection")
@@ -91,7 +92,9 @@ def test_tls_with_a_client_certificate_and_no_secret_in_the_state(broker, topics
     }
     environment = {f"SIGAUT_KAFKA_OPTIONS_{name}": str(value) for name, value in options.items()}
     send(broker.address(), topics[0], readings(range(120)))
-    launch(**ends(broker, topics, "SSL"), until_end=True, state=tmp_path / "state", env=environment).ends_with(0)
+    launch(
+        **ends(broker, topics, "SSL"), until_end=True, state=tmp_path / "state", group="", env=environment
+    ).ends_with(0)
     assert arrived(broker.address(), topics[1]) == expected()
     stored = [path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()]
     assert stored
@@ -111,10 +114,10 @@ def unsigned_token(user):
     return ".".join(encoded) + ".", 1000 * expiry  # in milliseconds, as Amazon's signer gives it
 
 
-def as_user(broker, topics, tmp_path, **options):
+def as_user(broker, topics, tmp_path, user=USER, **options):
     """The flags of a job that reads to the end, and is not the broker's superuser."""
     secure = {"security.protocol": "sasl_ssl", "ssl.ca.location": str(broker.certificate)}
-    options = options or {"sasl.mechanism": "PLAIN", "sasl.username": USER, "sasl.password": PASSWORD}
+    options = options or {"sasl.mechanism": "PLAIN", "sasl.username": user, "sasl.password": PASSWORD}
     flags = {"until_end": True, "state": tmp_path / "state", "kafka.options": secure | options}
     return ends(broker, topics, "SASL_SSL") | flags
 
@@ -136,16 +139,26 @@ def allow(broker, topic, *operations, user=USER):
         wait_for(lambda acl=acl: admin.describe_acls(AclBindingFilter(*acl)).result(), "the ACL")
 
 
-def as_new_user(broker, topics, tmp_path):
-    """One that has no ACLs yet, and is named after the input topic."""
-    options = {"sasl.mechanism": "OAUTHBEARER", "sasl.oauthbearer.config": topics[0]}
-    return as_user(broker, topics, tmp_path, **options, oauth_cb=f"{__name__}:unsigned_token")
+def test_a_token_callback(broker, topics, tmp_path):
+    """Each client waits a second for its token, so the job has as few as show that both sides take one."""
+    user = next(broker.new_users)
+    allow(broker, topics[0], READ, user=user)
+    allow(broker, topics[1], READ, WRITE, user=user)
+    send(broker.address(), topics[0], readings(range(120)))
+    options = {
+        "sasl.mechanism": "OAUTHBEARER",
+        "sasl.oauthbearer.config": user,
+        "oauth_cb": f"{__name__}:unsigned_token",
+    }
+    run_here(**as_user(broker, topics, tmp_path, **options) | NO_GROUP | {"state": None})
+    assert arrived(broker.address(), topics[1]) == expected()
 
 
-def test_a_token_callback_and_the_fewest_acls_that_give_each_record_once(broker, topics, tmp_path):
-    flags = as_new_user(broker, topics, tmp_path)
-    allow(broker, topics[0], READ, user=topics[0])
-    allow(broker, topics[1], READ, WRITE, user=topics[0])
+def test_the_fewest_acls_that_give_each_record_once(broker, topics, tmp_path):
+    user = next(broker.new_users)
+    flags = as_user(broker, topics, tmp_path, user) | NO_GROUP
+    allow(broker, topics[0], READ, user=user)
+    allow(broker, topics[1], READ, WRITE, user=user)
     run_here(**flags)
     shutil.copytree(flags["state"], tmp_path / "before a crash")
     send(broker.address(), topics[0], readings(range(120)))
@@ -164,10 +177,11 @@ def test_a_token_callback_and_the_fewest_acls_that_give_each_record_once(broker,
 )
 def test_a_missing_acl_is_named(broker, topics, tmp_path, allowed, complaint):
     send(broker.address(), topics[0], readings(range(3)))
+    user = next(broker.new_users)  # who may write to any topic gets a producer's id, and is refused in another way
     for topic, operations in zip(topics, allowed, strict=True):
-        allow(broker, topic, *operations, user=topics[0])
+        allow(broker, topic, *operations, user=user)
     with pytest.raises(RunError, match=complaint):
-        run_here(**as_new_user(broker, topics, tmp_path))
+        run_here(**as_user(broker, topics, tmp_path, user) | NO_GROUP)
 
 
 def test_a_job_that_may_only_write_says_so_and_finds_the_topics_limits(broker, topics, tmp_path, caplog):
