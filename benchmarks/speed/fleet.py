@@ -17,7 +17,7 @@ from benchmarks.speed.live import Subscriber, cpu_seconds, timed_delays
 from benchmarks.speed.workload import WarmWorkload
 from tests.support.jobs import free_port, metrics
 
-KB, MB = 1024, 1024**2
+KB, MB, GB = 1024, 1024**2, 1024**3
 # Readings of each sensor that are sent as a backlog. After the first number every sensor has been stored, and after the
 # second about as many are in the log as a restart usually finds.
 PAST_STEPS, LOGGED_STEPS = 20, 40
@@ -126,7 +126,7 @@ def fleet(lab: Lab) -> None:
 
 
 def large(lab: Lab) -> None:
-    """100,000 grown sensors that speak once a minute, in one process with recovery. It needs 10 GB of memory."""
+    """100,000 grown sensors that speak once a minute, in one process with recovery. It needs 8 GB of memory."""
     spells = {}
     with _fleet(lab, 100_000, 60, recovery=True) as sensors:
         with sensors.caught_up(lab.warm(), LOGGED_STEPS) as job:
@@ -144,6 +144,19 @@ def large(lab: Lab) -> None:
     note = " ".join(notes)
     title = f"{sensors.sensors:,} grown sensors, each speaking every {sensors.period:g} s, with recovery"
     show_table(title, ["While", *FIGURES], [[name, *spell.figures()] for name, spell in spells.items()], note)
+    _show_a_million(sensors.sensors, spells["running"], max(each.resident for each in spells.values()), on_disk)
+
+
+def _show_a_million(sensors: int, spell: Spell, resident: int, on_disk: int) -> None:
+    times, rate = 1e6 / sensors, 1e6 / 60
+    rows = [
+        ["Processes", f"{times:.0f}"],
+        ["Cores kept busy", f"{rate * spell.cpu_seconds:.1f}"],
+        ["Memory, GB", f"{times * resident / GB:.0f}"],
+        ["State on disk, GB", f"{times * on_disk / GB:.0f}"],
+        ["Writes, MB a second", f"{rate * spell.written / MB:.0f}"],
+    ]
+    show_table("A million that speak once a minute, by multiplication", ["What", "Needed"], rows)
 
 
 def _seconds_to_stop(job: Popen) -> float:

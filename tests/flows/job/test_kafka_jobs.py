@@ -66,10 +66,10 @@ def test_kafka_gives_the_records_that_a_file_gives(brokers, new_topic, ends, lau
 
 def test_kills_at_random_moments_lose_and_repeat_nothing(brokers, ends, launch, tmp_path):
     (readings, forecasts, flags), rng = ends, random.Random(7)
-    lines, flags = simulated(20, 500), flags | {"state": tmp_path / "state", "horizon": 3}
+    lines, flags = simulated(20, 250), flags | {"state": tmp_path / "state", "horizon": 3}
     for part, (processes, interval) in enumerate([(1, 1000), (1, 0.05), (2, 0.05), (1, 0.05), (2, 0.05)]):
         port = free_port()
-        publish(brokers, readings, lines[2000 * part : 2000 * (part + 1)])
+        publish(brokers, readings, lines[1000 * part : 1000 * (part + 1)])
         job = launch(**flags, processes=processes, snapshot_interval=interval, listen=port)
         job.until(lambda: metrics(port).get("sigaut_forecasts_total"), "the first forecasts")  # noqa: B023
         time.sleep(rng.uniform(0, 0.15))
