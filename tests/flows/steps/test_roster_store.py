@@ -38,8 +38,9 @@ def speak(sensors, minute):
     return [Reading(f"sensor-{each}", minute * MINUTE, 0.0, origin=f"topic/{each % 2}") for each in sensors]
 
 
-def test_restarts_change_no_admission_expiry_or_silence():
-    rng, flags = random.Random(0), {"expire_after": 200 * 60, "max_sensors": 14}
+@pytest.mark.parametrize("alert", [True, False])
+def test_restarts_change_no_admission_expiry_or_silence(alert):
+    rng, flags = random.Random(0), {"expire_after": 200 * 60, "max_sensors": 14, "alert": alert}
     unbroken, broken, speaking, seen = Reader(**flags), Reader(**flags), set(range(20)), set()
     for minute in range(1200):
         speaking ^= {rng.randrange(2, 60)} if rng.random() < 0.1 else set()
@@ -49,7 +50,7 @@ def test_restarts_change_no_admission_expiry_or_silence():
         seen |= {command.name for share in commands for _, command in share} | {each.reason for each in refused}
         if rng.random() < 0.05:
             broken = broken.restarted()
-    assert seen == {"expire", "silent", "too_many_sensors"}
+    assert seen == {"expire", "too_many_sensors"} | ({"silent"} if alert else set())
 
 
 @pytest.mark.parametrize("alert", [True, False])
@@ -68,5 +69,5 @@ def test_what_is_written_follows_the_readings_and_not_the_sensors(alert):
 def test_a_spell_with_no_watch_leaves_no_rhythm_to_raise_a_false_alert():
     reader = Reader()
     for minute in range(100):
-        reader = reader.restarted(alert=minute != 50) if minute in (50, 60) else reader
+        reader = reader.restarted(alert=minute != 50) if minute in (50, 60, 62) else reader
         assert reader.take(speak((0, 2) if minute < 60 else (0,), minute))[0] == [[]]
