@@ -9,15 +9,17 @@ from sigaut_core.base.readings import CLASS, NUMBER
 from sigaut_core.settings import ModelSettings
 
 
-def build_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:
-    """`kind` is NUMBER, CLASS, or the length of a vector. `seed` is below 2^32."""
+def build_model(
+    kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int, inherited: bool = False
+) -> Model:
+    """`kind` is NUMBER, CLASS, or the length of a vector. `seed` is below 2^32. For `inherited`, see `Layout`."""
     if kind == CLASS or settings.is_single:
         return _paper_model(kind, horizon, quantiles, settings, seed)
     if kind == NUMBER:
-        return Bank(horizon, quantiles, settings, seed)
+        return Bank(horizon, quantiles, settings, seed, inherited)
     from sigaut_core.bank.vector_bank import VectorBank
 
-    return VectorBank([Bank(horizon, quantiles, settings, (seed + index) % 2**32) for index in range(kind)])
+    return VectorBank([Bank(horizon, quantiles, settings, (seed + index) % 2**32, inherited) for index in range(kind)])
 
 
 def _paper_model(kind: int, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> Model:

@@ -1,7 +1,6 @@
 cimport cython
 
 @cython.final
-@cython.no_gc
 cdef class Forecast:
     cdef readonly bytes packed
     cdef readonly tuple shape
@@ -10,7 +9,6 @@ cdef class Forecast:
     cdef readonly double novelty, anomaly
 
 @cython.final
-@cython.no_gc
 cdef class Correction:
     cdef readonly object estimated, observed, before, after
     cdef readonly bint material

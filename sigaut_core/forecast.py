@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import cython
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 
+@cython.no_gc
+@cython.cclass
 class Correction:
     """What a reading overturned, by falling in another class than the lookahead had estimated.
 
@@ -66,6 +70,8 @@ def make_correction(
     return correction
 
 
+@cython.no_gc
+@cython.cclass
 class Forecast:
     """The forecast made after one reading.
 

@@ -24,11 +24,20 @@ if not cython.compiled:
 
     from sigaut_core.alerts.monitor import Monitor
     from sigaut_core.base.model import Model
+    from sigaut_core.base.prefetch import lines_of, prefetch
     from sigaut_core.forecast import Forecast
 
 _NUMBER = NUMBER
 _DEFAULT_MODEL = ModelSettings()
 _LONGEST_SKIP = 2**63 - 1
+_FIND_LINES_EVERY, _RENEW_LINES_EVERY = 8, 1024  # readings. Not at once, as a restart opens every sensor
+_latest = cython.NULL  # the address of the forecaster that had the last reading
+
+
+@lru_cache(maxsize=64)
+def _shared_quantiles(quantiles: tuple[float, ...]) -> tuple[float, ...]:
+    """Checked, and one tuple for all sensors."""
+    return checked_quantiles(quantiles)
 
 
 @lru_cache(maxsize=64)
@@ -67,15 +76,16 @@ class Forecaster:
         if model is not None and not isinstance(model, ModelSettings):
             raise TypeError(f"model is a {type(model).__name__}; pass a sigaut_core.ModelSettings")
         self.horizon = checked_horizon(horizon)
-        self.quantiles = checked_quantiles(quantiles)
+        self.quantiles = _shared_quantiles(tuple(map(float, quantiles)))
         self.model = _DEFAULT_MODEL if model is None else model
         self._seed = zlib.crc32(seed.encode(errors="replace")) if isinstance(seed, str) else seed % (1 << 32)
         self._kind = MISSING
         self._readings = 0
         self._engine: Model = WarmUpBuffer()
-        self._has_model = False
+        self._has_model = self._inherited = False
         self._first_readings: Any = None
         self._day = 0.0
+        self._lines: bytes | None = None
         self._monitor: Monitor | None = None
         self._set_limits(above, below)
 
@@ -88,8 +98,22 @@ class Forecaster:
         is_grown = self._kind == _NUMBER and self._first_readings is None
         if type(value) is float and is_grown and self._monitor is not None and isfinite(value):
             self._readings += 1
+            self._prefetch()
             return self._monitor.update(self._engine, value)
         return self._update_slowly(value)
+
+    def _prefetch(self) -> int:
+        """Only where sensors take turns. The light preset has no room for the addresses."""
+        global _latest
+        if _latest == cython.cast(cython.p_void, self):
+            return 0
+        _latest = cython.cast(cython.p_void, self)
+        if self._readings % (_FIND_LINES_EVERY if self._lines is None else _RENEW_LINES_EVERY) == 0:
+            parts = (self._engine, self._monitor, getattr(self._monitor, "detector", None))
+            self._lines = b"" if self.model.preset == "light" else lines_of(parts)
+        if self._lines is not None:
+            prefetch(self._lines)
+        return 0
 
     def _update_slowly(self, value: Any) -> Forecast:
         kind, value = plain_reading(value)
@@ -144,7 +168,7 @@ class Forecaster:
 
     def _build(self, kind: int) -> Model:
         settings = self.model if self._first_readings is None else _as_light(self.model)
-        model = build_model(kind, self.horizon, self.quantiles, settings, self._seed)
+        model = build_model(kind, self.horizon, self.quantiles, settings, self._seed, self._inherited)
         model.set_day(self._day)
         return model
 
@@ -216,13 +240,15 @@ class Forecaster:
         return cls._open(snapshot.unpack(data), model)
 
     def _settings(self) -> dict[str, Any]:
-        model = msgspec.to_builtins(self.model)
+        model = {name: value for name, value in msgspec.to_builtins(self.model).items() if value}  # the rest are unset
         return {"horizon": self.horizon, "quantiles": self.quantiles, "seed": self._seed, "model": model}
 
     def _state(self) -> list[Any]:
         """After the model comes what format 1 lacked, by name, so that `_restore` can give each a default."""
         later: dict[str, Any] = {"day": self._day}
         later["alerts"] = [self.above, self.below, None if self._monitor is None else self._monitor.save()]
+        if self._inherited:
+            later["inherited"] = True
         if self._has_model and self._first_readings is not None:
             later["first_readings"] = self._first_readings.save()
         return [self._kind, self._readings, self._has_model, self._engine.save(), later]
@@ -245,6 +271,8 @@ class Forecaster:
         require(CLASS <= self._kind <= LONGEST_VECTOR, "no such kind of reading")
         require(self._kind != MISSING if self._has_model else self._kind in (MISSING, NUMBER), "the model has no kind")
         self._set_day(later.get("day", 0.0))
+        version = later.get("model_format", snapshot.VERSION)
+        self._inherited = later.get("inherited", version == 1 and self._has_model)
         if "first_readings" in later:
             require(self._has_model and self._kind == NUMBER and _are_plain_banks(self.model), "it cannot be young")
             self._first_readings = WarmUpBuffer()
@@ -253,7 +281,7 @@ class Forecaster:
             self._engine = self._build(self._kind)
         elif self._kind == NUMBER:
             self._first_readings = self._engine
-        load_model(self._engine, later.get("model_format", snapshot.VERSION), engine)
+        load_model(self._engine, version, engine)
         self.above, self.below, monitor = later.get("alerts", (None, None, None))
         self._start_monitor()
         if self._monitor is not None and monitor is not None:

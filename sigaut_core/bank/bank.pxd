@@ -22,9 +22,8 @@ from sigaut_core.forecast cimport Forecast, make_correction
 from sigaut_core.native.numeric cimport clip, limit
 
 cdef int FIRST_FORECAST, FIRST_MOVES
-cdef double MOST_NOVELTY
+cdef double FAR_PHASE_IN, MOST_NOVELTY
 
-@cython.no_gc
 cdef class Bank(Model):
     cdef readonly Layout layout
     cdef readonly object settings
@@ -41,7 +40,7 @@ cdef class Bank(Model):
     cdef readonly Lookahead lookahead
     cdef readonly Phase phase
     cdef public FarModel far
-    cdef public long long readings
+    cdef public long long readings, far_wait
     cdef public double expected, novelty
 
     @cython.locals(reading=double)
@@ -50,6 +49,8 @@ cdef class Bank(Model):
     cdef bint overturns(self, double reading) noexcept
     @cython.locals(far_work=FarWorkspace)
     cdef int take(self, double reading) except -1
+    @cython.locals(share=float)
+    cdef void phase_in(self, float* far, float* near) noexcept
     cdef void measure(self, double value) noexcept
     @cython.locals(member=Member)
     cdef int observe(self, double value) except -1

@@ -31,19 +31,25 @@ if not cython.compiled:
     from sigaut_core.base.scorecard import thousandths
     from sigaut_core.base.signal import Signal
     from sigaut_core.forecast import Forecast, make_correction
-    from sigaut_core.native.clib import PyBytes_AS_STRING
+    from sigaut_core.native.clib import Pointer, PyBytes_AS_STRING
     from sigaut_core.native.numeric import clip, limit
 
 HISTORY = 1536  # a day of one-minute readings, and enough more to see the peak there
-LIGHT_HISTORY = 64
+LIGHT_REACH = 88  # readings beyond the members' steps: with those, a day of quarter hours and some more
+MARGIN, LIGHT_MARGIN = 64, 8  # further readings, for the correlogram's newest block and the analogues' oldest change
 SHORT_HORIZON = 12  # up to it, a far model would cost as much again as the bank, and gain little
 FIRST_FORECAST = WARM_UP
 FIRST_MOVES = 3  # until the signal has moved, it has no unit to learn in
+FAR_PHASE_IN = 4000.0  # readings
 MOST_NOVELTY = 0.5  # above it the bank abstains
 
 
 def _build_members(layout: Layout, history: History, settings: ModelSettings, seed: int) -> list[Member]:
-    names = [name for name in member_names(layout.light, bool(settings.periods)) if name not in settings.without]
+    names = [
+        name
+        for name in member_names(layout.light, bool(settings.periods), layout.inherited)
+        if name not in settings.without
+    ]
     members = [TABLE[name].build(Context(name, layout, history, settings.periods)) for name in names]
     for automaton in settings.automata:
         from sigaut_core.bank.members.configured import ConfiguredMember  # only now, as it brings in NumPy
@@ -60,29 +66,35 @@ class Bank(Model):
 
     STORED = (
         *("signal", "guard", "history", "members", "pending", "combiner", "learner", "builder"),
-        *("readings", "expected", "novelty", "counter", "far"),
+        *("readings", "expected", "novelty", "counter", "far", "far_wait"),
     )
 
-    def __init__(self, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int) -> None:
+    def __init__(
+        self, horizon: int, quantiles: tuple[float, ...], settings: ModelSettings, seed: int, inherited: bool = False
+    ) -> None:
         """The `seed` is for the user's own automata."""
-        self.layout = shared_layout(horizon, quantiles, settings.preset == "light")
+        self.layout = shared_layout(horizon, quantiles, settings.preset == "light", inherited)
         self.settings, self.seed = settings, seed
         layout = self.layout
         self.signal, self.guard, self.counter = Signal(), OutlierGuard(), Counter()
-        self.history = History(LIGHT_HISTORY if layout.light else HISTORY)
+        self.history = (
+            History(LIGHT_REACH + max(layout.steps, SHORT_HORIZON), LIGHT_MARGIN)
+            if layout.light
+            else History(HISTORY, MARGIN)
+        )
         self.members = tuple(_build_members(layout, self.history, settings, seed))
         for member in self.members:
             if isinstance(member, Lookahead):
                 self.lookahead = member
             elif isinstance(member, Phase):
                 self.phase = member
-        self.pending = PendingForecasts(layout.steps, layout.entries)
-        self.combiner = Combiner(layout.steps, sum([member.outputs for member in self.members]), layout.entries)
+        self.pending = PendingForecasts(layout.scored, layout.entries)
+        self.combiner = Combiner(layout.scored, sum([member.outputs for member in self.members]), layout.entries)
         self.learner = QuantileLearner(layout)
         self.builder = ForecastBuilder(layout)
         has_far = horizon > (layout.steps if layout.light else SHORT_HORIZON)
         self.far: FarModel | None = FarModel(layout, self.phase) if has_far else None
-        self.readings = 0
+        self.readings = self.far_wait = 0
         self.expected = self.novelty = 0.0
 
     def update(self, value: Any) -> Forecast:
@@ -129,16 +141,16 @@ class Bank(Model):
 
     def take(self, reading: float) -> int:
         """Learn from a reading, and leave the new quantiles with the builder."""
+        layout = self.layout
         self.guard.hide_fall(self.counter.observe(reading, self.signal.instant + 1))
         admitted = self.guard.admit(reading, self.signal)
         if self.guard.unit_has_changed(self.signal):
-            self.load(Bank(self.layout.horizon, self.layout.quantiles, self.settings, self.seed).save())
+            self.load(Bank(layout.horizon, layout.quantiles, self.settings, self.seed, layout.inherited).save())
             admitted = self.guard.admit(reading, self.signal)
         elapsed = max(self.signal.instant + 1 - self.history.instant, 1)
         self.observe(admitted)
         work = self.layout.borrow()
-        if work.inputs.size < self.combiner.weights.size:
-            work.inputs.resize(self.combiner.weights.size)
+        work.make_room(self.combiner.width)
         self.learn(work)
         self.predict(work)
         if self.far is None:
@@ -147,11 +159,22 @@ class Bank(Model):
             self.far.take(self.signal.value, elapsed)
             far_work = self.far.shared.borrow()
             self.far.forecast(far_work, elapsed, work.quantiles.at, self.signal.scale)
+            if self.far_wait > 0 and layout.steps == layout.horizon:
+                self.phase_in(far_work.quantiles.at, work.quantiles.at)
             self.builder.take(far_work.quantiles.at, reading, self.signal, self.learner.resolution.size)
             self.far.shared.give_back(far_work)
-        layout = self.layout
         self.counter.constrain(self.builder.latest.at, layout.horizon, layout.level_count, self.signal.instant + 1)
         return self.layout.give_back(work)
+
+    def phase_in(self, far: "Pointer[float]", near: "Pointer[float]") -> None:
+        """Hold back a far model that has joined a grown bank, until it has had time to be judged beside it."""
+        self.far_wait -= 1
+        share = clip(1 - self.far_wait / FAR_PHASE_IN, 0, 1) ** 2
+        for cell in range(self.layout.level_count * self.layout.steps):
+            far[cell] = near[cell] + share * (far[cell] - near[cell])
+
+    def delay_far(self) -> None:
+        self.far_wait = round(FAR_PHASE_IN) if self.far is not None else 0
 
     def measure(self, value: float) -> None:
         """Advance the signal, and follow the size of its moves and errors."""
@@ -173,7 +196,8 @@ class Bank(Model):
         self.readings += 1
         self.history.observe(signal)
         self.pending.record(signal)
-        for member in self.members:
+        for item in self.members:
+            member = cython.cast(Member, item)
             member.observe(signal)
             new += member.is_new
             automata += member.has_states
@@ -191,15 +215,17 @@ class Bank(Model):
         while self.pending.close_entry(self.signal, work.outcome):
             self.learner.learn(work)
             self.combiner.learn(work)
-            for member in self.members:
+            for item in self.members:
+                member = cython.cast(Member, item)
                 member.learn(work)
         return 0
 
     def predict(self, work: Workspace) -> int:
         signal, learner, inputs = self.signal, self.learner, work.inputs.at
         work.hints.clear()
-        for member in self.members:
-            member.predict(signal, inputs, work.hints)
+        for item in self.members:
+            member = cython.cast(Member, item)
+            member.predict(signal, inputs, work)
             inputs += member.outputs * self.layout.steps
         self.combiner.predict(work)
         learner.predict(signal, self.guard.top - self.guard.bottom, work)
@@ -208,7 +234,8 @@ class Bank(Model):
         if entry >= 0:
             self.combiner.save_features(entry, work)
             learner.save_features(entry, work)
-        for member in self.members:
+        for item in self.members:
+            member = cython.cast(Member, item)
             member.revise(signal, work)
             if entry >= 0:
                 member.save_features(entry)
@@ -236,13 +263,9 @@ class Bank(Model):
         if self.far is not None:
             self.far.shift_clock(steps)
 
-    def held_values(self) -> list[float]:
-        """The latest values of the signal, oldest first, from whichever part holds the most."""
-        return max([self.history.values(), *[member.held_values() for member in self.members]], key=len)
-
     def describe(self) -> dict[str, Any]:
         """`weights` has the combiner's, for each output of each member, averaged over the steps."""
-        flat, steps = self.combiner.weights.tolist(), self.layout.steps
+        flat, steps = self.combiner.weights.tolist(), self.layout.scored.count
         means = iter([round(sum(flat[start : start + steps]) / steps, 3) for start in range(0, len(flat), steps)])
         parts = [member.describe() for member in self.members]
         periods = [period for part in parts for period in part.get("periods", ())]

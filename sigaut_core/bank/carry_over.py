@@ -1,10 +1,11 @@
 """Gives a new bank what one of other settings, or of an older format, has learnt.
 
-A part names the arrays of its `STORED` that need more than a copy: those of floats in rows `BY_STEP`, `BY_LEVEL` or
-`BY_LEVEL_AND_STEP`, and those about `PENDING` forecasts, which are dropped.
+A part names the arrays of its `STORED` that need more than a copy: those of floats in rows `BY_STEP`, `BY_SCORED_STEP`,
+`BY_LEVEL` or `BY_LEVEL_AND_STEP`. Those about `PENDING` forecasts, and those that are `NOT_CARRIED`, start afresh.
 """
 
 from array import array
+from bisect import bisect_left
 from collections.abc import Sequence
 from math import inf
 from statistics import NormalDist
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 
 from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.members.base import Member
+from sigaut_core.bank.members.table import member_names
 from sigaut_core.base.stored import Stored
 from sigaut_core.native.arrays import Array, item_size
 
@@ -22,10 +24,15 @@ Key = tuple[str, bool]
 
 
 class Learnt(NamedTuple):
-    """A bank as plain data by name. `outputs` tells, by member and in order, how many features the combiner had."""
+    """A bank as plain data by name.
+
+    The members forecast `steps`, of which some were `scored`.
+    `outputs` tells, by member and in order, how many features the combiner had.
+    """
 
     horizon: int
     steps: int
+    scored: list[int]
     levels: tuple[float, ...]
     fields: Fields
     members: dict[Key, Fields]
@@ -34,11 +41,11 @@ class Learnt(NamedTuple):
 
 def relearn(old: Bank, new: Bank) -> None:
     """Keep the parameters where they serve the new settings, and else learn again from the old bank's history."""
-    same_members = _members_of(old) == _members_of(new)
-    if same_members and (new.layout.steps <= old.layout.steps or old.layout.light):
+    if _members_of(old) == _members_of(new) and (new.layout.steps <= old.layout.steps or old.layout.light):
         members = {_key(member): _named(member) for member in old.members}
         outputs = {_key(member): member.outputs for member in old.members}
-        adopt(new, Learnt(old.layout.horizon, old.layout.steps, old.layout.tracked, _named(old), members, outputs))
+        steps, scored = old.layout.steps, old.layout.scored.chosen.tolist()
+        adopt(new, Learnt(old.layout.horizon, steps, scored, old.layout.tracked, _named(old), members, outputs))
         teach_far(new, _past(old))
     else:
         _replay(old, new)
@@ -49,6 +56,7 @@ def adopt(bank: Bank, learnt: Learnt) -> None:
     fields = learnt.fields | {"combiner": _combiner(bank, learnt), "builder": _builder(bank, learnt)}
     fields["members"] = [_merged(one, learnt.members.get(_key(one), {}), learnt, bank) for one in bank.members]
     fields.pop("far", None)
+    fields.pop("far_wait", None)
     bank.load(_merged(bank, fields, learnt, bank))
     bank.combiner.solve()
 
@@ -61,7 +69,7 @@ def teach_far(bank: Bank, values: list[float]) -> None:
 
 
 def _past(bank: Bank) -> list[float]:
-    return bank.held_values() if bank.far is None else bank.far.history.values()
+    return bank.history.values() if bank.far is None else bank.far.history.values()
 
 
 def _key(member: Member) -> Key:
@@ -69,7 +77,10 @@ def _key(member: Member) -> Key:
 
 
 def _members_of(bank: Bank) -> tuple[Any, ...]:
-    return bank.layout.light, bank.settings.periods, bank.settings.automata, [one.name for one in bank.members]
+    """Those that its settings ask for. One that was inherited from format 1 has a few others."""
+    light, settings = bank.layout.light, bank.settings
+    names = [name for name in member_names(light, bool(settings.periods), False) if name not in settings.without]
+    return light, settings.periods, settings.automata, names
 
 
 def _replay(old: Bank, new: Bank) -> None:
@@ -104,7 +115,7 @@ def _merged(part: Any, old: Fields, learnt: Learnt, bank: Bank) -> list[Any]:
     saved = []
     for name, fresh in zip(part.STORED, part.save(), strict=True):
         present = getattr(part, name)
-        if name not in old or name in getattr(part, "PENDING", ()):
+        if name not in old or name in (*getattr(part, "PENDING", ()), *getattr(part, "NOT_CARRIED", ())):
             saved.append(fresh)
         elif isinstance(present, Array):
             saved.append(_reshaped(part, name, old[name], learnt, bank)[: present.size * item_size(present)])
@@ -115,22 +126,30 @@ def _merged(part: Any, old: Fields, learnt: Learnt, bank: Bank) -> list[Any]:
     return saved
 
 
+def _places(learnt: Learnt, bank: Bank) -> list[int]:
+    """For each scored step, the place of the first from there on that had parameters, or else the last."""
+    last = len(learnt.scored) - 1
+    return [min(bisect_left(learnt.scored, step), last) for step in bank.layout.scored.chosen.tolist()]
+
+
 def _reshaped(part: Any, name: str, data: bytes, learnt: Learnt, bank: Bank) -> bytes:
-    steps, levels = bank.layout.steps, bank.layout.tracked
+    places, levels = _places(learnt, bank), bank.layout.tracked
     if name in getattr(part, "BY_STEP", ()):
-        return pack([_resized(row, steps) for row in unpack(data, learnt.steps)])
+        return pack([_resized(row, bank.layout.steps) for row in unpack(data, learnt.steps)])
+    if name in getattr(part, "BY_SCORED_STEP", ()):
+        return pack([[row[place] for place in places] for row in unpack(data, len(learnt.scored))])
     if name in getattr(part, "BY_LEVEL", ()):
         return pack([_at_levels(row, learnt.levels, levels) for row in unpack(data, len(learnt.levels))])
     if name in getattr(part, "BY_LEVEL_AND_STEP", ()):
-        old = list(zip(*unpack(data, learnt.steps, rows=len(learnt.levels)), strict=True))
-        by_step = [_at_levels(row, learnt.levels, levels) for row in _resized(old, steps)]
+        old = list(zip(*unpack(data, len(learnt.scored), rows=len(learnt.levels)), strict=True))
+        by_step = [_at_levels(old[place], learnt.levels, levels) for place in places]
         return pack(list(zip(*by_step, strict=True)))
     return data
 
 
 def _combiner(bank: Bank, learnt: Learnt) -> Fields:
     """The normal equations of the features that both banks have."""
-    old, steps = learnt.fields["combiner"], learnt.steps
+    old, steps = learnt.fields["combiner"], len(learnt.scored)
     features = [(key, output) for key, count in learnt.outputs.items() for output in range(count)]
     places = {feature: place for place, feature in enumerate(features)}
     kept = [places.get((_key(member), output)) for member in bank.members for output in range(member.outputs)]

@@ -14,10 +14,10 @@ from sigaut_core.native.vectorised cimport vectorised
 cdef double[23] POWERS_OF_TEN
 cdef long long OLDEST
 cdef Py_ssize_t BLOCK_STEPS
+cdef double BELL_SLOPE, BELL_BEND, FIRST_TAIL, TAIL_SHARE, LARGEST_EXCESS, LEAST_BAND
 cdef double TAIL_SHAPE, TAIL_RATE, LEAST_TAIL, BAND, DIGITS, LOG10_OF_2
 
 @cython.final
-@cython.no_gc
 cdef class ForecastBuilder(Stored):
     cdef Layout layout
     cdef readonly Doubles latest

@@ -24,9 +24,14 @@ OLDEST = 10**15
 BAND = 0.8  # the share of readings between the low and the high level
 TAIL_SHAPE = 0.15
 TAIL_RATE = 0.02
+BELL_SLOPE, BELL_BEND = 1.28, 0.28  # a cubic that is close to the normal distribution inside the band
+FIRST_TAIL, TAIL_SHARE, LARGEST_EXCESS = 0.2, 0.9, 4.0  # the last is in tails
+LEAST_BAND = 0.01  # of a typical move
 LEAST_TAIL = 0.02  # in band widths
 
 
+@cython.no_gc
+@cython.cclass
 class ForecastBuilder(Stored):
     """`latest` holds the quantiles made at the last reading, `age` steps ago, by step and then by level."""
 
@@ -38,7 +43,7 @@ class ForecastBuilder(Stored):
         self.scorecard = Scorecard()
         self.ready = self.outside = False
         self.age = self.skipped = 0
-        self.tail, self.resolution, self.lowest = 0.2, 0.0, 1.0
+        self.tail, self.resolution, self.lowest = FIRST_TAIL, 0.0, 1.0
 
     def wait(self, steps: int, silently: bool) -> None:
         """Let steps pass with no value. `silently` means that no forecast is handed out for them."""
@@ -76,16 +81,18 @@ class ForecastBuilder(Stored):
         distance, reach = fabs(value - middle), fabs(edge - middle)
         if distance <= reach:
             share = distance / reach if distance else 0.0
-            return -log10(1 - BAND * share * (1.28 - 0.28 * share * share))  # close to a normal curve
+            return -log10(1 - BAND * share * (BELL_SLOPE - BELL_BEND * share * share))
         width = max(
             self.quantile(0, self.layout.high) - self.quantile(0, self.layout.low),
-            0.01 * signal.typical_size,
+            LEAST_BAND * signal.typical_size,
             self.resolution,
         )
         excess = clip((distance - reach) / (width + 1e-9 * (distance - reach)), 0, 1e9)
         surprise = -log10(1 - BAND) + log10(1 + TAIL_SHAPE * excess / self.tail) / TAIL_SHAPE
         # Clipped, so that one spike does not hide the next.
-        self.tail = max(self.tail + TAIL_RATE * (0.9 * min(excess, 4 * self.tail) - self.tail), LEAST_TAIL)
+        self.tail = max(
+            self.tail + TAIL_RATE * (TAIL_SHARE * min(excess, LARGEST_EXCESS * self.tail) - self.tail), LEAST_TAIL
+        )
         return surprise
 
     def take(self, moves: "Pointer[float]", value: float, signal: Signal, resolution: float) -> None:
@@ -93,7 +100,7 @@ class ForecastBuilder(Stored):
         self.resolution, self.age, self.skipped, self.lowest = resolution, 0, 0, min(self.lowest, value)
         horizon, scale = self.layout.horizon, signal.scale if signal.moves else 0.0
         self.sort(moves)
-        width = clip(moves[self.layout.high * horizon] - moves[self.layout.low * horizon], 0.01, 1) * scale
+        width = clip(moves[self.layout.high * horizon] - moves[self.layout.low * horizon], LEAST_BAND, 1) * scale
         if resolution:
             per_step = limit(scale / resolution, 1e6)
             for cell in range(self.latest.size):

@@ -5,7 +5,7 @@ from typing import Any
 
 from sigaut_core.bank.bank import Bank
 from sigaut_core.bank.carry_over import Fields, Learnt, adopt, pack, teach_far, unpack
-from sigaut_core.bank.members.autoregression import LIGHT_LAGS
+from sigaut_core.bank.members.autoregression import ExactAutoregression
 
 FIELDS = {
     "bank": "signal guard history members pending combiner learner builder readings expected novelty",
@@ -28,7 +28,6 @@ LIGHT = {"lookahead": 0, "word": 0, "autoregression": 1, "averages": 1}
 CYCLE_NUMBERS = 13  # those of a cycle's fields that come before `on_trial`
 MOST_STATES = 39
 KNOWN_TURNS = 2
-LIGHT_VALUES = 18  # that its autoregression held, beside one for each step
 
 
 def load_format_1(bank: Bank, saved: Any) -> None:
@@ -48,11 +47,18 @@ def load_format_1(bank: Bank, saved: Any) -> None:
     for automaton, one in zip(settings.automata, stored[count:], strict=True):
         key = (automaton.name, True)
         members[key], outputs[key] = _named("automaton", one), 1
-    adopt(bank, Learnt(horizon, horizon, levels, fields, members, outputs))
-    held, cut = bank.held_values(), bank.guard.reading - bank.signal.value
+    adopt(bank, Learnt(horizon, horizon, list(range(horizon)), levels, fields, members, outputs))
+    held, cut = _held_values(bank), bank.guard.reading - bank.signal.value
     for instant, value in enumerate(held, bank.signal.instant + 1 - len(held)):  # or any rise would make it a counter
         bank.counter.observe(value + cut, instant)
     teach_far(bank, _older_values(bank, len(held)) + held)
+    bank.delay_far()
+
+
+def _held_values(bank: Bank) -> list[float]:
+    """Oldest first. The light preset had no history, but its autoregression held a few."""
+    held = [one.values.tolist()[::-1] for one in bank.members if isinstance(one, ExactAutoregression)]
+    return max([bank.history.values(), *held], key=len)
 
 
 def _older_values(bank: Bank, held: int) -> list[float]:
@@ -78,10 +84,6 @@ def _member(name: str, saved: Any, bank: Bank) -> Fields:
         return _lookahead(fields["lookahead"], 3 if bank.layout.light else 5)
     if name == "phase":
         fields["cycles"] = [[*one[:CYCLE_NUMBERS], False, *one[CYCLE_NUMBERS:]] for one in fields["cycles"]]
-    if name == "autoregression" and bank.layout.light:
-        # The preset has further lags now. Their rows come after the old ones, and their values start as the oldest.
-        (values,) = unpack(fields["values"], LIGHT_VALUES + bank.layout.horizon, 1, "d")
-        fields["values"] = pack([values, [values[-1]] * LIGHT_LAGS[-1]], "d")
     return fields
 
 
@@ -102,8 +104,7 @@ def _statistics(old: Fields, levels: int) -> Fields:
         "classifier": old["classifier"],
         "state": slots[old["slot"]][0] if slots else 0,
         "visits": pack([[0 if slot is None else slots[slot][1] for slot in order]], "q"),
-        "near_widths": pack([[0.0 if slot is None else widths[slot][0] for slot in order]]),
-        "far_widths": pack([[0.0 if slot is None else widths[slot][1] for slot in order]]),
+        "widths": pack([[0.0, 0.0] if slot is None else widths[slot] for slot in order]),
         "offsets": pack([[0.0] * levels if slot is None else offsets[slot] for slot in order]),
     }
 

@@ -1,11 +1,10 @@
 """Sizes that the C compiler should know. sizes.pyi names them to mypy."""
 
 cdef enum:
-    SLACK = 64  # readings that the history takes between two shifts
     BLOCK = 64  # moves that the correlogram adds at a time
     SHORT_CHANGE = 3  # analogues compare the changes over so many readings,
     LONG_CHANGE = 8  # and over so many
-    ERAS = 8  # parts of the history, each of which gives one analogue
+    ERAS = 8  # parts of the history, each of which gives one analogue. At most WIDTH_SHARES
     MOST_LAGS = 32  # of the autoregression
     CYCLE_OUTPUTS = 4
     MOST_STATES = 336  # of a cycle: a week of half hours
@@ -16,6 +15,7 @@ cdef enum:
     LATEST_ERROR, RECENT_ERROR, USUAL_ERROR, LASTING_ERROR, DISTANCE_AND_ERROR, TYPICAL_MOVE, DISTANCE, CUES
     FORECAST_MOVE = 7
     DISAGREEMENT = 8
+    WIDTH_SHARES = 9
 
 # The regime automaton.
 cdef enum:

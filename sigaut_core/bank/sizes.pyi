@@ -1,4 +1,3 @@
-SLACK: int
 BLOCK: int
 SHORT_CHANGE: int
 LONG_CHANGE: int
@@ -17,6 +16,7 @@ DISTANCE: int
 CUES: int
 FORECAST_MOVE: int
 DISAGREEMENT: int
+WIDTH_SHARES: int
 CLASSES: int
 AT_REST: int
 DWELLS: int

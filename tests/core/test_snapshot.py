@@ -47,7 +47,7 @@ def test_a_copy_is_independent():
 def test_sizes_stay_within_their_budgets():
     long = np.concatenate([wave(12000, 48, noise=0.5) + wave(12000, 336, seed=1)] * 2).tolist()
     assert len(trained(long).to_bytes()) <= 48_000
-    assert len(trained(long, model=ModelSettings(preset="light")).to_bytes()) <= 6_700
+    assert len(trained(long, model=ModelSettings(preset="light")).to_bytes()) <= 4_000
     assert len(trained(long[:10]).to_bytes()) <= 8_000
     data = trained(long).to_bytes()
     tracemalloc.start()

@@ -14,7 +14,7 @@ EXAMPLES = """Examples:
   sigaut inspect state/
   sigaut inspect state/ pump-7
   sigaut inspect state/ pump-7 --format dot | dot -Tsvg > pump-7.svg
-  sigaut inspect state/ pump-7 --format json --automaton trend
+  sigaut inspect state/ pump-7 --format json --automaton level
 
 A job that has plugins needs its --config.
 """

@@ -1,4 +1,5 @@
 from libc.math cimport sqrt
+from sigaut_core.native.rows cimport subtract_row_products
 from sigaut_core.native.numeric cimport multiply, subtract_product
 
 cdef double LEAST_PIVOT

@@ -7,6 +7,7 @@ if not cython.compiled:
 
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import multiply, subtract_product
+    from sigaut_core.native.rows import subtract_row_products
 
 LEAST_PIVOT = 1e-4
 
@@ -22,11 +23,12 @@ def solve_by_step(matrix: "Pointer[float]", vector: "Pointer[float]", width: int
         sought, diagonal = vector + row * steps, cell_of(matrix, row, row, steps)
         for column in range(row + 1):
             cell = cell_of(matrix, row, column, steps)
-            for inner in range(column):
-                subtract_product(cell, cell_of(matrix, row, inner, steps), cell_of(matrix, column, inner, steps), steps)
+            subtract_row_products(
+                cell, cell_of(matrix, row, 0, steps), cell_of(matrix, column, 0, steps), column, steps
+            )
             if column < row:
                 multiply(cell, cell, cell_of(matrix, column, column, steps), steps)
-                subtract_product(sought, cell, vector + column * steps, steps)
+        subtract_row_products(sought, cell_of(matrix, row, 0, steps), vector, row, steps)
         for step in range(steps):
             diagonal[step] = 1 / sqrt(diagonal[step]) if diagonal[step] > LEAST_PIVOT else 0.0
         multiply(sought, sought, diagonal, steps)

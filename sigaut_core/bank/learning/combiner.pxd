@@ -1,7 +1,9 @@
 cimport cython
+from sigaut_core.bank.learning.scored_steps cimport ScoredSteps
 from libc.string cimport memset
 from sigaut_core.native.arrays cimport Floats, Shorts
-from sigaut_core.native.numeric cimport add_product, copy, decay, fill, from_bfloat16, multiply, to_bfloat16
+from sigaut_core.native.rows cimport add_products_to_rows, add_row_products
+from sigaut_core.native.numeric cimport copy, decay, fill, from_bfloat16, multiply, to_bfloat16
 from sigaut_core.bank.learning.cholesky cimport cell_of, solve_by_step
 from sigaut_core.bank.learning.workspace cimport Workspace
 from sigaut_core.base.stored cimport Stored
@@ -9,10 +11,12 @@ from sigaut_core.base.stored cimport Stored
 cdef double MEMORY, RIDGE, RELATIVE_RIDGE
 cdef long long SOLVE_EVERY
 
+cdef bint is_zero(float* row, Py_ssize_t length) noexcept
+
 @cython.final
-@cython.no_gc
 cdef class Combiner(Stored):
-    cdef readonly Py_ssize_t steps, width
+    cdef ScoredSteps scored
+    cdef readonly Py_ssize_t width
     cdef public long long outcomes
     cdef readonly Floats gram, moments, weights
     cdef readonly Shorts saved_inputs

@@ -1,4 +1,5 @@
 cimport cython
+from sigaut_core.bank.learning.scored_steps cimport ScoredSteps
 from sigaut_core.bank.learning.workspace cimport Outcome
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
@@ -7,12 +8,12 @@ from sigaut_core.native.hashing cimport scramble, uniform
 from sigaut_core.native.numeric cimport clip, fill, limit
 
 cdef float UNKNOWN
-cdef double EAGERNESS, MOST_WORTH
+cdef double LARGEST_MOVE, EAGERNESS, MOST_WORTH
 
 @cython.final
-@cython.no_gc
 cdef class PendingForecasts(Stored):
-    cdef readonly Py_ssize_t steps, entries
+    cdef ScoredSteps scored
+    cdef Py_ssize_t entries
     cdef public Py_ssize_t oldest, count
     cdef readonly Longs instants
     cdef readonly Doubles values, scales

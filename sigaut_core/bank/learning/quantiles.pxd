@@ -10,25 +10,25 @@ from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit_float
 
 cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
-cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, DECILE_VARIANCE
+cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE
+cdef int FIRST_WIDTHS, FIRST_MOVES
 
 @cython.final
-@cython.no_gc
 cdef class QuantileLearner(Stored):
     cdef Layout layout
     cdef readonly Widths widths
     cdef readonly Resolution resolution
     cdef public long long outcomes
     cdef public double usual_width, error, naive_error, trust
-    cdef readonly Floats factors, saved_moves, saved_widths, saved_offsets, saved_trusts
+    cdef readonly Floats factors, saved_moves, saved_widths, saved_offsets, saved_centres
 
-    @cython.locals(largest=float)
+    @cython.locals(largest=float, trust=float)
     cdef void predict(self, Signal signal, double span, Workspace work) noexcept
     @cython.locals(offset=float)
-    cdef void fill_quantiles(self, float* quantiles, float* moves, float* widths, float* offsets, float trust) noexcept
+    cdef void fill_quantiles(self, Workspace work, float* centres, float* widths, float* factors, float* offsets, Py_ssize_t steps) noexcept
     cdef void save_features(self, Py_ssize_t entry, Workspace work) noexcept
     cdef void learn(self, Workspace work) noexcept
     @cython.locals(stake=float, least=float, huber=float, most=float, one=float, error=float)
     cdef void weigh(self, Outcome outcome, float* moves, float* widths, double resolution) noexcept
-    @cython.locals(rate=float, steep=float, half=float, target=float, total=float, miss=float)
+    @cython.locals(rate=float, steep=float, half=float, target=float, total=float, miss=float, share=float)
     cdef void calibrate(self, Outcome outcome, float* quantiles, double resolution, double boost) noexcept

@@ -23,84 +23,99 @@ TRUST_RATE = 0.02
 TRUST_SLOPE = 3.0
 USUAL_WIDTH_RATE = 0.002
 WIDEST_SHARE = 30.0  # no forecast counts as wider than so many times the usual
+LEAST_SHARE = 0.01
+FIRST_WIDTHS = 20  # outcomes, after which there is a usual width
+LEAST_SPAN, MOST_SPAN = 1e-3, 1e6  # in the signal's scale
+FIRST_MOVES = 8  # after which a forecast may outrun the range, as a steady climb does
+LEAST_MEAN_ERROR = 0.6  # in widths
+LEAST_VARIANCE = 0.002
 DECILE_VARIANCE = 0.09  # of whether a reading passes the 0.1 quantile
 
 
+@cython.no_gc
+@cython.cclass
 class QuantileLearner(Stored):
-    """A quantile is the move plus the width times a factor, which tracks its level at its step.
+    """A quantile is the centre plus the width times a factor, which tracks its level at its step.
 
-    `trust` fades the moves for as long as they do worse than the last value. The quantiles learn unsorted, as sorting
-    before the feedback makes them diverge.
+    The centre is the move, which `trust` fades for as long as it does worse than the last value, plus the automata's
+    shift. Widths learn from the move alone, as a shift grows with the width and would feed it. The quantiles learn
+    unsorted, as sorting before the feedback makes them diverge.
     """
 
     BY_LEVEL_AND_STEP = ("factors",)
-    PENDING = ("saved_moves", "saved_widths", "saved_offsets", "saved_trusts")
+    PENDING = ("saved_moves", "saved_widths", "saved_offsets", "saved_centres")
     STORED = ("widths", "resolution", "outcomes", "usual_width", "error", "naive_error", "trust", "factors", *PENDING)
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        steps, entries = self.layout.steps, self.layout.entries
-        self.widths = Widths(steps, entries)
+        steps, entries = self.layout.scored.count, self.layout.entries
+        self.widths = Widths(layout.scored, entries)
         self.resolution = Resolution()
         self.outcomes = 0
         self.usual_width = self.error = self.naive_error = 0.0
         self.trust = 1.0
         self.factors = Floats(layout.level_count * steps)
         self.saved_moves, self.saved_widths = Floats(entries * steps), Floats(entries * steps)
-        self.saved_offsets, self.saved_trusts = Floats(entries * layout.level_count), Floats(entries)
+        self.saved_offsets, self.saved_centres = Floats(entries * layout.level_count), Floats(entries * steps)
         for level in range(self.layout.level_count):
             fill(self.factors.at + level * steps, self.layout.normal_factors.at[level], steps)
 
     def predict(self, signal: Signal, span: float, work: Workspace) -> None:
         """Make `work.quantiles` from its moves and hints. `span` is the range of the signal's recent values."""
         steps, moves = self.layout.steps, work.moves.at
-        span = clip(span / signal.scale, 1e-3, 1e6)
-        largest = span + (steps if signal.moves > 8 else 0)  # a steady climb outruns its own range
+        span = clip(span / signal.scale, LEAST_SPAN, MOST_SPAN)
+        largest = span + (steps if signal.moves > FIRST_MOVES else 0)
         for step in range(steps):
             moves[step] = limit_float(moves[step], largest)
         self.widths.predict(signal, span, work)
-        self.fill_quantiles(work.quantiles.at, moves, work.widths.at, work.hints.offsets.at, self.trust)
+        scored, widths, centres, trust = self.layout.scored, work.widths.at, work.centres.at, self.trust
+        shifts = scored.spread(work.hints.shifts.at, 1, work.spare.at)
+        for step in range(steps):
+            centres[step] = trust * moves[step] + widths[step] * shifts[step]
+        factors = scored.spread(self.factors.at, self.layout.level_count, work.scratch.at)
+        self.fill_quantiles(work, centres, widths, factors, work.hints.offsets.at, steps)
 
     def fill_quantiles(
         self,
-        quantiles: "Pointer[float]",
-        moves: "Pointer[float]",
+        work: Workspace,
+        centres: "Pointer[float]",
         widths: "Pointer[float]",
+        factors: "Pointer[float]",
         offsets: "Pointer[float]",
-        trust: float,
+        steps: int,
     ) -> None:
-        steps, factors = self.layout.steps, self.factors.at
+        quantiles = work.quantiles.at
         for level in range(self.layout.level_count):
             offset = offsets[level]
             for step in range(steps):
-                quantiles[step] = trust * moves[step] + widths[step] * (factors[step] + offset)
+                quantiles[step] = centres[step] + widths[step] * (factors[step] + offset)
             quantiles += steps
             factors += steps
 
     def save_features(self, entry: int, work: Workspace) -> None:
-        steps, levels = self.layout.steps, self.layout.level_count
-        copy(self.saved_moves.at + entry * steps, work.moves.at, steps)
-        copy(self.saved_widths.at + entry * steps, work.widths.at, steps)
+        scored, steps, levels = self.layout.scored, self.layout.scored.count, self.layout.level_count
+        copy(self.saved_moves.at + entry * steps, scored.pick(work.moves.at, 1, entry, work.spare.at), steps)
+        copy(self.saved_widths.at + entry * steps, scored.pick(work.widths.at, 1, entry, work.spare.at), steps)
         copy(self.saved_offsets.at + entry * levels, work.hints.offsets.at, levels)
-        self.saved_trusts.at[entry] = self.trust
+        copy(self.saved_centres.at + entry * steps, scored.pick(work.centres.at, 1, entry, work.spare.at), steps)
         self.widths.save_features(entry, work)
 
     def learn(self, work: Workspace) -> None:
         """Also completes the outcome, and puts its forecast in `work.quantiles`, for the combiner and the members."""
         self.outcomes += 1
-        outcome, entry, steps = work.outcome, work.outcome.entry, self.layout.steps
+        outcome, entry, steps = work.outcome, work.outcome.entry, self.layout.scored.count
         moves, widths = self.saved_moves.at + entry * steps, self.saved_widths.at + entry * steps
         offsets = self.saved_offsets.at + entry * self.layout.level_count
         resolution = self.resolution.size / outcome.scale
         boost = outcome.worth + EARLY_BOOST * EARLY_OUTCOMES / (self.outcomes + EARLY_OUTCOMES)
         self.weigh(outcome, moves, widths, resolution)
         self.widths.learn(work, moves, boost)
-        self.fill_quantiles(work.quantiles.at, moves, widths, offsets, self.saved_trusts.at[entry])
+        self.fill_quantiles(work, self.saved_centres.at + entry * steps, widths, self.factors.at, offsets, steps)
         self.calibrate(outcome, work.quantiles.at, resolution, boost)
 
     def weigh(self, outcome: Outcome, moves: "Pointer[float]", widths: "Pointer[float]", resolution: float) -> None:
         """Huber's weights. Wide forecasts count for more than their precision, as the loss is in the signal's unit."""
-        steps, seen, known = self.layout.steps, outcome.moves.at, outcome.known.at
+        steps, seen, known = self.layout.scored.count, outcome.moves.at, outcome.known.at
         mean_error = mean_width = naive_error = 0.0
         for step in range(steps):
             naive_error += float_abs(seen[step])
@@ -113,10 +128,10 @@ class QuantileLearner(Stored):
         self.naive_error += TRUST_RATE * (naive_error * outcome.scale - self.naive_error)
         self.trust = clip(1 - TRUST_SLOPE * (self.error / (self.naive_error + 1e-300) - 1), 0, 1)
         width = mean_width * outcome.scale
-        counted = min(width, WIDEST_SHARE * self.usual_width) if self.outcomes > 20 else width
+        counted = min(width, WIDEST_SHARE * self.usual_width) if self.outcomes > FIRST_WIDTHS else width
         self.usual_width += max(USUAL_WIDTH_RATE, 1.0 / self.outcomes) * (counted - self.usual_width)
-        stake = sqrt(clip(width / self.usual_width, 0.01, WIDEST_SHARE))
-        outcome.weight = stake / (mean_width * max(mean_error, 0.6 * mean_width))
+        stake = outcome.stake = sqrt(clip(width / self.usual_width, LEAST_SHARE, WIDEST_SHARE))
+        outcome.weight = stake / (mean_width * max(mean_error, LEAST_MEAN_ERROR * mean_width))
         weights, width_errors = outcome.weights.at, outcome.width_errors.at
         least, huber, most, one = resolution / 4, HUBER, LARGEST_WIDTH_ERROR, 1.0
         for step in range(steps):
@@ -131,16 +146,19 @@ class QuantileLearner(Stored):
 
     def calibrate(self, outcome: Outcome, quantiles: "Pointer[float]", resolution: float, boost: float) -> None:
         """A coarse reading counts as spread evenly over its step, so that the rounded quantile is the right one."""
-        steps, seen, known, factors = self.layout.steps, outcome.moves.at, outcome.known.at, self.factors.at
-        steep, half = 1 / (resolution + 1e-9), 0.5
+        steps, seen, known, factors = self.layout.scored.count, outcome.moves.at, outcome.known.at, self.factors.at
+        steep, half, share = 1 / (resolution + 1e-9), 0.5, 1.0 / self.layout.level_count
+        misses = outcome.step_misses.at
+        fill(misses, 0, steps)
         for level in range(self.layout.level_count):
             target, total = self.layout.levels.at[level] - half, 0.0
-            variance = 0.25 - target * target + 0.002
+            variance = 0.25 - target * target + LEAST_VARIANCE
             rate = FACTOR_RATE * boost * max(DECILE_VARIANCE / variance, 1)  # faster where the level is seldom crossed
             for step in range(steps):
                 miss = known[step] * (target - limit_float((quantiles[step] - seen[step]) * steep, half))
                 factors[step] += rate * miss
+                misses[step] += share * miss
                 total += miss
-            outcome.misses.at[level] = total / steps
+            outcome.level_misses.at[level] = total / steps
             quantiles += steps
             factors += steps

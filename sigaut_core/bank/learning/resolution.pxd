@@ -3,7 +3,7 @@ from libc.math cimport fabs
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
 
-cdef double COARSE_SHARE, IDLE_RATE
+cdef double COARSE_SHARE, IDLE_RATE, SAME_STEP, CREEP, FINEST
 
 @cython.final
 cdef class Resolution(Stored):

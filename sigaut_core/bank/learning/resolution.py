@@ -10,6 +10,8 @@ if not cython.compiled:
 
 COARSE_SHARE = 0.45  # of the readings that repeat the last
 IDLE_RATE = 0.005
+SAME_STEP, CREEP = 1.2, 1.005  # the least move creeps up at each larger one, so that one odd small move is forgotten
+FINEST = 0.01  # of the signal's scale
 
 
 class Resolution(Stored):
@@ -26,6 +28,7 @@ class Resolution(Stored):
         move = fabs(signal.move)
         self.idle_share += max(IDLE_RATE, 1.0 / self.seen) * ((0.0 if move else 1.0) - self.idle_share)
         if move:
-            # It creeps up, so that one odd small move is forgotten.
-            self.least_move = move if not self.least_move or move < 1.2 * self.least_move else self.least_move * 1.005
-        self.size = max(self.least_move, 0.01 * signal.scale) if self.idle_share > COARSE_SHARE else 0.0
+            self.least_move = (
+                move if not self.least_move or move < SAME_STEP * self.least_move else self.least_move * CREEP
+            )
+        self.size = max(self.least_move, FINEST * signal.scale) if self.idle_share > COARSE_SHARE else 0.0

@@ -5,14 +5,13 @@ import cython
 from sigaut_core.bank.members.base import Context
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.workspace import WidthHints
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.bank.members.base import Member
-    from sigaut_core.bank.sizes import ERAS, LONG_CHANGE, SHORT_CHANGE, SLACK
+    from sigaut_core.bank.sizes import ERAS, LONG_CHANGE, SHORT_CHANGE
     from sigaut_core.base.signal import Signal
-    from sigaut_core.native.arrays import Floats, Shorts
+    from sigaut_core.native.arrays import Shorts
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import (
-        add_scaled,
         fill,
         float_abs,
         limit,
@@ -21,15 +20,20 @@ if not cython.compiled:
         short_abs,
         wrapped,
     )
+    from sigaut_core.native.rows import add_scaled_rows
 
 SHARPNESS = 5.0  # an analogue has a say of its distance to the power of minus this
 USUAL_LOG_DISTANCE = 9.5  # only keeps that power within a float
 LEAST_DISTANCE = 16
 MOST_KEPT, MOST_ADDED = 24000, 8000  # of a distance, so that their sum fits 16 bits
+MOST_DISTANCE = 32767
+LANES = 16  # an era has a multiple of so many lags, which fill whole vectors
 LEAST_LAG = 12
 SETTLING = 24  # readings, until a new lag's distance means something
 
 
+@cython.no_gc
+@cython.cclass
 class Analogues(Member):
     """Needs no period, so it follows one that drifts, a heartbeat, or an appliance's programme.
 
@@ -43,64 +47,61 @@ class Analogues(Member):
     def __init__(self, context: Context) -> None:
         Member.__init__(self, context, outputs=2, has_states=False)
         self.history = context.history
-        self.distances = Shorts(self.history.length + (SLACK - LONG_CHANGE if context.layout.light else 0))
-        self.paths = Floats(ERAS * self.steps)
-        self.trusts = Floats(ERAS)
+        self.distances = Shorts(self.history.length)
 
     def observe(self, signal: Signal) -> int:
+        self.compare(self.history.levels(), min(self.history.count, self.distances.size))
+        return 0
+
+    def compare(self, levels: "Pointer[int]", lags: int) -> None:
         """All in 16 bits, so that one instruction serves many lags."""
-        levels, distances, most_kept, most_gap = self.history.levels(), self.distances.at, MOST_KEPT, MOST_ADDED
+        distances, most_kept, most_gap = self.distances.at, MOST_KEPT, MOST_ADDED
         near, far = wrapped(levels[0] - levels[SHORT_CHANGE]), wrapped(levels[0] - levels[LONG_CHANGE])
-        for lag in range(min(self.history.count, self.distances.size)):
+        for lag in range(lags):
             gap = short_abs(wrapped(levels[lag] - levels[lag + SHORT_CHANGE] - near)) >> 1
             gap += short_abs(wrapped(levels[lag] - levels[lag + LONG_CHANGE] - far)) >> 2
             kept = distances[lag] - (wrapped(distances[lag] + 7) >> 4)
             distances[lag] = min(kept, most_kept) + min(gap, most_gap)
-        return 0
 
-    def closest(self, start: int, stop: int) -> int:
-        distances, least = self.distances.at, 32767
-        for lag in range(start, stop):
-            least = min(least, distances[lag])
-        while distances[start] != least:
-            start += 1
-        return start
-
-    def follow(self, era: int, lag: int, unit: float) -> float:
-        """Trace what came after a lag, and return how far to trust it."""
-        levels, path, move = self.history.levels(), self.paths.at + era * self.steps, 0
-        for step in range(self.steps):
-            if step < lag:
-                move += wrapped(levels[lag - step - 1] - levels[lag - step])
-            path[step] = move * unit
-        return rough_exp2(-SHARPNESS * (rough_log2(self.distances.at[lag] + LEAST_DISTANCE) - USUAL_LOG_DISTANCE))
-
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
-        steps, levels, trusts = self.steps, self.history.levels(), self.trusts.at
-        mean, first = moves, max(steps, LEAST_LAG)
-        reach = min(self.history.count - SETTLING, self.distances.size) - first
-        fill(mean, 0, steps)
-        fill(trusts, 0, ERAS)
-        unit, total, mismatch = limit(self.history.tick / signal.scale, 1), 1e-30, 0.0
-        if reach >= 4 * ERAS:
-            for era in range(ERAS):
-                lag = self.closest(first + reach * era // ERAS, first + reach * (era + 1) // ERAS)
-                trusts[era] = self.follow(era, lag, unit)
-                total += trusts[era]
-                mismatch += trusts[era] * (wrapped(levels[0] - levels[2]) - wrapped(levels[lag] - levels[lag + 2]))
-            for era in range(ERAS):
-                trusts[era] /= total
-                add_scaled(mean, self.paths.at + era * steps, trusts[era], steps)
-        fill(moves + steps, mismatch / total * unit, steps)
-        self.add_disagreement(mean, hints.disagreement.at)
-        return 0
-
-    def add_disagreement(self, mean: "Pointer[float]", disagreement: "Pointer[float]") -> None:
-        steps = self.steps
+    def find_closest(self, first: int, reach: int, lags: "Pointer[int]") -> None:
+        """The best lag of each era, among `reach` lags from the `first`. Eras may overlap."""
+        length, none = (reach + ERAS * LANES - 1) // (ERAS * LANES) * LANES, MOST_DISTANCE
         for era in range(ERAS):
-            path, trust = self.paths.at + era * steps, self.trusts.at[era]
+            start = first + (reach - length) * era // (ERAS - 1)
+            distances, least, closest, place = self.distances.at + start, none, none, 0
+            for lag in range(length):
+                least = min(least, distances[lag])
+            for lag in range(length):  # with no early exit, so that it vectorises
+                closest = min(closest, place if distances[lag] == least else none)
+                place += 1  # noqa: SIM113 (it must have 16 bits)
+            lags[era] = start + closest
+
+    def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
+        lags = cython.declare(cython.int[ERAS])
+        trusts = cython.declare(cython.float[ERAS])
+        steps, levels, paths, first = self.steps, self.history.levels(), work.scratch.at, max(self.steps, LEAST_LAG)
+        reach = min(self.history.count - SETTLING, self.distances.size) - first
+        fill(moves, 0, 2 * steps)
+        if reach < 2 * LANES:
+            return 0
+        self.find_closest(first, reach, lags)
+        unit, total, mismatch = limit(self.history.tick / signal.scale, 1), 1e-30, 0.0
+        for era in range(ERAS):
+            then = levels + lags[era]
+            log_distance = rough_log2(self.distances.at[lags[era]] + LEAST_DISTANCE)
+            trusts[era] = rough_exp2(-SHARPNESS * (log_distance - USUAL_LOG_DISTANCE))
+            total += trusts[era]
+            mismatch += trusts[era] * (wrapped(levels[0] - levels[2]) - wrapped(then[0] - then[2]))
+            self.history.trace(lags[era], unit, paths + era * steps, steps)
+        for era in range(ERAS):
+            trusts[era] /= total
+        add_scaled_rows(moves, paths, trusts, ERAS, steps)
+        fill(moves + steps, mismatch / total * unit, steps)
+        for era in range(ERAS):
             for step in range(steps):
-                disagreement[step] += trust * float_abs(path[step] - mean[step])
+                paths[era * steps + step] = float_abs(paths[era * steps + step] - moves[step])
+        add_scaled_rows(work.hints.disagreement.at, paths, trusts, ERAS, steps)
+        return 0
 
     def output_names(self) -> list[str]:
         return ["analogues", "analogues' mismatch"]

@@ -9,16 +9,18 @@ from sigaut_core.bank.members.base import Context
 if not cython.compiled:
     from math import sqrt
 
-    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.bank.members.base import Member
     from sigaut_core.bank.sizes import MOST_LAGS
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Doubles, Floats, Ints
     from sigaut_core.native.clib import Pointer, memmove
-    from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit
+    from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit, limit_float, wrapped
+    from sigaut_core.native.rows import add_scaled_rows, add_scaled_to_rows
 
 LAGS = (*range(1, 17), 18, 20, 22, 24, 26, 28, 31, 34, 37, 40, 44, 48, 54, 62, 74, 96)
 LIGHT_LAGS = (1, 2, 4, 7, 14, 19, 24, 36)
+INHERITED_LIGHT_LAGS = LIGHT_LAGS[:5]
 LATEST_OUTCOME = 3  # readings after its last step, as a gap can delay it
 SOLVE_EVERY = 64  # outcomes
 EARLY_SOLVES = (16, 32, 96)
@@ -26,6 +28,9 @@ MEMORY = 4000.0  # outcomes
 RIDGE = 0.03
 RIDGE_PER_LAG = 0.03  # older moves are trusted less
 LEVERAGE = 10.0  # no outcome has more than so many times the usual say
+ENERGY_RATE = 0.01
+LARGEST_INPUT, LARGEST_WEIGHT = 1e4, 1e3
+LEAST_RIDGE, LEAST_DIAGONAL, LEAST_PIVOT = 1e-5, 1e-6, 1e-7
 
 
 @cache
@@ -37,73 +42,71 @@ def _as_array(lags: tuple[int, ...]) -> Ints:
     return array
 
 
+@cython.no_gc
+@cython.cclass
 class Autoregression(Member):
-    """Regresses the move to each step on the moves between `lags`, which grow apart to reach far at little cost."""
+    """Regresses the move to each step on the moves between `lags`, which grow apart to reach far at little cost.
+
+    This one, the light preset's, reads them from the history.
+    """
 
     BY_STEP = ("moments", "weights")
-    STORED = ("instant", "outcomes", "usual_energy", "values", "gram", *BY_STEP)
+    STORED = ("outcomes", "usual_energy", "gram", *BY_STEP)
 
     def __init__(self, context: Context) -> None:
         Member.__init__(self, context, outputs=1, has_states=False)
-        self.gap_filler = context.history.gap_filler
-        self.lags = _as_array(LIGHT_LAGS if context.layout.light else LAGS)
+        self.history = context.history
+        light_lags = INHERITED_LIGHT_LAGS if context.layout.inherited else LIGHT_LAGS
+        self.lags = _as_array(light_lags if context.layout.light else LAGS)
         self.width = self.lags.size - 1
-        self.instant = -1
         self.outcomes = 0
         self.usual_energy = 0.0
-        self.values = Doubles(self.lags.at[self.width] + self.steps + LATEST_OUTCOME + 1)  # newest first
         self.gram = Floats(self.width * (self.width + 1) // 2)
         self.moments = Floats(self.width * self.steps)
         self.weights = Floats(self.width * self.steps)
 
-    def observe(self, signal: Signal) -> int:
-        values, size = self.values.at, self.values.size
-        first = self.instant < 0 or signal.instant <= self.instant
-        elapsed = size if first else signal.instant - self.instant
-        before = signal.value if first else values[0]
-        steps = cython.cast(cython.Py_ssize_t, clip(elapsed, 1, size))
-        memmove(values + steps, values, (size - steps) * 8)
-        for back in range(steps):
-            values[back] = signal.value - self.gap_filler.rise(signal, before, elapsed, back)
-        self.instant = signal.instant
-        return 0
-
-    def held_values(self) -> list[float]:
-        return self.values.tolist()[::-1]
-
-    def gather(self, back: int, scale: float, inputs: "Pointer[float]") -> float:
-        """Fill `inputs` as they were `back` readings ago, and return the sum of their squares."""
-        values, lags, unit, energy = self.values.at + back, self.lags.at, 1 / scale, 0.0
+    def gather(self, back: int, scale: float, inputs: "Pointer[float]") -> None:
+        """Fill `inputs` as they were `back` readings ago."""
+        levels, lags, unit = self.history.levels() + back, self.lags.at, limit(self.history.tick / scale, 1)
         for feature in range(self.width):
-            move = limit((values[lags[feature]] - values[lags[feature + 1]]) * unit, 1e4)
-            inputs[feature] = move
-            energy += move * move
-        return energy
+            inputs[feature] = limit_float(
+                wrapped(levels[lags[feature]] - levels[lags[feature + 1]]) * unit, LARGEST_INPUT
+            )
 
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+    def targets(self, back: int, work: Workspace) -> "Pointer[float]":
+        """The moves that followed, not only at the scored steps: an oscillation cannot be interpolated."""
+        self.history.trace(back, limit(self.history.tick / work.outcome.scale, 1), work.spare.at, self.steps)
+        return work.spare.at
+
+    def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
         inputs = cython.declare(cython.float[MOST_LAGS])
         self.gather(0, signal.scale, inputs)
         fill(moves, 0, self.steps)
-        for feature in range(self.width):
-            add_scaled(moves, self.weights.at + feature * self.steps, inputs[feature], self.steps)
+        add_scaled_rows(moves, self.weights.at, inputs, self.width, self.steps)
         return 0
 
     def learn(self, work: Workspace) -> None:
         inputs = cython.declare(cython.float[MOST_LAGS])
+        weighted = cython.declare(cython.float[MOST_LAGS])
         outcome = work.outcome
-        back = self.instant - outcome.instant
-        if not 0 <= back <= self.steps + LATEST_OUTCOME:
+        back = self.history.instant - outcome.instant
+        if not self.steps <= back <= self.steps + LATEST_OUTCOME:
             return
-        energy = self.gather(back, outcome.scale, inputs) * outcome.weight
+        self.gather(back, outcome.scale, inputs)
+        energy = 0.0
+        for feature in range(self.width):
+            energy += inputs[feature] * inputs[feature]
+        energy *= outcome.weight
         self.outcomes += 1
         cap = LEVERAGE * self.usual_energy + 1
         weight = outcome.weight * (cap / energy if energy > cap else 1.0)
-        self.usual_energy += max(0.01, 1.0 / self.outcomes) * (min(energy, cap) - self.usual_energy)
+        self.usual_energy += max(ENERGY_RATE, 1.0 / self.outcomes) * (min(energy, cap) - self.usual_energy)
         row = self.gram.at
         for feature in range(self.width):
-            add_scaled(row, inputs, weight * inputs[feature], feature + 1)
-            add_scaled(self.moments.at + feature * self.steps, outcome.moves.at, weight * inputs[feature], self.steps)
+            weighted[feature] = weight * inputs[feature]
+            add_scaled(row, inputs, weighted[feature], feature + 1)
             row += feature + 1
+        add_scaled_to_rows(self.moments.at, self.targets(back, work), weighted, self.width, self.steps)
         if self.outcomes % SOLVE_EVERY == 0 or (self.outcomes < 2 * SOLVE_EVERY and self.outcomes in EARLY_SOLVES):
             decay(self.gram.at, 1 - SOLVE_EVERY / MEMORY, self.gram.size)
             decay(self.moments.at, 1 - SOLVE_EVERY / MEMORY, self.moments.size)
@@ -127,7 +130,7 @@ class Autoregression(Member):
             this, known = factor.at + row * (row + 1) // 2, solution.at + row * steps
             for step in range(steps):
                 known[step] *= this[row]
-                self.weights.at[row * steps + step] = limit(known[step], 1e3)
+                self.weights.at[row * steps + step] = limit(known[step], LARGEST_WEIGHT)
             for column in range(row):
                 entry, sought = this[column], solution.at + column * steps
                 for step in range(steps):
@@ -137,7 +140,7 @@ class Autoregression(Member):
     def factorise(self) -> Doubles:
         """The lower triangle, with reciprocals on its diagonal. The ridge fades with evidence."""
         factor = Doubles(self.gram.size)
-        ridge = 1e-5 + RIDGE * self.width / min(self.outcomes, MEMORY) / (1 + self.usual_energy / self.width)
+        ridge = LEAST_RIDGE + RIDGE * self.width / min(self.outcomes, MEMORY) / (1 + self.usual_energy / self.width)
         for row in range(self.width):
             start = row * (row + 1) // 2
             this = factor.at + start
@@ -145,11 +148,49 @@ class Autoregression(Member):
                 that = factor.at + column * (column + 1) // 2
                 total = cython.cast(cython.double, self.gram.at[start + column])
                 if column == row:
-                    total = total * (1 + ridge * (1 + RIDGE_PER_LAG * self.lags.at[row])) + 1e-6
+                    total = total * (1 + ridge * (1 + RIDGE_PER_LAG * self.lags.at[row])) + LEAST_DIAGONAL
                 for inner in range(column):
                     total -= this[inner] * that[inner]
                 if column < row:
                     this[column] = total * that[column]
                 else:
-                    this[row] = 1 / sqrt(total) if total > 1e-7 else 0.0
+                    this[row] = 1 / sqrt(total) if total > LEAST_PIVOT else 0.0
         return factor
+
+
+@cython.no_gc
+@cython.cclass
+class ExactAutoregression(Autoregression):
+    """Keeps the `values` itself, newest first, as the history's are too coarse for a very smooth signal."""
+
+    STORED = (*Autoregression.STORED, "instant", "values")
+
+    def __init__(self, context: Context) -> None:
+        Autoregression.__init__(self, context)
+        self.instant = -1
+        self.values = Doubles(self.lags.at[self.width] + self.steps + LATEST_OUTCOME + 1)
+
+    def observe(self, signal: Signal) -> int:
+        values, size = self.values.at, self.values.size
+        first = self.instant < 0 or signal.instant <= self.instant
+        elapsed = size if first else signal.instant - self.instant
+        before = signal.value if first else values[0]
+        steps = cython.cast(cython.Py_ssize_t, clip(elapsed, 1, size))
+        memmove(values + steps, values, (size - steps) * 8)
+        for back in range(steps):
+            values[back] = signal.value - self.history.gap_filler.rise(signal, before, elapsed, back)
+        self.instant = signal.instant
+        return 0
+
+    def gather(self, back: int, scale: float, inputs: "Pointer[float]") -> None:
+        values, lags, unit = self.values.at + back, self.lags.at, 1 / scale
+        for feature in range(self.width):
+            inputs[feature] = limit((values[lags[feature]] - values[lags[feature + 1]]) * unit, LARGEST_INPUT)
+
+    def targets(self, back: int, work: Workspace) -> "Pointer[float]":
+        return work.outcome.moves.at
+
+
+def autoregression(context: Context) -> Autoregression:
+    is_exact = context.layout.inherited or not context.layout.light
+    return ExactAutoregression(context) if is_exact else Autoregression(context)

@@ -8,7 +8,7 @@ from sigaut_core.bank.periods.history import History
 
 if not cython.compiled:
     from sigaut_core.bank.layout import Layout
-    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.clib import Pointer
@@ -23,6 +23,8 @@ class Context(NamedTuple):
     periods: tuple[float, ...]
 
 
+@cython.no_gc
+@cython.cclass
 class Member(Stored):
     """One source of `outputs` forecasts for the combiner, or of advice on the quantiles around them.
 
@@ -42,8 +44,8 @@ class Member(Stored):
         """Learn from the newest reading."""
         return 0
 
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
-        """Write each output's expected move from now to each step, in units of `signal.scale`, and add to `hints`."""
+    def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
+        """Write each output's expected move from now to each step, in units of `signal.scale`, and add hints."""
         return 0
 
     def revise(self, signal: Signal, work: Workspace) -> None:
@@ -54,10 +56,6 @@ class Member(Stored):
 
     def learn(self, work: Workspace) -> None:
         """Learn from `work.outcome`. `work.quantiles` has the forecast that it followed, before any revision."""
-
-    def held_values(self) -> list[float]:
-        """The latest values of the signal, oldest first, if it keeps them."""
-        return []
 
     def describe(self) -> dict[str, Any]:
         """An entry of `automata` in `Model.describe`."""

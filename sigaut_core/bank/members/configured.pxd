@@ -1,5 +1,5 @@
 cimport cython
-from sigaut_core.bank.learning.workspace cimport WidthHints
+from sigaut_core.bank.learning.workspace cimport Workspace
 from sigaut_core.bank.members.base cimport Member
 from sigaut_core.native.numeric cimport limit
 from sigaut_core.base.signal cimport Signal

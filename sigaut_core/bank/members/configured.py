@@ -11,7 +11,7 @@ from sigaut_core.base.readings import NUMBER
 from sigaut_core.single.configured_automaton import ConfiguredAutomaton
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.workspace import WidthHints
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.bank.members.base import Member
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.clib import Pointer
@@ -45,7 +45,7 @@ class ConfiguredMember(Member):
                 self.expected = (np.cumsum(expected) if self.emits_moves else expected).tolist()
         return 0
 
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+    def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
         for step in range(self.steps):
             move = 0.0
             if self.expected:

@@ -8,7 +8,6 @@ cdef double[4] EDGES
 cdef int DEPTH
 
 @cython.final
-@cython.no_gc
 cdef class Lookahead(Member):
     cdef int letters, estimate, second_estimate, former
     cdef public int word, filled

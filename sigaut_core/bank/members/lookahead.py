@@ -22,6 +22,8 @@ def _words(letters: int) -> tuple[str, ...]:
     return tuple([first + second for first in "abcde"[:letters] for second in "abcde"[:letters]])
 
 
+@cython.no_gc
+@cython.cclass
 class Lookahead(Member):
     """A reading's state is the word of the next two moves, from a (a sharp fall) on. The middle letter is no move.
 

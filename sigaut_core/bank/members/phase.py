@@ -12,7 +12,7 @@ from sigaut_core.bank.periods.choice import choose_periods, is_same_period
 if not cython.compiled:
     from math import fabs
 
-    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.bank.members.base import Member
     from sigaut_core.bank.periods.correlogram import Correlogram
     from sigaut_core.bank.periods.cycle import Cycle
@@ -23,9 +23,13 @@ if not cython.compiled:
 
 FOUND_CYCLES = 2
 FIRST_MOVES = 4  # that give a cycle its unit
-EAGER_BLOCKS, SEARCH_EVERY = 32, 4  # the search runs after each of the correlogram's first blocks, and then less often
+# The search runs after each block of a young correlogram, then less often, and still less often on an old one.
+YOUNG_BLOCKS, OLD_BLOCKS = 32, 128
+SEARCH_EVERY, OLD_SEARCH_EVERY = 4, 16
 
 
+@cython.no_gc
+@cython.cclass
 class Phase(Member):
     """A cycle for each `given` period, or else for the two best that the correlogram shows.
 
@@ -36,6 +40,7 @@ class Phase(Member):
 
     def __init__(self, context: Context) -> None:
         self.given, self.history, self.day = context.periods, context.history, 0.0
+        self.scored = context.layout.scored
         self.cycles = tuple([Cycle() for _ in range(len(self.given) or FOUND_CYCLES)])
         self.correlogram = Correlogram(0 if self.given else self.history.length)
         Member.__init__(self, context, outputs=CYCLE_OUTPUTS * len(self.cycles), has_states=False)
@@ -50,12 +55,14 @@ class Phase(Member):
         if self.given:
             if idle and signal.moves >= FIRST_MOVES:
                 self.follow(self.given, (), signal)
-        elif self.correlogram.absorb(self.history) and (
-            self.correlogram.blocks < EAGER_BLOCKS or self.correlogram.blocks % SEARCH_EVERY == 0
-        ):
+        elif self.correlogram.absorb(self.history) and self.is_search_due():
             self.search(signal)
         self.check()
         return 0
+
+    def is_search_due(self) -> bool:
+        blocks = self.correlogram.blocks
+        return blocks < YOUNG_BLOCKS or blocks % (SEARCH_EVERY if blocks < OLD_BLOCKS else OLD_SEARCH_EVERY) == 0
 
     def search(self, signal: Signal) -> int:
         periods = choose_periods(self.correlogram, self.periods(), self.day)
@@ -105,10 +112,10 @@ class Phase(Member):
             if cycle.states and follows_local_time(cycle.period, self.day):
                 cycle.position = cycle.wrap(cycle.position + steps * cycle.states / cycle.period)
 
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
+    def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
         for cycle in self.cycles:
             if cycle.is_active():
-                cycle.predict(signal.scale, self.steps, moves, hints.log_widths.at)
+                cycle.predict(signal.scale, self.steps, moves, work.hints.log_widths.at)
             else:
                 fill(moves, 0, CYCLE_OUTPUTS * self.steps)
             moves += CYCLE_OUTPUTS * self.steps
@@ -117,7 +124,7 @@ class Phase(Member):
     def learn(self, work: Workspace) -> None:
         for cycle in self.cycles:
             if cycle.is_active():
-                cycle.learn(work.outcome, self.steps)
+                cycle.learn(work.outcome, self.scored)
 
     def periods(self) -> list[float]:
         """By cycle, with 0 for one that is not in use."""

@@ -11,16 +11,16 @@ from sigaut_core.native.numeric cimport add_scaled, clip, copy, decay, fill, lim
 
 cdef double[6] EDGES
 cdef int[4] DWELL_EDGES
-cdef double CENTRE_RATE, UNIT_RATE, MISMATCH, MOST_VOTES, LEAST_VOTES, EXIT_RATE, EMISSION_RATE, WEIGHT_RATE, EARLY_RATE, LEAST_WEIGHT, IDLE_SHARE, IDLE_VOTES, EVIDENCE, NEARNESS
+cdef double CENTRE_RATE, UNIT_RATE, MISMATCH, MOST_VOTES, LEAST_VOTES, EXIT_RATE, EMISSION_RATE, REST_RATE, SOME_REST, MUCH_REST
+cdef double WEIGHT_RATE, EARLY_RATE, INTERMITTENT_RATE, COST, FAR_LOWER, BEHIND_COST, ERROR_RATE, NEARNESS, LEAST_WEIGHT, IDLE_SHARE, IDLE_VOTES
 cdef float LEAST_CHANCE
-cdef int TRIAL_EVERY, TRIAL_STEPS, MOST_STEPS
+cdef int FIRST_TRIALS, TRIAL_EVERY, TRIAL_STEPS, MOST_STEPS
 
-@cython.no_gc
 cdef class Regime(Member):
     cdef Layout layout
     cdef public int state
     cdef public long long seen, dwell, outcomes
-    cdef public double centre, unit, rest, votes, rest_share
+    cdef public double centre, unit, rest, votes, rest_share, own_error, bank_error
     cdef readonly Longs visits
     cdef readonly Floats exits, near_weights, far_weights, trials
     cdef readonly Doubles means, deviations, saved_centres
@@ -40,3 +40,4 @@ cdef class Regime(Member):
     cdef void save_features(self, Py_ssize_t entry) noexcept
     @cython.locals(near=float, slope=float, step=int, gap=float, gain=float)
     cdef void learn(self, Workspace work) noexcept
+    cdef double intermittent_cost(self, Workspace work) noexcept

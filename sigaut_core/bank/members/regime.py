@@ -20,37 +20,43 @@ if not cython.compiled:
     from sigaut_core.native.numeric import add_scaled, clip, copy, decay, fill, limit
 
 CLASS_NAMES = ("far below", "below", "just below", "at rest", "just above", "above", "far above", "farthest above")
-EDGES = [-2.0, -0.5, 0.0, 0.5, 2.0, 8.0]  # usual distances from the centre. The centre itself is the class AT_REST
+EDGES = [-2.0, -0.5, 0.0, 0.15, 0.8, 4.5]  # in mean distances from the centre. The centre itself is the class AT_REST
 DWELL_NAMES = ("1", "2-3", "4-11", "12-47", "48+")
 DWELL_EDGES = [2, 4, 12, 48]
 CENTRE_RATE, UNIT_RATE = 0.005, 0.01
-MISMATCH, LEAST_VOTES, MOST_VOTES = (
-    0.3,
-    3.0,
-    100.0,
-)  # a value wins votes if over about a quarter of the readings have it
-EXIT_RATE, EMISSION_RATE = 0.005, 0.03
-WEIGHT_RATE, EARLY_RATE = 0.03, 1.2
-EVIDENCE = 0.08  # what a weight costs, beside the loss, so that noise does not keep it above 0
+MISMATCH = 0.3  # votes that another value costs, so a value wins if over about a quarter of the readings have it
+LEAST_VOTES, MOST_VOTES = 3.0, 100.0
+EXIT_RATE, EMISSION_RATE, REST_RATE = 0.003, 0.03, 0.005
+SOME_REST, MUCH_REST = 0.6, 0.8  # from the first share of readings at rest to the second, a signal becomes intermittent
+WEIGHT_RATE = 0.03
+EARLY_RATE, INTERMITTENT_RATE = 0.3, 5.0  # are added, over the number of a state's trials
+COST = 0.08  # of a weight, beside the loss, so that noise does not keep it above 0
+FAR_LOWER, BEHIND_COST = 0.8, 2.0  # the cost rises to the second as the bank's error falls below this share of its own
+ERROR_RATE = 0.02
 NEARNESS = 2.0
 LEAST_WEIGHT = 0.1  # below it, a state's forecast is not used, and is only tried on every TRIAL_EVERY-th outcome
-TRIAL_EVERY, TRIAL_STEPS = 8, 12  # or more rarely, where there are more steps
+TRIAL_EVERY, TRIAL_STEPS = 16, 12  # or more rarely, where there are more steps
+FIRST_TRIALS = 8  # that every state gets
 IDLE_SHARE, IDLE_VOTES = 0.9, 20.0  # with so much rest, the automaton is trusted there from the start
 LEAST_CHANCE = 1e-3
 MOST_STEPS = 16  # later steps get the forecast of this one, by which T has mostly mixed
 
 
+@cython.no_gc
+@cython.cclass
 class Regime(Member):
     """A state is a class of values with a class of dwell times. The forecast is alpha T^j E, as a whole distribution.
 
     A row of `exits` has the chance of each class coming next, with a last column for staying on into the next class of
     dwell times. A class emits evenly around its mean distance from the centre. Each state learns, on the
-    pinball loss, how far to move the bank's quantiles towards its own, at the first step and at the last.
+    pinball loss, how far to move the bank's quantiles towards its own, at the first step and at the last. It does so
+    warily, unless the signal is intermittent, where a regression has least to offer.
     """
 
     PENDING = ("saved_states", "saved_centres")
     STORED = (
         *("state", "seen", "dwell", "outcomes", "centre", "unit", "rest", "votes", "rest_share"),
+        *("own_error", "bank_error"),
         *("visits", "exits", "means", "deviations", "near_weights", "far_weights", "trials", *PENDING),
     )
 
@@ -58,7 +64,7 @@ class Regime(Member):
         Member.__init__(self, context, outputs=0, has_states=True)
         self.layout = context.layout
         self.state = self.seen = self.dwell = self.outcomes = 0
-        self.centre = self.unit = self.rest = self.votes = self.rest_share = 0.0
+        self.centre = self.unit = self.rest = self.votes = self.rest_share = self.own_error = self.bank_error = 0.0
         self.visits, self.exits = Longs(STATES), Floats(STATES * EXITS)
         self.means, self.deviations = Doubles(CLASSES), Doubles(CLASSES)
         self.near_weights, self.far_weights, self.trials = Floats(STATES), Floats(STATES), Floats(STATES)
@@ -68,7 +74,7 @@ class Regime(Member):
         self.seen += 1
         self.follow_centre(signal.value)
         kind, former = self.class_of(signal.value), self.state
-        self.rest_share += max(EXIT_RATE, 1.0 / self.seen) * ((kind == AT_REST) - self.rest_share)
+        self.rest_share += max(REST_RATE, 1.0 / self.seen) * ((kind == AT_REST) - self.rest_share)
         self.dwell = min(self.dwell + 1, DWELL_EDGES[DWELLS - 2]) if kind == former // DWELLS else 1
         state = kind * DWELLS
         for edge in range(DWELLS - 1):
@@ -91,17 +97,14 @@ class Regime(Member):
         """It is the value at which the signal often rests exactly, or else a running median."""
         self.votes = min(self.votes + 1, MOST_VOTES) if value == self.rest else self.votes - MISMATCH
         if self.votes <= 0:
-            self.rest, self.votes = value, 0.0
+            self.rest, self.votes, self.rest_share = value, 0.0, 0.0
         distance, first = value - self.centre, 1.0 / self.seen
         if self.seen == 1 or self.votes >= LEAST_VOTES:
             self.centre = self.rest
         else:
             self.centre += limit(distance, max(CENTRE_RATE, first) * self.unit)
         if value != self.centre:
-            # By factors, so that it finds the median distance, however heavy the tail.
-            step = 1 + max(UNIT_RATE, 4 * first)
-            size = fabs(value - self.centre)
-            self.unit = min(self.unit * step, size) if size > self.unit > 0 else max(self.unit / step, size)
+            self.unit += max(UNIT_RATE, first) * (fabs(value - self.centre) - self.unit)
 
     def class_of(self, value: float) -> int:
         if value == self.centre and self.votes >= LEAST_VOTES:
@@ -171,7 +174,7 @@ class Regime(Member):
         near, far = self.near_weights.at[self.state], self.far_weights.at[self.state]
         if max(near, far) < LEAST_WEIGHT:
             return
-        slope, own, quantiles = (far - near) / max(self.steps - 1, 1), work.spare.at, work.quantiles.at
+        slope, own, quantiles = (far - near) / max(self.steps - 1, 1), work.scratch.at, work.quantiles.at
         self.forecast(self.state, signal.value - self.centre, signal.scale, own)
         for _ in range(self.layout.level_count):
             for step in range(self.steps):
@@ -185,20 +188,22 @@ class Regime(Member):
 
     def learn(self, work: Workspace) -> None:
         self.outcomes += 1
-        outcome, own, theirs = work.outcome, work.spare.at, work.quantiles.at
+        outcome, own, theirs = work.outcome, work.scratch.at, work.quantiles.at
         state = self.saved_states.at[outcome.entry]
         near, far = self.near_weights.at[state], self.far_weights.at[state]
         wait = TRIAL_EVERY * max(self.steps // TRIAL_STEPS, 1)
-        if max(near, far) < LEAST_WEIGHT and self.trials.at[state] >= TRIAL_EVERY and self.outcomes % wait:
+        if max(near, far) < LEAST_WEIGHT and self.trials.at[state] >= FIRST_TRIALS and self.outcomes % wait:
             return
         self.forecast(state, outcome.value - self.saved_centres.at[outcome.entry], outcome.scale, own)
         last = max(self.steps - 1, 1)
+        intermittent = clip((self.rest_share - SOME_REST) / (MUCH_REST - SOME_REST), 0, 1)
+        cost = COST + intermittent * (self.intermittent_cost(work) - COST) if intermittent else COST
         slope, whole_gain, far_gain, size, errors = (far - near) / last, 0.0, 0.0, 1e-30, 0.0
         for level in range(self.layout.level_count):
             for step in range(self.steps):
                 gap = (own[step] - theirs[step]) * outcome.known.at[step]
                 error = outcome.moves.at[step] - own[step] + (1 - near - slope * step) * gap
-                gain = pinball_slope(self.layout.levels.at[level], error) * gap - EVIDENCE * fabs(gap) if error else 0.0
+                gain = pinball_slope(self.layout.levels.at[level], error) * gap - cost * fabs(gap) if error else 0.0
                 whole_gain += gain
                 far_gain += gain * step
                 size += fabs(gap)
@@ -206,11 +211,22 @@ class Regime(Member):
             own += self.steps
             theirs += self.steps
         self.trials.at[state] += 1
-        rate = (WEIGHT_RATE + EARLY_RATE / (self.trials.at[state] + 2)) * 2 / size
+        rate = (WEIGHT_RATE + (EARLY_RATE + intermittent * INTERMITTENT_RATE) / (self.trials.at[state] + 2)) * 2 / size
         if whole_gain > 0:
             rate *= min(NEARNESS * errors / size, 1)  # a small weight is already a large step towards a far forecast
         self.near_weights.at[state] = clip(near + rate * (whole_gain - far_gain / last), 0, 1)
         self.far_weights.at[state] = clip(far + rate * far_gain / last, 0, 1) if self.steps > 1 else 0
+
+    def intermittent_cost(self, work: Workspace) -> float:
+        """Nothing, unless the other members foresee the bursts, which shows in the medians' errors."""
+        outcome, start, own_error, bank_error = work.outcome, self.layout.middle * self.steps, 0.0, 0.0
+        for step in range(self.steps):
+            own_error += fabs(outcome.moves.at[step] - work.scratch.at[start + step]) * outcome.known.at[step]
+            bank_error += fabs(outcome.moves.at[step] - work.quantiles.at[start + step]) * outcome.known.at[step]
+        self.own_error += ERROR_RATE * (limit(own_error * outcome.scale, 1e300) - self.own_error)
+        self.bank_error += ERROR_RATE * (limit(bank_error * outcome.scale, 1e300) - self.bank_error)
+        behind = clip(1 - self.bank_error / (FAR_LOWER * self.own_error), 0, 1)
+        return behind * BEHIND_COST
 
     def describe(self) -> dict[str, Any]:
         labels = [f"{name} for {dwell}" for name in CLASS_NAMES for dwell in DWELL_NAMES]

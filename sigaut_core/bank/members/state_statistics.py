@@ -1,4 +1,4 @@
-"""Automata whose states each learn how wide, and how skewed, the errors that follow them are."""
+"""Automata whose states each learn how wide, how skewed and how biased the errors that follow them are."""
 
 from typing import Any
 
@@ -10,36 +10,44 @@ from sigaut_core.classifiers.word import Word
 from sigaut_core.errors import require
 
 if not cython.compiled:
-    from sigaut_core.bank.learning.workspace import WidthHints, Workspace
+    from sigaut_core.bank.learning.workspace import Workspace
     from sigaut_core.bank.members.base import Member
     from sigaut_core.base.signal import Signal
     from sigaut_core.classifiers.signal_classifier import Classifier
     from sigaut_core.native.arrays import Bytes, Floats, Longs
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import add_scaled
+    from sigaut_core.native.numeric import add_scaled, limit
 
 WIDTH_RATE = 0.008
 WIDTH_LEAK = 0.05
-OFFSET_RATE = 0.02
+OFFSET_RATE = 0.01
+SHIFT_RATE, SHIFT_LEAK = 0.008, 0.05
+EARLY_SHIFT_RATE, EARLY_VISITS = 0.05, 55.0  # is added at first, and half of it after so many visits to the state
+MOST_SHIFTS = 12  # scored steps. A state tells little of those beyond
+LARGEST_ERROR = 5.0  # in widths
 
 
+@cython.no_gc
+@cython.cclass
 class StateStatistics(Member):
-    """By state: how to scale the first and the last step's width, in powers of 2, and how to shift each quantile.
+    """By state: how to scale the first and the last step's width, in powers of 2, and how far to move each quantile
+    level (`offsets`) and the first scored steps (`shifts`), in widths.
 
     The `classifier` numbers its states from 0 up to `states`.
     """
 
     BY_LEVEL = ("offsets",)
+    NOT_CARRIED = ("shifts",)
     PENDING = ("saved_states",)
-    STORED = ("classifier", "state", "visits", "near_widths", "far_widths", *BY_LEVEL, *PENDING)
+    STORED = ("classifier", "state", "visits", "widths", *BY_LEVEL, *NOT_CARRIED, *PENDING)
 
     def __init__(self, context: Context, classifier: Classifier, states: int) -> None:
         Member.__init__(self, context, outputs=0, has_states=True)
         self.classifier = classifier
-        self.levels = context.layout.level_count
+        self.levels, self.scored = context.layout.level_count, min(context.layout.scored.count, MOST_SHIFTS)
         self.state = 0
-        self.visits, self.near_widths, self.far_widths = Longs(states), Floats(states), Floats(states)
-        self.offsets = Floats(states * self.levels)
+        self.visits, self.widths = Longs(states), Floats(2 * states)
+        self.offsets, self.shifts = Floats(states * self.levels), Floats(states * self.scored)
         self.saved_states = Bytes(context.layout.entries)
 
     def observe(self, signal: Signal) -> int:
@@ -48,21 +56,30 @@ class StateStatistics(Member):
         self.visits.at[self.state] += 1
         return 0
 
-    def predict(self, signal: Signal, moves: "Pointer[float]", hints: WidthHints) -> int:
-        hints.near += self.near_widths.at[self.state]
-        hints.far += self.far_widths.at[self.state]
-        add_scaled(hints.offsets.at, self.offsets.at + self.state * self.levels, 1, self.levels)
+    def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
+        work.hints.near += self.widths.at[2 * self.state]
+        work.hints.far += self.widths.at[2 * self.state + 1]
+        add_scaled(work.hints.offsets.at, self.offsets.at + self.state * self.levels, 1, self.levels)
+        add_scaled(work.hints.shifts.at, self.shifts.at + self.state * self.scored, 1, self.scored)
         return 0
 
     def save_features(self, entry: int) -> None:
         self.saved_states.at[entry] = self.state
 
     def learn(self, work: Workspace) -> None:
-        outcome, near, far = work.outcome, self.near_widths.at, self.far_widths.at
-        state, rate = self.saved_states.at[outcome.entry], WIDTH_RATE * outcome.worth
-        near[state] += rate * (outcome.near_error - WIDTH_LEAK * near[state])
-        far[state] += rate * (outcome.far_error - WIDTH_LEAK * far[state])
-        add_scaled(self.offsets.at + state * self.levels, outcome.misses.at, OFFSET_RATE, self.levels)
+        outcome, state = work.outcome, self.saved_states.at[work.outcome.entry]
+        widths, shifts, rate = (
+            self.widths.at + 2 * state,
+            self.shifts.at + state * self.scored,
+            WIDTH_RATE * outcome.worth,
+        )
+        widths[0] += rate * (outcome.near_error - WIDTH_LEAK * widths[0])
+        widths[1] += rate * (outcome.far_error - WIDTH_LEAK * widths[1])
+        add_scaled(self.offsets.at + state * self.levels, outcome.level_misses.at, OFFSET_RATE, self.levels)
+        early = EARLY_VISITS / (EARLY_VISITS + self.visits.at[state])
+        shift_rate, leak = outcome.stake * (SHIFT_RATE + EARLY_SHIFT_RATE * early), SHIFT_LEAK
+        for step in range(self.scored):
+            shifts[step] += shift_rate * (outcome.step_misses.at[step] - leak * shifts[step])
 
     def check(self) -> None:
         states = [self.state, *self.saved_states.tolist()]
@@ -75,8 +92,33 @@ class StateStatistics(Member):
         return {"name": self.name, "current": current, "states": states, "transitions": []}
 
 
+@cython.no_gc
+@cython.cclass
+class Drift(StateStatistics):
+    """Its state tells how far, and to which side, the bank's next-step forecasts have lately been wrong.
+
+    That is the trend of the running sum of the `errors`, each in the `width` that was forecast for it.
+    """
+
+    STORED = (*StateStatistics.STORED, "errors", "expected", "width")
+
+    def __init__(self, context: Context) -> None:
+        StateStatistics.__init__(self, context, Trend(), states=7 * 5)  # fast classes by medium ones
+        self.errors = Signal()
+        self.expected = self.width = 0.0
+
+    def observe(self, signal: Signal) -> int:
+        error = limit((signal.value - self.expected) / self.width, LARGEST_ERROR) if self.width else 0.0
+        self.errors.advance(self.errors.value + error)
+        return StateStatistics.observe(self, self.errors)
+
+    def revise(self, signal: Signal, work: Workspace) -> None:
+        self.expected = limit(signal.value + work.moves.at[0] * signal.scale, 1e300)
+        self.width = work.widths.at[0] * signal.scale
+
+
 def trend_statistics(context: Context) -> StateStatistics:
-    return StateStatistics(context, Trend(), states=7 * 5)  # classes of the fast average, by those of the medium one
+    return StateStatistics(context, Trend(), states=7 * 5)
 
 
 def level_statistics(context: Context) -> StateStatistics:

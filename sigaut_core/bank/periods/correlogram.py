@@ -8,14 +8,17 @@ if not cython.compiled:
     from sigaut_core.bank.periods.history import History
     from sigaut_core.bank.sizes import BLOCK
     from sigaut_core.base.stored import Stored
-    from sigaut_core.native.arrays import Doubles, Shorts
+    from sigaut_core.native.arrays import Doubles, Ints, Shorts
     from sigaut_core.native.clib import Pointer, rint
-    from sigaut_core.native.numeric import limit, short_abs, wrapped
+    from sigaut_core.native.numeric import limit_float, short_abs, wrapped
 
 MEMORY = 16384.0
+CLIMBING = 0.2  # of its travel that a signal must gain, for its mean move to be taken out
 FULL_SCALE = 30000  # the largest sum, with room to spare in 16 bits
 
 
+@cython.no_gc
+@cython.cclass
 class Correlogram(Stored):
     """For each lag, the fading sum of products of moves, in `unit`s that make the sum at lag 0 fill 16 bits."""
 
@@ -33,29 +36,35 @@ class Correlogram(Stored):
         self.absorbed = history.count
         self.blocks += 1
         scratch = Shorts(self.sums.size + BLOCK)
-        moves, levels, sums, kept = scratch.at, history.levels(), self.sums.at, 1 - BLOCK / MEMORY
+        moves, levels = scratch.at, history.levels()
         known, climb, travel = min(history.count, scratch.size - 1), 0, 0
         for back in range(known):
             moves[back] = wrapped(levels[back] - levels[back + 1])
             climb += moves[back]
             travel += short_abs(moves[back])
-        if 5 * max(climb, -climb) > travel:  # a counter would seem to repeat at every lag
+        if max(climb, -climb) > CLIMBING * travel:  # a counter would seem to repeat at every lag
             mean = cython.cast(cython.short, rint(1.0 * climb / known))
             for back in range(known):
                 moves[back] -= mean
-        old_unit = self.unit * kept
-        self.unit = (sums[0] * old_unit + self.product(moves, 0) + 1) / FULL_SCALE
-        per_unit = 1 / self.unit
-        for lag in range(self.reach()):
-            total = limit((sums[lag] * old_unit + self.product(moves, lag)) * per_unit, 32767)
-            sums[lag] = cython.cast(cython.int, total + 32768.5) - 32768  # to the nearest
+        products = Ints(self.reach())
+        self.multiply(moves, products.at, products.size)
+        self.accumulate(products.at, products.size)
         return 1
 
-    def product(self, moves: "Pointer[int]", lag: int) -> int:
-        total = 0
-        for back in range(BLOCK):
-            total += moves[back] * moves[back + lag]
-        return total
+    def multiply(self, moves: "Pointer[int]", products: "Pointer[int]", lags: int) -> None:
+        for lag in range(lags):
+            total, earlier = 0, moves + lag
+            for back in range(BLOCK):
+                total += moves[back] * earlier[back]
+            products[lag] = total
+
+    def accumulate(self, products: "Pointer[int]", lags: int) -> None:
+        sums, old_unit = self.sums.at, self.unit * (1 - BLOCK / MEMORY)
+        self.unit = (sums[0] * old_unit + products[0] + 1) / FULL_SCALE
+        kept, per_unit, half = old_unit / self.unit, 1 / self.unit, 32768.5
+        for lag in range(lags):
+            total = limit_float(sums[lag] * kept + products[lag] * per_unit, 32767)
+            sums[lag] = cython.cast(cython.int, total + half) - 32768  # to the nearest
 
     def reach(self) -> int:
         return min(self.sums.size, self.blocks * BLOCK)

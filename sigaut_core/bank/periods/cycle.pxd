@@ -1,12 +1,14 @@
 cimport cython
+from sigaut_core.bank.learning.scored_steps cimport ScoredSteps
 from libc.math cimport ceil, fabs, floor
 from sigaut_core.native.arrays cimport Bytes, Floats, Shorts
 from sigaut_core.bank.learning.workspace cimport Outcome
 from sigaut_core.bank.sizes cimport MOST_STATES, WIDTH_UNIT
-from sigaut_core.native.numeric cimport clip, fill, limit
+from sigaut_core.native.numeric cimport clip, fill, limit, limit_float
 from sigaut_core.base.stored cimport Stored
 
 cdef double RECENT_RATE, STEADY_RATE, WIDTH_RATE, WIDTH_LIMIT, ANOMALY_FAST, ANOMALY_SLOW, WIDTH_LEAK
+cdef double LARGEST_LEVEL, LARGEST_OUTPUT, LEAST_WEIGHT, DRIFT_TURNS, DRIFT_RATE, WIDTH_STEPS, MOST_WIDTH_BOOST
 cdef double FIRST_ERROR, ERROR_RATE, LARGEST_ERROR, LARGEST_DRIFT, COUNTER_SHARE
 
 @cython.final
@@ -32,6 +34,7 @@ cdef class Cycle(Stored):
     cdef void settle(self, Py_ssize_t state, double total, double weight) noexcept
     cdef void recentre(self) noexcept
     cdef double level_at(self, float* levels, double position, double fallback) noexcept
+    @cython.locals(unit=float, recent=float, steady=float, expected=float, now=float, share=float, most=float)
     cdef void predict(self, double scale, Py_ssize_t steps, float* moves, float* log_widths) noexcept
     cdef Py_ssize_t state_at(self, double position) noexcept
-    cdef void learn(self, Outcome outcome, Py_ssize_t steps) noexcept
+    cdef void learn(self, Outcome outcome, ScoredSteps scored) noexcept

@@ -7,12 +7,13 @@ from sigaut_core.errors import require
 if not cython.compiled:
     from math import ceil, fabs, floor
 
+    from sigaut_core.bank.learning.scored_steps import ScoredSteps
     from sigaut_core.bank.learning.workspace import Outcome
     from sigaut_core.bank.sizes import MOST_STATES, WIDTH_UNIT
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Bytes, Floats, Shorts
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import clip, fill, limit
+    from sigaut_core.native.numeric import clip, fill, limit, limit_float
 
 LONGEST_EXACT_PERIOD = MOST_STATES  # a longer one has fewer states than readings
 RECENT_RATE = 0.45
@@ -26,9 +27,15 @@ FIRST_ERROR = 10.0  # in typical moves
 ERROR_RATE = 0.01
 LARGEST_ERROR = 8.0  # times the usual one
 LARGEST_DRIFT = 30.0  # times the usual move
+DRIFT_TURNS, DRIFT_RATE = 10.0, 0.001  # the drift is the mean move of so many turns, or at that rate if it is slower
+LARGEST_LEVEL, LARGEST_OUTPUT = 1e9, 1e4
+LEAST_WEIGHT = 0.01  # of the readings that passed a state, for it to learn from them
+WIDTH_STEPS, MOST_WIDTH_BOOST = 12.0, 4.0  # WIDTH_RATE is for so many scored steps. With fewer, each teaches more
 COUNTER_SHARE = 0.7  # of its moves that a counter makes in one direction
 
 
+@cython.no_gc
+@cython.cclass
 class Cycle(Stored):
     """Each state emits a level, averaged over the `recent` turns and over many (`steady`), and scales the widths.
 
@@ -79,7 +86,7 @@ class Cycle(Stored):
         state = self.state_at(self.position)
         if state != self.state:
             self.enter(state)
-        level = limit((value - self.origin) / self.unit, 1e9)
+        level = limit((value - self.origin) / self.unit, LARGEST_LEVEL)
         self.expected = self.level_at(self.recent.at, self.position, level - self.anomaly)
         self.anomaly = level - self.expected
         was_known, self.known = self.known, self.visited.at[state] != 0
@@ -102,7 +109,7 @@ class Cycle(Stored):
         """Move the origin with a counter, whose climb would otherwise leave a cliff where the turns meet."""
         self.seen += 1
         move = limit((value - self.value) / max(elapsed, 1), LARGEST_DRIFT * (self.unit + self.travel))
-        rate = max(1.0 / self.seen, min(0.1 / self.period, 0.001))
+        rate = max(1.0 / self.seen, min(1 / (DRIFT_TURNS * self.period), DRIFT_RATE))
         self.drift += rate * (move - self.drift)
         self.travel += rate * (fabs(move) - self.travel)
         self.value = value
@@ -132,7 +139,7 @@ class Cycle(Stored):
 
     def settle(self, state: int, total: float, weight: float) -> None:
         """The rate falls smoothly. One over the visits would leave a cliff where the first turn began."""
-        if weight > 0.01:
+        if weight > LEAST_WEIGHT:
             rate = 1 / max(self.turns, 1) if self.visited.at[state] else 1.0
             self.visited.at[state] = 1
             self.recent.at[state] += max(RECENT_RATE, rate) * (total / weight - self.recent.at[state])
@@ -158,29 +165,40 @@ class Cycle(Stored):
 
     def predict(self, scale: float, steps: int, moves: "Pointer[float]", log_widths: "Pointer[float]") -> None:
         """The recent path, the steady path, the sudden part of the anomaly, and the distance from the steady level."""
-        unit, pace = self.unit / scale if self.known else 0.0, self.states / self.period
+        unit, pace = limit(self.unit / scale, 1e20) if self.known else 0.0, self.states / self.period
         recent_path, steady_path, sudden, distance = moves, moves + steps, moves + 2 * steps, moves + 3 * steps
-        recent, position = self.expected, self.position
-        steady = now = self.level_at(self.steady.at, position, recent)
+        recents, steadies, visited, position = self.recent.at, self.steady.at, self.visited.at, self.position
+        recent = expected = self.expected
+        steady = now = self.level_at(steadies, position, recent)
+        for step in range(steps):  # as `level_at`, for both levels at once
+            position += pace
+            while position >= self.states:
+                position -= self.states
+            lower = cython.cast(cython.int, position)
+            if visited[lower]:
+                upper, share = lower + 1 if lower + 1 < self.states else 0, position - lower
+                upper = upper if visited[upper] else lower
+                recent = recents[lower] + share * (recents[upper] - recents[lower])
+                steady = steadies[lower] + share * (steadies[upper] - steadies[lower])
+            recent_path[step], steady_path[step] = recent, steady
+            log_widths[step] += self.widths.at[lower] * (1.0 / WIDTH_UNIT)
+        most = LARGEST_OUTPUT
         for step in range(steps):
-            position = self.wrap(position + pace)
-            recent = self.level_at(self.recent.at, position, recent)
-            steady = self.level_at(self.steady.at, position, steady)
-            recent_path[step] = limit((recent - self.expected) * unit, 1e4)
-            steady_path[step] = limit((steady - now) * unit, 1e4)
-            log_widths[step] += self.widths.at[cython.cast(cython.Py_ssize_t, position)] * (1.0 / WIDTH_UNIT)
-        fill(sudden, limit((self.anomaly - self.slow_anomaly) * unit, 1e4), steps)
-        fill(distance, limit((self.anomaly + self.expected - now) * unit, 1e4), steps)
+            recent_path[step] = limit_float((recent_path[step] - expected) * unit, most)
+            steady_path[step] = limit_float((steady_path[step] - now) * unit, most)
+        fill(sudden, limit((self.anomaly - self.slow_anomaly) * unit, most), steps)
+        fill(distance, limit((self.anomaly + self.expected - now) * unit, most), steps)
 
     def state_at(self, position: float) -> int:
         return cython.cast(cython.Py_ssize_t, self.wrap(position))
 
-    def learn(self, outcome: Outcome, steps: int) -> None:
+    def learn(self, outcome: Outcome, scored: ScoredSteps) -> None:
         pace = self.states / self.period
-        start = self.position - (self.instant - outcome.instant) * pace
-        rate = WIDTH_RATE * pace * outcome.worth * min(12.0 / steps, 4)
-        for step in range(steps):
-            width = self.widths.at + self.state_at(start + (step + 1) * pace)
+        start = self.wrap(self.position - (self.instant - outcome.instant) * pace)
+        rate = WIDTH_RATE * pace * outcome.worth * min(WIDTH_STEPS / scored.count, MOST_WIDTH_BOOST)
+        for step in range(scored.count):
+            position = start + (scored.step_at(step, outcome.entry) + 1) * pace
+            width = self.widths.at + self.state_at(position - self.states if position >= self.states else position)
             change = rate * (outcome.width_errors.at[step] * WIDTH_UNIT - WIDTH_LEAK * width[0])
             width[0] = cython.cast(cython.short, limit(width[0] + change, WIDTH_LIMIT))
 

@@ -3,7 +3,6 @@ from sigaut_core.bank.periods.cycle cimport Cycle
 from sigaut_core.base.signal cimport Signal
 
 @cython.final
-@cython.no_gc
 cdef class GapFiller:
     cdef Cycle cycle
 

@@ -7,6 +7,8 @@ if not cython.compiled:
     from sigaut_core.base.signal import Signal
 
 
+@cython.no_gc
+@cython.cclass
 class GapFiller:
     """A straight line between the readings on either side, bent to the shape of `cycle` if there is one."""
 

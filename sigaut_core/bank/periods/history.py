@@ -6,7 +6,6 @@ from sigaut_core.errors import require
 
 if not cython.compiled:
     from sigaut_core.bank.periods.gap_filler import GapFiller
-    from sigaut_core.bank.sizes import SLACK
     from sigaut_core.base.signal import Signal
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Shorts
@@ -18,26 +17,36 @@ LARGEST_MOVE = 4000.0  # ticks, so that the changes that analogues compare fit 1
 UNIT_RATE = 0.001
 
 
+@cython.no_gc
+@cython.cclass
 class History(Stored):
     """Levels in `tick`s, a small part of a typical move. They wrap around, so only differences mean anything."""
 
     STORED = ("instant", "count", "value", "tick", "carry", "store")
 
-    def __init__(self, length: int) -> None:
-        self.length = length
+    def __init__(self, length: int, margin: int) -> None:
+        """The `margin` is a power of two. The levels are shifted once in so many readings."""
+        self.length, self.margin = length, margin
         self.gap_filler = GapFiller()
         self.instant = -1
         self.count = 0
         self.value = self.tick = self.carry = 0.0
-        self.store = Shorts(length + 2 * SLACK if length else 0)
+        self.store = Shorts(length + 2 * margin)
 
     def levels(self) -> "Pointer[int]":
-        """Newest first. `length + SLACK` of them can be read, unless the length is 0."""
-        return self.store.at + (SLACK - self.count % SLACK)
+        """Newest first. `length + margin` of them can be read."""
+        return self.store.at + (self.margin - (self.count & (self.margin - 1)))
+
+    def trace(self, back: int, unit: float, path: "Pointer[float]", steps: int) -> None:
+        """The moves from `back` readings ago to each later step. They are added up, as a long one would wrap."""
+        levels, move = self.levels() + back, 0
+        for step in range(steps):
+            move += wrapped(levels[-1 - step] - levels[-step])
+            path[step] = move * unit
 
     def observe(self, signal: Signal) -> None:
         elapsed = max(signal.instant - self.instant, 1)
-        if self.length and self.instant >= 0 and signal.moves:
+        if self.instant >= 0 and signal.moves:
             self.tick += (max(UNIT_RATE, 1.0 / signal.moves) if self.count else 1) * (
                 signal.typical_size / TICKS - self.tick
             )
@@ -54,8 +63,8 @@ class History(Stored):
         levels = self.levels()
         levels[-1] = wrapped(levels[0] + cython.cast(cython.int, rint(move)))
         self.count += 1
-        if self.count % SLACK == 0:
-            memmove(self.store.at + SLACK, self.store.at, (self.store.size - SLACK) * 2)
+        if not self.count & (self.margin - 1):
+            memmove(self.store.at + self.margin, self.store.at, (self.store.size - self.margin) * 2)
 
     def values(self) -> list[float]:
         """Oldest first. They are rough, as the tick has changed on the way, and large moves were cut."""
@@ -65,4 +74,4 @@ class History(Stored):
         return values[::-1]
 
     def check(self) -> None:
-        require(0 <= self.count < 1e17 and (self.length or not self.count), "the history's length is out of range")
+        require(0 <= self.count < 1e17, "the history's length is out of range")

@@ -1,5 +1,8 @@
 """Finds the lags at which a signal repeats."""
 
+import sys
+from collections.abc import Iterable
+
 import cython
 
 from sigaut_core.bank.periods.calendar import USUAL_PERIODS, day_and_week, day_lengths
@@ -19,6 +22,10 @@ LEAST_SHORT_HEIGHT = 0.4  # bursts make false peaks at short lags, which the aut
 MOST_FOUND = 16
 SHORT_LAG = 20
 LAG_PER_SPAN, LONGEST_SPAN = 12.0, 64.0
+
+
+def _next_after(lags: Iterable[int], lag: int) -> int:
+    return min([later for later in lags if later > lag], default=sys.maxsize)
 
 
 class PeriodSearch:
@@ -57,16 +64,18 @@ class PeriodSearch:
 
     def scan(self) -> int:
         days = {round(day): day for day in day_lengths(self.day)}
+        next_day = 0  # so that the loop seldom handles a Python object
         for lag in range(2, self.variances.size):
             span = self.span(lag)
             if lag + span + 2 >= self.variances.size or len(self.found) >= MOST_FOUND:
                 break
             height = self.correlation(lag, span)
-            if lag in days and self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
-                self.add(days[lag])
-            if height < (LEAST_SHORT_HEIGHT if lag < SHORT_LAG else LEAST_HEIGHT) or height < self.correlation(
-                lag + 1, span
-            ):
+            if lag >= next_day:
+                if lag in days and self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
+                    self.add(days[lag])
+                next_day = _next_after(days, lag)
+            least = LEAST_SHORT_HEIGHT if lag < SHORT_LAG else LEAST_HEIGHT
+            if height < least or height < self.correlation(lag + 1, span):
                 continue
             significant = height > SIGNIFICANCE * self.noise(lag, span)
             if significant and self.is_summit(lag, span) and self.beats_shorter(lag, span):

@@ -31,6 +31,6 @@ def test_its_transitions_tell_how_long_a_regime_lasts():
     _, forecaster = announce(([0.0] * 20 + [5.0] * 3) * 100)
     (regime,) = [one for one in forecaster.describe()["automata"] if one["name"] == "regime"]
     chances = {(move["from"], move["to"]): move["probability"] for move in regime["transitions"]}
-    assert chances["above for 1", "above for 2-3"] == pytest.approx(1, abs=0.02)
-    assert chances["above for 2-3", "at rest for 1"] == pytest.approx(0.5, abs=0.03)
-    assert ("at rest for 4-11", "above for 1") not in chances
+    assert chances["far above for 1", "far above for 2-3"] == pytest.approx(1, abs=0.02)
+    assert chances["far above for 2-3", "at rest for 1"] == pytest.approx(0.5, abs=0.03)
+    assert ("at rest for 4-11", "far above for 1") not in chances
