@@ -40,7 +40,7 @@ RETIRED = ("shape",)
 """No preset has these any more, but settings that leave them out are still valid."""
 
 
-def member_names(light: bool, has_periods: bool, inherited: bool) -> list[str]:
+def member_names(light: bool, has_periods: bool, inherited: bool = False) -> list[str]:
     """The light preset looks for no period, but follows those that it is given."""
     if not light:
         return ["trend" if inherited and name == "drift" else name for name in MEMBERS]
