@@ -18,11 +18,13 @@ AHEAD = [{"kind": "word"}, {"kind": "lookahead", "depth": 2}]
 CASES = {
     "default": ({}, NUMBERS),
     "light-vector": ({"preset": "light", "periods": (24,)}, [[value, 1 - value] for value in NUMBERS]),
+    "far": ({}, NUMBERS),
     "classes": ({}, [("shut", "open")[step % 7 < 3] for step in range(200)]),
     "discrete-lookahead": ({"automata": [{"classifiers": AHEAD[1:], "keep_instants": True}]}, NUMBERS[:300]),
     "kernel": ({"automata": [{"classifiers": AHEAD[:1], "emissions": {"kind": "gaussian"}}]}, NUMBERS[:200]),
     "combined": ({"preset": "light", "combine": True, "automata": [{"classifiers": [{"kind": "trend"}]}]}, NUMBERS),
 }
+HORIZONS = {"far": 100}
 
 
 def forecast_numbers(forecast):
@@ -35,7 +37,7 @@ def forecast_numbers(forecast):
 def store():
     FOLDER.mkdir(exist_ok=True)
     for name, (model, readings) in CASES.items():
-        forecaster = Forecaster(model=ModelSettings(**model))
+        forecaster = Forecaster(HORIZONS.get(name, 12), model=ModelSettings(**model))
         for value in readings[:-5]:
             forecaster.update(value)
         snapshot = forecaster.to_bytes()

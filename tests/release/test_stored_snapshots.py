@@ -6,8 +6,10 @@ from sigaut_core.snapshot import VERSION
 from tests.release.stored_snapshots import CASES, FOLDER, forecast_numbers
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    ("name", "version"),
+    [(name, version) for name in CASES for version in range(2 if name == "far" else 1, VERSION + 1)],
+)  # format 1 had no far model
 def test_a_snapshot_of_each_format_version_opens_and_goes_on(name, version):
     fixture = msgpack.unpackb((FOLDER / f"{version}-{name}.msgpack").read_bytes())
     forecaster = Forecaster.from_bytes(fixture["snapshot"])

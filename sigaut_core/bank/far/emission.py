@@ -20,10 +20,13 @@ def summarise(
     fields: "Pointer[float]",
     stride: int,
 ) -> None:
-    """Write the fields of an emission, `stride` apart. The recent level is the steady one."""
+    """Write the fields of an emission, `stride` apart. The recent level is the steady one.
+
+    `values` has room for MOST_VALUES.
+    """
     ordered = cython.declare(cython.float[MOST_VALUES])
     places = cython.declare(cython.float[MOST_VALUES])
-    total = sort(values, weights, count, ordered, places)
+    sort(values, weights, count, ordered, places)
     quantiles, factors = fields + QUANTILES * stride, layout.normal_factors.at
     for level in range(layout.level_count):
         quantiles[level * stride] = quantile_of(ordered, places, count, layout.levels.at[level])
@@ -40,8 +43,8 @@ def summarise(
     for index in range(count):
         shift += weights[index] * limit(values[index] - median, reach)
         spread += weights[index] * float_abs(values[index] - median)
-    fields[STEADY * stride] = fields[RECENT * stride] = median + shift / total
-    fields[SPREAD * stride] = spread / total
+    fields[STEADY * stride] = fields[RECENT * stride] = median + shift
+    fields[SPREAD * stride] = spread
 
 
 def quantile_of(ordered: "Pointer[float]", places: "Pointer[float]", count: int, level: float) -> float:
@@ -56,22 +59,24 @@ def quantile_of(ordered: "Pointer[float]", places: "Pointer[float]", count: int,
 
 def sort(
     values: "Pointer[float]", weights: "Pointer[float]", count: int, ordered: "Pointer[float]", places: "Pointer[float]"
-) -> float:
-    """Fill in the values in order, and the share of the weight below the middle of each. Returns the whole weight.
+) -> None:
+    """Fill in the values in order, and the share of the weight below the middle of each. The weights become shares.
 
     Counting ranks takes more steps than a true sort, but has no branches, and so is faster at these sizes.
     """
+    ranks = cython.declare(cython.int[MOST_VALUES])  # type: ignore[misc, valid-type]
     total = below = 0.0
+    for index in range(MOST_VALUES):  # whole vectors
+        ranks[index], values[index] = 0, values[index] if index < count else 0
+    for other in range(count):
+        value = values[other]
+        total += weights[other]
+        for index in range(MOST_VALUES):
+            ranks[index] += (value < values[index]) | ((value == values[index]) & (other < index))
     for index in range(count):
-        value, rank = values[index], 0
-        for other in range(index):
-            rank += values[other] <= value
-        for other in range(index + 1, count):
-            rank += values[other] < value
-        ordered[rank], places[rank] = value, weights[index]
-        total += weights[index]
+        weights[index] /= total
+        ordered[ranks[index]], places[ranks[index]] = values[index], weights[index]
     for index in range(count):
-        weight = places[index] / total
+        weight = places[index]
         places[index] = below + weight / 2
         below += weight
-    return total

@@ -8,15 +8,15 @@ cdef double LARGEST_LEVEL, LARGEST_MOVE, COUNTER_SHARE, STILL_COUNTER_SHARE
 cdef Py_ssize_t LEAST_ROOM
 
 @cython.final
-@cython.no_gc
 cdef class LongHistory(Stored):
-    cdef readonly Py_ssize_t length
+    cdef readonly Py_ssize_t length, newest
     cdef public long long count, moves
     cdef public double origin, unit, value, drift, travel
     cdef public bint climbs
     cdef readonly Floats levels
 
     cpdef Py_ssize_t held(self) noexcept
+    cdef Py_ssize_t place(self, Py_ssize_t back) noexcept
     cdef float at(self, Py_ssize_t back) noexcept
     cdef double level_of(self, double value) noexcept
     cdef double climb(self) noexcept

@@ -28,7 +28,7 @@ class LongHistory(Stored):
 
     def __init__(self, length: int) -> None:
         self.length = length
-        self.count = self.moves = 0
+        self.count = self.moves = self.newest = 0
         self.origin = self.unit = self.value = self.drift = self.travel = 0.0
         self.climbs = False
         self.levels = Floats()
@@ -36,9 +36,13 @@ class LongHistory(Stored):
     def held(self) -> int:
         return min(self.count, self.length)
 
+    def place(self, back: int) -> int:
+        """Where the ring has the level so many steps before the newest, which it must hold."""
+        return self.newest - back if back <= self.newest else self.newest - back + self.length
+
     def at(self, back: int) -> float:
-        """The level so many steps before the newest, or NaN."""
-        return self.levels.at[(self.count - 1 - back) % self.length] if 0 <= back < self.held() else NAN
+        """That level, or NaN."""
+        return self.levels.at[self.place(back)] if 0 <= back < min(self.count, self.length) else NAN
 
     def level_of(self, value: float) -> float:
         return limit((value - self.origin) / self.unit, LARGEST_LEVEL) if self.unit else 0.0
@@ -51,7 +55,8 @@ class LongHistory(Stored):
         self.count += 1
         if self.held() > self.levels.size:
             self.allocate()
-        self.levels.at[(self.count - 1) % self.length] = level
+        self.newest = (self.count - 1) % self.length
+        self.levels.at[self.newest] = level
         return 0
 
     def add(self, value: float, elapsed: int, memory: float, proof: int) -> bool:
@@ -79,14 +84,16 @@ class LongHistory(Stored):
         if climbed or not self.climbs:
             return False
         for back in range(self.held()):
-            self.levels.at[(self.count - 1 - back) % self.length] += back * self.climb()
+            self.levels.at[self.place(back)] += back * self.climb()
         return True
 
     def take_back(self, count: int) -> None:
         """Forget the newest steps, so that the next level takes an earlier place."""
         for _ in range(min(count, self.held() - 1)):
             self.count -= 1
-            self.levels.at[self.count % self.length] = NAN
+            # In a full ring the place is now the oldest, and unknown. In another it is unused, and so not stored.
+            self.levels.at[self.newest] = NAN if self.count >= self.length else 0
+            self.newest = (self.count - 1) % self.length
 
     def values(self) -> list[float]:
         """Oldest first, with the present climb put back."""
@@ -96,3 +103,4 @@ class LongHistory(Stored):
     def allocate(self) -> None:
         require(0 <= self.count < 1e17 and 0 <= self.moves < 1e17, "the long history's length is out of range")
         self.levels.resize(min(max(self.count + self.count // 2, LEAST_ROOM, self.levels.size), self.length))
+        self.newest = max(self.count - 1, 0) % self.length

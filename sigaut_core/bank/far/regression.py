@@ -8,12 +8,13 @@ if not cython.compiled:
     from sigaut_core.bank.far.knots import Knots
     from sigaut_core.bank.far.sizes import (
         ANOMALY_BANDS,
+        AT_PRESENT,
         BANDS,
         FEATURES,
-        LONG_EXTRA,
-        LONG_EXTRA_NOW,
+        LONG_PERIOD,
         MOST_KNOTS,
         SHORT_PATH,
+        SIMILAR_TURNS,
         STEP_FEATURES,
     )
     from sigaut_core.bank.far.workspace import Case, FarWorkspace
@@ -21,20 +22,21 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import clip, fill, limit
+    from sigaut_core.native.numeric import clip, decay, fill, limit
 
 MEMORY = 2000.0  # cases
-RIDGE = 100.0
+KEPT = 0.1
+RIDGE = 50.0
 RELATIVE_RIDGE = 10.0  # the prior also counts as so many cases, whatever the size of a feature
-OVERLAP_DISCOUNT = 0.1  # cases that waited together are not independent
+OVERLAP_DISCOUNT = 0.15  # cases that waited together are not independent
 NEIGHBOUR_SHARE = 0.8  # of what the knot before has learnt beyond its prior, that joins a knot's own prior
 HUBER = 0.7  # widths
 LEVERAGE = 100.0
 LARGEST_WEIGHT = 100.0
-# The prior: the short period's path holds, and a part of what the long one adds. Each band of the anomaly fades.
-LONG_SHARE = 0.35
+# The prior: the short period's path holds, and a part of what others add. Each band of the anomaly fades.
+ADDED_SHARE = 0.3
 FASTEST_LIFE = 8.0  # steps
-DECAYS = [2.4, 0.8, 0.15, 0.1]  # of the other bands, in a turn
+DECAYS = [2.4, 0.4, 0.075, 0.1]  # of the other bands, in a turn
 
 
 class FarRegression(Stored):
@@ -56,9 +58,9 @@ class FarRegression(Stored):
         for feature in range(STEP_FEATURES, FEATURES):
             for knot in range(knots):
                 shared[knot] += weights[feature * knots + knot] * work.case.features.at[feature]
-        self.knots.interpolate(work.centres.at, shared)
+        self.knots.interpolate(work.centres, shared)
         for feature in range(STEP_FEATURES):
-            self.knots.add_weighted(work.centres.at, weights + feature * knots, work.step_features.row(feature))
+            self.knots.add_weighted(work.centres, weights + feature * knots, work.features.row(feature))
 
     def learn(self, knot: int, case: Case, usual_error: float) -> None:
         """Huber's weights. Wide forecasts count for more than their precision, as the loss is in the signal's unit."""
@@ -76,10 +78,18 @@ class FarRegression(Stored):
             moment[row * knots] = limit(kept * moment[row * knots] + weighted * case.move, 1e20)
         self.counts.at[knot] = kept * self.counts.at[knot] + 1
 
+    def forget(self) -> None:
+        """The features have changed their meaning, so earlier cases count for little."""
+        decay(self.counts.at, KEPT, self.counts.size)
+        decay(self.gram.at, KEPT, self.gram.size)
+        decay(self.moments.at, KEPT, self.moments.size)
+
     def first_weights(self, lead: float, turn: float, weights: "Pointer[float]") -> None:
         knots = self.knots.count
-        weights[SHORT_PATH * knots], weights[LONG_EXTRA * knots] = 1, LONG_SHARE
-        weights[LONG_EXTRA_NOW * knots] = -LONG_SHARE / (1 + DECAYS[0] * lead / turn)
+        weights[SHORT_PATH * knots] = 1
+        for feature in range(LONG_PERIOD, SIMILAR_TURNS + 1):
+            weights[feature * knots] = ADDED_SHARE
+            weights[(AT_PRESENT + feature) * knots] = -ADDED_SHARE / (1 + DECAYS[0] * lead / turn)
         for band in range(BANDS):
             age = DECAYS[band - 1] * lead / turn if band else lead / FASTEST_LIFE
             weights[(ANOMALY_BANDS + band) * knots] = -age / (1 + age)

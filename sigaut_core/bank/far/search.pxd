@@ -6,7 +6,7 @@ from sigaut_core.native.arrays cimport Floats, Ints
 from sigaut_core.native.hashing cimport scramble, uniform
 from sigaut_core.native.numeric cimport add_scaled, limit, rough_exp2, rough_log2
 
-cdef double SHORTEST_LEAD, LONGEST_LEAD, SAMPLED_SHARE, LARGEST_CHANGE, FADING, LEAST_TURNS
+cdef double SHORTEST_LEAD, LONGEST_LEAD, SAMPLED_SHARE, LARGEST_CHANGE, FADING, STEEPEST, LEAST_TURNS
 cdef int TURNS, BINS, CHANGE_BINS, SHORTEST_COARSE
 
 @cython.final
@@ -20,7 +20,7 @@ cdef class Trial:
     cdef double usual_level(self, double period, Py_ssize_t back, Py_ssize_t first_turn) noexcept
     cpdef Floats foreseen(self, double period)
     cdef double product(self, Floats one, Floats other) noexcept
-    cpdef double correlation(self, Floats one, Floats other) noexcept
+    cpdef double correlation(self, Floats foreseen, Floats changes) noexcept
     @cython.locals(left=Floats)
     cpdef Floats unexplained(self, Floats foreseen)
 

@@ -19,12 +19,14 @@ if not cython.compiled:
 SHORTEST_LEAD, LONGEST_LEAD = 8.0, 600.0  # of the changes on which periods are tried
 SAMPLED_SHARE = 0.75  # of the history, in which those changes end
 LARGEST_CHANGE = 4.0  # times the mean one
+STEEPEST = 1.5
+DECOYS, DECOY_MARGIN = (0.77, 1.23), 1.6
 TURNS, FADING = 8, 0.9
 LEAST_TURNS = 1.3
 CALENDAR_BONUS, LOYALTY = 1.15, 1.3
-LEAST_MERIT, LEAST_MERIT_A_TURN = 0.01, 0.2  # the fewer turns there are, the more a period must show
+LEAST_MERIT, LEAST_MERIT_A_TURN = 0.01, 0.17  # the fewer turns there are, the more a period must show
 DIVISOR_SHARE = 0.7  # a period that divides the best one comes first if it has this much of its merit
-LEAST_SECOND = 0.15  # correlation with what the first period leaves unexplained
+LEAST_SECOND = 0.15  # correlation with what the first period leaves unexplained. More is needed over few turns
 BINS, CHANGE_BINS = 1024, 4
 SHORTEST_COARSE = 1400  # the bank's own search finds shorter periods, and more exactly
 
@@ -76,8 +78,16 @@ class Trial:
             total += cython.cast(cython.double, one.at[pair]) * other.at[pair]
         return total
 
-    def correlation(self, one: Floats, other: Floats) -> float:
-        return self.product(one, other) / (sqrt(self.product(one, one) * self.product(other, other)) + 1e-30)
+    def correlation(self, foreseen: Floats, changes: Floats) -> float:
+        """It is 0 where negative, and counts for less where the foreseen changes are far too small."""
+        product, square = self.product(foreseen, changes), self.product(foreseen, foreseen) + 1e-30
+        slope = min(max(product / square, 0), STEEPEST)
+        return sqrt(slope * (2 * product - slope * square) / (self.product(changes, changes) + 1e-30))
+
+    def stands_out(self, period: float) -> bool:
+        """Whether it foresees more than periods a little off. On a smooth trend, any short one foresees something."""
+        own, *decoys = [self.correlation(self.foreseen(period * share), self.changes) for share in (1, *DECOYS)]
+        return own > DECOY_MARGIN * max(decoys)
 
     def unexplained(self, foreseen: Floats) -> Floats:
         left, slope = Floats(PAIRS), self.product(foreseen, self.changes) / (self.product(foreseen, foreseen) + 1e-30)
@@ -123,21 +133,25 @@ def choose_far_periods(
             gain = -0.693 * rough_log2(1.0001 - correlation * correlation)  # in nats
             merits[period] = gain * bonus * (1 - period / length)
     proven = [period for period in merits if merits[period] > LEAST_MERIT + LEAST_MERIT_A_TURN * period / length]
-    if not proven:
+    best = next(filter(trial.stands_out, sorted(proven, key=merits.__getitem__, reverse=True)), 0.0)
+    if not best:
         return 0.0, 0.0
-    best = max(proven, key=merits.__getitem__)
     divisors = [one for one in merits if _divides(one, best) and merits[one] > DIVISOR_SHARE * merits[best]]
-    first = max(divisors, key=merits.__getitem__, default=best)
-    for length_of_day in day_lengths(day):
-        if length_of_day >= 2 and (best == DAYS_A_WEEK * length_of_day or first == length_of_day):
-            return length_of_day, DAYS_A_WEEK * length_of_day
-    if first != best:
-        return first, best
+    first = max(filter(trial.stands_out, divisors), key=merits.__getitem__, default=best)
+    days = [one for one in day_lengths(day) if one >= 2]
+    for week in (first, best):
+        for one in days:
+            if week == DAYS_A_WEEK * one:
+                return one, week
     left = trial.unexplained(foreseen[first])
-    others = [period for period in merits if abs(period / first - 1) > 0.1]
-    gains = {one: trial.correlation(foreseen[one], left) * (LOYALTY if one in held else 1) for one in others}
-    second = max(gains, key=gains.__getitem__, default=0.0)
-    return (min(first, second), max(first, second)) if second and gains[second] > LEAST_SECOND else (first, 0.0)
+    gains = {one: trial.correlation(foreseen[one], left) * (LOYALTY if one in held else 1) for one in merits}
+    adding = [one for one in gains if abs(one / first - 1) > 0.1 and gains[one] > LEAST_SECOND * (1 + 3 * one / length)]
+    second = best if best in adding else max(filter(trial.stands_out, adding), key=gains.__getitem__, default=0.0)
+    if first in days and second in days and _divides(first, second):  # half a day of quarter hours is a usual day too
+        return second, DAYS_A_WEEK * second
+    if first in days and second != best:
+        return first, DAYS_A_WEEK * first
+    return (min(first, second), max(first, second)) if second else (first, 0.0)
 
 
 def _divides(short: float, long: float) -> bool:

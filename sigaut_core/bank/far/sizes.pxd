@@ -4,34 +4,27 @@
 cdef enum:
     STEADY, RECENT, SPREAD, EMPTY, BORROWED, QUANTILES
 
-# The features of the regression. Those before STEP_FEATURES differ by step.
+# The features of the regression. Those before STEP_FEATURES differ by lead: the short profile's path, and then what
+# four other forecasts add to it.
 cdef enum:
-    SHORT_PATH, SHORT_RECENT, LONG_EXTRA, LONG_RECENT, STEP_FEATURES
-    ANOMALY_BANDS = 4  # the first of BANDS parts of the anomaly, from the fastest to the slowest
+    SHORT_PATH, RECENT_TURNS, LONG_PERIOD, SIMILAR_TURNS, OSCILLATION, STEP_FEATURES
+    AT_PRESENT = 4  # added to one of the first three of those, gives the place of its value at lead 0
+    ANOMALY_BANDS = 8  # the first of BANDS parts of the anomaly, from the fastest to the slowest
     BANDS = 5
-    LONG_EXTRA_NOW = 9
-    SHORT_RECENT_NOW = 10
-    EXCESS = 11
-    FEATURES = 12
+    FEATURES = 13
 
-# What a width is made of. Those before STEP_CUES differ by step.
+# What a width is made of. The first two differ by lead.
 cdef enum:
-    SHORT_SPREAD, LONG_SPREAD, SCALED_SPREAD, STEP_CUES
-    LATEST_MOVES = 3
-    USUAL_MOVES = 4
-    USUAL_ANOMALY = 5
-    ANOMALY = 6
-    CUES = 7
+    PHASE_SPREAD, SCALED_SPREAD, LATEST_MOVES, USUAL_MOVES, USUAL_ANOMALY, CUES
 
 # The distributions that are mixed.
 cdef enum:
     REGRESSION, SHORT_PROFILE, LONG_PROFILE, MARGINAL, NEAR, EXPERTS
 
-# What a departure from the usual level adds: to all quantiles, and more to those ahead of it and behind it.
-cdef enum:
-    LASTS, AHEAD, BEHIND, CONTINUATIONS
-
 cdef enum:
     MOST_VALUES = 48  # in one emission
+    SHORT_TURNS = 35  # of the short period that are remembered: five weeks of days
+    WEEK = 7  # days
+    LANES = 64  # partial sums
     MOST_KNOTS = 16
     PAIRS = 384  # of readings, on which a period is tried

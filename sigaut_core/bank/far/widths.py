@@ -6,17 +6,27 @@ if not cython.compiled:
     from math import fabs, sqrt
 
     from sigaut_core.bank.far.knots import Knots
-    from sigaut_core.bank.far.sizes import ANOMALY, CUES, LATEST_MOVES, MOST_KNOTS, REGRESSION, STEP_CUES, USUAL_MOVES
+    from sigaut_core.bank.far.sizes import (
+        CUES,
+        LATEST_MOVES,
+        MOST_KNOTS,
+        PHASE_SPREAD,
+        REGRESSION,
+        SCALED_SPREAD,
+        SPREAD,
+        USUAL_MOVES,
+    )
     from sigaut_core.bank.far.workspace import Case, FarWorkspace
     from sigaut_core.bank.layout import Layout
     from sigaut_core.bank.learning.pinball import pinball_slope
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
-    from sigaut_core.native.numeric import add_scaled, clip, copy, fill, limit
+    from sigaut_core.native.numeric import add_scaled, clip, fill, limit
 
-SHARE_RATE = 0.008
-FACTOR_RATE = 0.03
+SHARE_RATE = 0.015
+FACTOR_RATE = 0.01
 ERROR_RATE = 0.003
+EARLY_FORGETTING = 4.0  # times faster than a plain mean's, as the first errors are far the largest
 LARGEST_ERROR = 30.0  # times the usual one
 LARGEST_WIDTH_ERROR = 2.5
 LEAST_ERROR = 0.05  # in widths, so that the usual error is never zero
@@ -24,7 +34,7 @@ LEAST_STAKE = 0.05  # bounds on a width over the usual error, which sets how muc
 MOST_STAKE = 10.0
 LEAST_SHARE = 1e-3
 LEAST_WIDTH = 1e-6  # in the history's unit, which is the signal's first move
-FIRST_SHARES = (0.25, 0.25, 0.2, 0.3, 0.4, 0.3, 0.05)  # by cue, in the order of sizes.pxd
+FIRST_SHARES = (0.25, 0.2, 0.3, 0.4, 0.3)  # by cue, in the order of sizes.pxd
 FAR_FROM = 48.0  # the lead at which the spreads start with as much of their share as the moves
 
 
@@ -47,22 +57,22 @@ class FarWidths(Stored):
             far = lead / (lead + FAR_FROM)
             for cue in range(CUES):
                 of_moves = LATEST_MOVES <= cue <= USUAL_MOVES
-                part = (1 - far) * sqrt(sqrt(lead)) if of_moves else 1.0 if cue == ANOMALY else far
+                part = (1 - far) * sqrt(sqrt(lead)) if of_moves else far
                 self.shares.at[cue * count + knot] = FIRST_SHARES[cue] * part + 0.01
 
     def predict(self, work: FarWorkspace) -> None:
-        """Fill in `work.regression` around its centres."""
+        """Fill in `work.widths`."""
         shared = cython.declare(cython.float[MOST_KNOTS])
-        count, widths = self.knots.count, work.widths.at
+        of_spread = cython.declare(cython.float[MOST_KNOTS])
+        count, shares = self.knots.count, self.shares.at
         fill(shared, LEAST_WIDTH, count)
-        for cue in range(STEP_CUES, CUES):
-            add_scaled(shared, self.shares.at + cue * count, work.case.cues.at[cue], count)
-        self.knots.interpolate(widths, shared)
-        for cue in range(STEP_CUES):
-            self.knots.add_weighted(widths, self.shares.at + cue * count, work.step_cues.row(cue))
-        for level in range(self.layout.level_count):
-            copy(work.regression.row(level), work.centres.at, work.centres.size)
-            self.knots.add_weighted(work.regression.row(level), self.factors.at + level * count, widths)
+        for cue in range(LATEST_MOVES, CUES):
+            add_scaled(shared, shares + cue * count, work.case.cues.at[cue], count)
+        self.knots.interpolate(work.widths, shared)
+        for knot in range(count):
+            scaled = work.spread_ratio * shares[SCALED_SPREAD * count + knot]
+            of_spread[knot] = shares[PHASE_SPREAD * count + knot] + scaled
+        self.knots.add_weighted(work.widths, of_spread, work.short_profile.row(SPREAD))
 
     def recall(self, knot: int, case: Case) -> None:
         """Give a case its width and quantiles by the present parameters. Feedback on stale ones would oscillate."""
@@ -78,7 +88,7 @@ class FarWidths(Stored):
         knots, levels, error = self.knots.count, self.layout.level_count, case.move - case.centre
         usual = self.errors.at + knot
         counted = min(fabs(error), LARGEST_ERROR * (usual[0] + case.width)) + LEAST_ERROR * case.width
-        usual[0] += max(1 / count, ERROR_RATE) * (counted - usual[0])
+        usual[0] += max(EARLY_FORGETTING / (count + EARLY_FORGETTING - 1), ERROR_RATE) * (counted - usual[0])
         stake = sqrt(clip(case.width / usual[0], LEAST_STAKE, MOST_STAKE))
         push = SHARE_RATE * boost * limit(stake * (fabs(error) / case.width - 1), LARGEST_WIDTH_ERROR)
         for cue in range(CUES):
