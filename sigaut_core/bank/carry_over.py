@@ -79,7 +79,7 @@ def _key(member: Member) -> Key:
 def _members_of(bank: Bank) -> tuple[Any, ...]:
     """Those that its settings ask for. One that was inherited from format 1 has a few others."""
     light, settings = bank.layout.light, bank.settings
-    names = [name for name in member_names(light, bool(settings.periods), False) if name not in settings.without]
+    names = [name for name in member_names(light, bool(settings.periods)) if name not in settings.without]
     return light, settings.periods, settings.automata, names
 
 

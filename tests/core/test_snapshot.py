@@ -54,7 +54,7 @@ def test_sizes_stay_within_their_budgets():
     kept = [Forecaster.from_bytes(data) for _ in range(10)]
     used, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert used / len(kept) <= 96_000
+    assert used / len(kept) <= 64_000
 
 
 def test_a_truncated_snapshot_is_named():

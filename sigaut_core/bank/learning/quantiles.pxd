@@ -10,7 +10,7 @@ from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit_float
 
 cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
-cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE
+cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, RESTING_SHARE, RESTING_STEPS, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE
 cdef int FIRST_WIDTHS, FIRST_MOVES
 
 @cython.final
@@ -26,6 +26,7 @@ cdef class QuantileLearner(Stored):
     cdef void predict(self, Signal signal, double span, Workspace work) noexcept
     @cython.locals(offset=float)
     cdef void fill_quantiles(self, Workspace work, float* centres, float* widths, float* factors, float* offsets, Py_ssize_t steps) noexcept
+    cdef void keep_at_rest(self, Workspace work, double resolution) noexcept
     cdef void save_features(self, Py_ssize_t entry, Workspace work) noexcept
     cdef void learn(self, Workspace work) noexcept
     @cython.locals(stake=float, least=float, huber=float, most=float, one=float, error=float)

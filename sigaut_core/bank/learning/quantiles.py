@@ -23,7 +23,8 @@ TRUST_RATE = 0.02
 TRUST_SLOPE = 3.0
 USUAL_WIDTH_RATE = 0.002
 WIDEST_SHARE = 30.0  # no forecast counts as wider than so many times the usual
-LEAST_SHARE = 0.01
+LEAST_SHARE = 0.01  # of the usual width, likewise
+RESTING_SHARE, RESTING_STEPS = 0.97, 1.5  # of the readings that repeat the last; in the sensor's steps
 FIRST_WIDTHS = 20  # outcomes, after which there is a usual width
 LEAST_SPAN, MOST_SPAN = 1e-3, 1e6  # in the signal's scale
 FIRST_MOVES = 8  # after which a forecast may outrun the range, as a steady climb does
@@ -74,6 +75,17 @@ class QuantileLearner(Stored):
             centres[step] = trust * moves[step] + widths[step] * shifts[step]
         factors = scored.spread(self.factors.at, self.layout.level_count, work.scratch.at)
         self.fill_quantiles(work, centres, widths, factors, work.hints.offsets.at, steps)
+        if self.layout.light and self.resolution.idle_share > RESTING_SHARE and not signal.move:
+            self.keep_at_rest(work, self.resolution.size / signal.scale)
+
+    def keep_at_rest(self, work: Workspace, resolution: float) -> None:
+        """On a signal that hardly ever moves, a band that reaches one step is too wide. The default has `regime`."""
+        steps = self.layout.steps
+        for step in range(steps):
+            if float_abs(work.centres.at[step]) < resolution / 2:
+                for level in range(self.layout.level_count):
+                    if float_abs(work.quantiles.at[level * steps + step]) < RESTING_STEPS * resolution:
+                        work.quantiles.at[level * steps + step] = 0
 
     def fill_quantiles(
         self,

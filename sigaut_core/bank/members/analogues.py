@@ -77,7 +77,7 @@ class Analogues(Member):
             lags[era] = start + closest
 
     def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
-        lags = cython.declare(cython.int[ERAS])
+        lags = cython.declare(cython.int[ERAS])  # type: ignore[misc, valid-type]
         trusts = cython.declare(cython.float[ERAS])
         steps, levels, paths, first = self.steps, self.history.levels(), work.scratch.at, max(self.steps, LEAST_LAG)
         reach = min(self.history.count - SETTLING, self.distances.size) - first

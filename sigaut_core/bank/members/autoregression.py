@@ -51,7 +51,7 @@ class Autoregression(Member):
     """
 
     BY_STEP = ("moments", "weights")
-    STORED = ("outcomes", "usual_energy", "gram", *BY_STEP)
+    STORED = ("outcomes", "usual_energy", "gram", *BY_STEP)  # type: tuple[str, ...]
 
     def __init__(self, context: Context) -> None:
         Member.__init__(self, context, outputs=1, has_states=False)

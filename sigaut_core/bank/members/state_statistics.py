@@ -39,7 +39,7 @@ class StateStatistics(Member):
     BY_LEVEL = ("offsets",)
     NOT_CARRIED = ("shifts",)
     PENDING = ("saved_states",)
-    STORED = ("classifier", "state", "visits", "widths", *BY_LEVEL, *NOT_CARRIED, *PENDING)
+    STORED = ("classifier", "state", "visits", "widths", *BY_LEVEL, *NOT_CARRIED, *PENDING)  # type: tuple[str, ...]
 
     def __init__(self, context: Context, classifier: Classifier, states: int) -> None:
         Member.__init__(self, context, outputs=0, has_states=True)

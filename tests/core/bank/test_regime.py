@@ -9,10 +9,16 @@ def spikes(share, sizes):
     return np.where(rng.random(4000) < share, sizes(rng), 0.0)
 
 
+@pytest.mark.parametrize(("preset", "limit"), [("default", 0.95), ("light", 1.01)])
 @pytest.mark.parametrize("share", [0.002, 0.02])
 @pytest.mark.parametrize("sizes", [lambda rng: 1, lambda rng: rng.lognormal(0, 3, 4000)])
-def test_a_series_of_almost_all_zeros_is_not_lost_to_the_last_value(share, sizes):
-    assert relative_loss(spikes(share, sizes), 800) < 1
+def test_a_series_of_almost_all_zeros_is_not_lost_to_the_last_value(share, sizes, preset, limit):
+    assert relative_loss(spikes(share, sizes), 800, preset=preset) < limit
+
+
+@pytest.mark.parametrize("rest", [4, 15, 49])
+def test_it_gives_way_where_the_other_members_foresee_the_bursts(rest):
+    assert relative_loss(np.resize([0.0] * rest + [5.0], 1500), 1000) < 0.05
 
 
 def test_it_earns_its_place_on_bursts():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sigaut_core import Forecaster
-from tests.support.yardstick import announce, errors_of, loss, pinball, relative_loss, walk, wave
+from tests.support.yardstick import LEVELS, announce, errors_of, loss, pinball, relative_loss, walk, wave
 
 N = 6000
 
@@ -184,6 +184,19 @@ def test_a_usual_marker_is_known_at_once_even_where_it_is_no_absurd_jump(marker,
         for stand_in in (marker, np.nan)
     )
     assert dirty < 1.1 * usual
+
+
+@pytest.mark.parametrize("preset", ["default", "light"])
+@pytest.mark.parametrize("clean", [20 + wave(3000, 50), 20 + walk(3000) / 10], ids=["wave", "walk"])
+def test_a_marker_in_a_tenth_of_the_readings_is_not_lost_to_the_last_value(clean, preset):
+    """Neither where the markers are scored as readings, nor beside a rule that knows to pass over them."""
+    marked = np.random.default_rng(1).random(3000) < 0.1
+    dirty = np.where(marked, -999, clean)
+    assert relative_loss(dirty, 800, preset=preset) < 0.6
+    last_real = clean[np.maximum.accumulate(np.where(marked, 0, np.arange(3000)))]
+    naive = errors_of(clean, last_real[:, None, None], 800)
+    naive = naive - np.quantile(naive[..., 0], LEVELS, axis=0).T
+    assert loss(clean, announce(dirty, preset=preset)[0], 800) < 1.05 * pinball(naive)
 
 
 def test_a_signal_that_passes_through_a_usual_marker_is_believed():
