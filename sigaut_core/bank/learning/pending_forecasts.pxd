@@ -16,7 +16,7 @@ cdef class PendingForecasts(Stored):
     cdef Py_ssize_t entries
     cdef public Py_ssize_t oldest, count
     cdef readonly Longs instants
-    cdef readonly Doubles values, scales
+    cdef readonly Doubles origins
     cdef readonly Floats moves
 
     cdef Py_ssize_t open_entry(self, Signal signal) noexcept

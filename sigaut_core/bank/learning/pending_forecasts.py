@@ -24,15 +24,14 @@ MOST_WORTH = 3.0
 class PendingForecasts(Stored):
     """A ring of entries, under whose numbers each learner saves its own features. Not every forecast gets one."""
 
-    PENDING = STORED = ("oldest", "count", "instants", "values", "scales", "moves")
+    PENDING = STORED = ("oldest", "count", "instants", "origins", "moves")
 
     def __init__(self, scored: ScoredSteps, entries: int) -> None:
         self.scored = scored
         self.entries = entries
         self.oldest = self.count = 0
         self.instants = Longs(entries)
-        self.values = Doubles(entries)
-        self.scales = Doubles(entries)
+        self.origins = Doubles(2 * entries)  # the signal's value and its scale
         self.moves = Floats(entries * scored.count)
 
     def open_entry(self, signal: Signal) -> int:
@@ -43,8 +42,7 @@ class PendingForecasts(Stored):
         entry = (self.oldest + self.count) % self.entries
         self.count += 1
         self.instants.at[entry] = signal.instant
-        self.values.at[entry] = signal.value
-        self.scales.at[entry] = signal.scale
+        self.origins.at[2 * entry], self.origins.at[2 * entry + 1] = signal.value, signal.scale
         fill(self.moves.at + entry * self.scored.count, UNKNOWN, self.scored.count)
         return entry
 
@@ -52,7 +50,7 @@ class PendingForecasts(Stored):
         for entry in range(self.entries):
             place = self.scored.place_of(signal.instant - self.instants.at[entry] - 1, entry)
             if place >= 0:
-                move = (signal.value - self.values.at[entry]) / self.scales.at[entry]
+                move = (signal.value - self.origins.at[2 * entry]) / self.origins.at[2 * entry + 1]
                 self.moves.at[entry * self.scored.count + place] = limit(move, LARGEST_MOVE)
 
     def close_entry(self, signal: Signal, outcome: Outcome) -> bool:
@@ -63,7 +61,7 @@ class PendingForecasts(Stored):
         self.oldest = (entry + 1) % self.entries
         self.count -= 1
         outcome.entry, outcome.instant = entry, self.instants.at[entry]
-        outcome.value, outcome.scale = self.values.at[entry], self.scales.at[entry]
+        outcome.value, outcome.scale = self.origins.at[2 * entry], self.origins.at[2 * entry + 1]
         outcome.worth = clip(self.scored.steps / (2.0 * self.entries), 1, MOST_WORTH)
         moves = self.moves.at + entry * self.scored.count
         for step in range(self.scored.count):

@@ -11,7 +11,7 @@ from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit_float
 
 cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
 cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, RESTING_SHARE, RESTING_STEPS, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE
-cdef int FIRST_WIDTHS, FIRST_MOVES
+cdef int MOVES, WIDTHS, CENTRES, SAVED_ROWS, FIRST_WIDTHS, FIRST_MOVES
 
 @cython.final
 cdef class QuantileLearner(Stored):
@@ -20,13 +20,14 @@ cdef class QuantileLearner(Stored):
     cdef readonly Resolution resolution
     cdef public long long outcomes
     cdef public double usual_width, error, naive_error, trust
-    cdef readonly Floats factors, saved_moves, saved_widths, saved_offsets, saved_centres
+    cdef readonly Floats factors, saved_rows, saved_offsets
 
     @cython.locals(largest=float, trust=float)
     cdef void predict(self, Signal signal, double span, Workspace work) noexcept
     @cython.locals(offset=float)
     cdef void fill_quantiles(self, Workspace work, float* centres, float* widths, float* factors, float* offsets, Py_ssize_t steps) noexcept
     cdef void keep_at_rest(self, Workspace work, double resolution) noexcept
+    cdef float* saved(self, Py_ssize_t entry, Py_ssize_t row) noexcept
     cdef void save_features(self, Py_ssize_t entry, Workspace work) noexcept
     cdef void learn(self, Workspace work) noexcept
     @cython.locals(stake=float, least=float, huber=float, most=float, one=float, error=float)

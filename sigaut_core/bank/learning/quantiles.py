@@ -15,6 +15,7 @@ if not cython.compiled:
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import clip, copy, fill, float_abs, limit_float
 
+MOVES, WIDTHS, CENTRES, SAVED_ROWS = 0, 1, 2, 3  # what is saved of a pending forecast, by scored step
 FACTOR_RATE = 0.005
 EARLY_BOOST, EARLY_OUTCOMES = 3.0, 100.0  # rates start higher by so many times, and half as much after so many outcomes
 HUBER = 1.0
@@ -44,7 +45,7 @@ class QuantileLearner(Stored):
     """
 
     BY_LEVEL_AND_STEP = ("factors",)
-    PENDING = ("saved_moves", "saved_widths", "saved_offsets", "saved_centres")
+    PENDING = ("saved_rows", "saved_offsets")
     STORED = ("widths", "resolution", "outcomes", "usual_width", "error", "naive_error", "trust", "factors", *PENDING)
 
     def __init__(self, layout: Layout) -> None:
@@ -56,8 +57,7 @@ class QuantileLearner(Stored):
         self.usual_width = self.error = self.naive_error = 0.0
         self.trust = 1.0
         self.factors = Floats(layout.level_count * steps)
-        self.saved_moves, self.saved_widths = Floats(entries * steps), Floats(entries * steps)
-        self.saved_offsets, self.saved_centres = Floats(entries * layout.level_count), Floats(entries * steps)
+        self.saved_rows, self.saved_offsets = Floats(entries * SAVED_ROWS * steps), Floats(entries * layout.level_count)
         for level in range(self.layout.level_count):
             fill(self.factors.at + level * steps, self.layout.normal_factors.at[level], steps)
 
@@ -104,25 +104,28 @@ class QuantileLearner(Stored):
             quantiles += steps
             factors += steps
 
+    def saved(self, entry: int, row: int) -> "Pointer[float]":
+        return self.saved_rows.at + (entry * SAVED_ROWS + row) * self.layout.scored.count
+
     def save_features(self, entry: int, work: Workspace) -> None:
-        scored, steps, levels = self.layout.scored, self.layout.scored.count, self.layout.level_count
-        copy(self.saved_moves.at + entry * steps, scored.pick(work.moves.at, 1, entry, work.spare.at), steps)
-        copy(self.saved_widths.at + entry * steps, scored.pick(work.widths.at, 1, entry, work.spare.at), steps)
+        scored, levels, spare = self.layout.scored, self.layout.level_count, work.spare.at
+        copy(self.saved(entry, MOVES), scored.pick(work.moves.at, 1, entry, spare), scored.count)
+        copy(self.saved(entry, WIDTHS), scored.pick(work.widths.at, 1, entry, spare), scored.count)
+        copy(self.saved(entry, CENTRES), scored.pick(work.centres.at, 1, entry, spare), scored.count)
         copy(self.saved_offsets.at + entry * levels, work.hints.offsets.at, levels)
-        copy(self.saved_centres.at + entry * steps, scored.pick(work.centres.at, 1, entry, work.spare.at), steps)
         self.widths.save_features(entry, work)
 
     def learn(self, work: Workspace) -> None:
         """Also completes the outcome, and puts its forecast in `work.quantiles`, for the combiner and the members."""
         self.outcomes += 1
         outcome, entry, steps = work.outcome, work.outcome.entry, self.layout.scored.count
-        moves, widths = self.saved_moves.at + entry * steps, self.saved_widths.at + entry * steps
+        moves, widths = self.saved(entry, MOVES), self.saved(entry, WIDTHS)
         offsets = self.saved_offsets.at + entry * self.layout.level_count
         resolution = self.resolution.size / outcome.scale
         boost = outcome.worth + EARLY_BOOST * EARLY_OUTCOMES / (self.outcomes + EARLY_OUTCOMES)
         self.weigh(outcome, moves, widths, resolution)
         self.widths.learn(work, moves, boost)
-        self.fill_quantiles(work, self.saved_centres.at + entry * steps, widths, self.factors.at, offsets, steps)
+        self.fill_quantiles(work, self.saved(entry, CENTRES), widths, self.factors.at, offsets, steps)
         self.calibrate(outcome, work.quantiles.at, resolution, boost)
 
     def weigh(self, outcome: Outcome, moves: "Pointer[float]", widths: "Pointer[float]", resolution: float) -> None:

@@ -20,11 +20,12 @@ cdef class Widths(Stored):
     cdef public double anchor, anchor_distance
     cdef readonly Doubles errors
     cdef readonly Floats shares
-    cdef readonly Shorts saved_sums, saved_disagreement, saved_cues
+    cdef readonly Shorts saved_cues
 
     cdef void observe(self, Signal signal, double error) noexcept
     @cython.locals(near=float, slope=float, widest=float, centre=float, reach=float, step=int)
     cdef void predict(self, Signal signal, double span, Workspace work) noexcept
+    cdef short* saved(self, Py_ssize_t entry) noexcept
     cdef void save_features(self, Py_ssize_t entry, Workspace work) noexcept
     @cython.locals(rate=float, least=float, one=float, most=float)
     cdef void learn(self, Workspace work, float* moves, double boost) noexcept

@@ -55,7 +55,7 @@ class Widths(Stored):
     """
 
     BY_SCORED_STEP = ("shares",)
-    PENDING = ("saved_sums", "saved_disagreement", "saved_cues")
+    PENDING = ("saved_cues",)
     STORED = ("seen", "anchor", "anchor_distance", "errors", *BY_SCORED_STEP, *PENDING)
 
     def __init__(self, scored: ScoredSteps, entries: int) -> None:
@@ -64,8 +64,7 @@ class Widths(Stored):
         self.anchor = self.anchor_distance = 0.0
         self.errors = Doubles(LASTING_ERROR + 1)
         self.shares = Floats(WIDTH_SHARES * steps)
-        self.saved_sums, self.saved_disagreement = Shorts(entries * steps), Shorts(entries * steps)
-        self.saved_cues = Shorts(entries * CUES)
+        self.saved_cues = Shorts(entries * (2 * steps + CUES))
         for cue in range(WIDTH_SHARES):
             share = float(FIRST_SHARES[cue])
             for step in range(steps):
@@ -108,23 +107,25 @@ class Widths(Stored):
                 sums[step] * rough_exp2(centre + limit_float(logs[step] + near + slope * step, reach)), widest
             )
 
+    def saved(self, entry: int) -> "Pointer[int]":
+        """A pending forecast's row of sums, then its row of disagreement, then its other cues."""
+        return self.saved_cues.at + entry * (2 * self.scored.count + CUES)
+
     def save_features(self, entry: int, work: Workspace) -> None:
-        scored, steps, spare = self.scored, self.scored.count, work.spare.at
-        to_bfloat16(self.saved_sums.at + entry * steps, scored.pick(work.sums.at, 1, entry, spare), steps)
-        to_bfloat16(
-            self.saved_disagreement.at + entry * steps, scored.pick(work.hints.disagreement.at, 1, entry, spare), steps
-        )
-        to_bfloat16(self.saved_cues.at + entry * CUES, work.cues.at, CUES)
+        saved, steps, spare = self.saved(entry), self.scored.count, work.spare.at
+        to_bfloat16(saved, self.scored.pick(work.sums.at, 1, entry, spare), steps)
+        to_bfloat16(saved + steps, self.scored.pick(work.hints.disagreement.at, 1, entry, spare), steps)
+        to_bfloat16(saved + 2 * steps, work.cues.at, CUES)
 
     def learn(self, work: Workspace, moves: "Pointer[float]", boost: float) -> None:
         """Move each share by the outcome's `width_errors`. `moves` are those that were forecast."""
-        steps, entry, errors = self.scored.count, work.outcome.entry, work.outcome.width_errors.at
+        steps, saved, errors = self.scored.count, self.saved(work.outcome.entry), work.outcome.width_errors.at
         sums, cues, pushes, shares = work.sums.at, work.cues.at, work.spare.at, self.shares.at
         rate, least, one, most = SHARE_RATE * boost, LEAST_SHARE, 1.0, LARGEST_CHANGE
         sizes = work.scratch.at  # of the cues, by step
-        from_bfloat16(sums, self.saved_sums.at + entry * steps, steps)
-        from_bfloat16(cues, self.saved_cues.at + entry * CUES, CUES)
-        from_bfloat16(sizes + DISAGREEMENT * steps, self.saved_disagreement.at + entry * steps, steps)
+        from_bfloat16(sums, saved, steps)
+        from_bfloat16(cues, saved + 2 * steps, CUES)
+        from_bfloat16(sizes + DISAGREEMENT * steps, saved + steps, steps)
         for step in range(steps):
             pushes[step] = rate * errors[step] / float_sqrt(sums[step])
             sizes[FORECAST_MOVE * steps + step] = float_abs(moves[step])

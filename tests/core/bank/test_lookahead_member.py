@@ -32,9 +32,9 @@ def test_a_correction_replaces_the_estimated_letter_in_both_provisional_words():
                 assert letter == "c" or (letter > "c") == (reading > last)
 
 
-def test_a_regular_signal_needs_few_corrections_until_it_breaks():
+def test_a_regular_signal_needs_no_corrections_until_it_breaks():
     forecaster = Forecaster()
-    assert sum(bool(forecast.correction) for forecast in feed(forecaster, [0.0, 1.0] * 200)[80:]) < 10
+    assert not any(forecast.correction for forecast in feed(forecaster, [0.0, 1.0] * 200)[50:])
     correction = forecaster.update(9.0).correction
     assert correction.estimated == pytest.approx(0, abs=0.1)
     assert correction.material

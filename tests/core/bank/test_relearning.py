@@ -37,7 +37,7 @@ def test_it_is_at_once_about_as_good_as_if_it_had_always_had_them(old, new):
         feed(forecaster, VALUES[:1700])
     changed = changed._relearn(*new)
     assert changed.describe()["readings"] == 1700
-    assert loss_after(Forecaster.from_bytes(changed.to_bytes()), 1700) < 1.15 * loss_after(unchanged, 1700)
+    assert loss_after(Forecaster.from_bytes(changed.to_bytes()), 1700) < 1.05 * loss_after(unchanged, 1700)
 
 
 @pytest.mark.parametrize("count", [0, 3, 20])

@@ -36,7 +36,7 @@ UGLY = {
 }
 
 
-@pytest.mark.parametrize(("preset", "limit"), [("default", 1.12), ("light", 1.6)])
+@pytest.mark.parametrize(("preset", "limit"), [("default", 1.1), ("light", 1.35)])
 @pytest.mark.parametrize("name", UGLY)
 def test_it_is_never_much_worse_than_the_last_value(name, preset, limit):
     assert relative_loss(UGLY[name](np.random.default_rng(1)), 1000, preset=preset) < limit
@@ -183,7 +183,7 @@ def test_a_usual_marker_is_known_at_once_even_where_it_is_no_absurd_jump(marker,
         pinball(errors_of(clean, announce(np.where(marked, stand_in, clean), preset=preset)[0], 500)[~marked[500:-12]])
         for stand_in in (marker, np.nan)
     )
-    assert dirty < 1.1 * usual
+    assert dirty < 1.02 * usual
 
 
 @pytest.mark.parametrize("preset", ["default", "light"])
