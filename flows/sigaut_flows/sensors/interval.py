@@ -1,5 +1,6 @@
 """Infers a sensor's interval from the spacings of its readings. All times here are nanoseconds."""
 
+from array import array
 from collections.abc import Sequence
 from math import fsum, gcd
 from typing import Any
@@ -57,7 +58,7 @@ class Interval:
 
     def restart(self) -> int:
         self.seen = 0
-        self.recent = ()  # type: tuple[float, ...]
+        self.recent = ()  # type: Sequence[float]
         self.adopt(0.0)
         return 0
 
@@ -74,9 +75,13 @@ class Interval:
         self.refine(spacing)
         return self.follow_run(spacing)
 
+    def remember(self, spacing: float) -> int:
+        self.recent = array("d", [*self.recent, spacing])  # a third of a list's memory
+        return 0
+
     def learn(self, spacing: float) -> int:
         self.seen += 1
-        self.recent += (spacing,)
+        self.remember(spacing)
         if spacing != self.length or self.recent[0] != spacing or self.seen == WINDOW:
             self.adopt(typical(self.recent))
         if self.seen == WINDOW:
@@ -92,7 +97,7 @@ class Interval:
             return False
         if self.recent and (self.recent[-1] > self.length) != slower:
             self.recent = ()
-        self.recent += (spacing,)
+        self.remember(spacing)
         if len(self.recent) < WINDOW:
             return False
         run, self.recent = self.recent, ()
@@ -121,7 +126,7 @@ class Interval:
         return 0
 
     def save(self) -> tuple[Any, ...]:
-        return self.length, self.seen, self.recent, self.on_beat, self.hurried, self.drift, self.drift_squares
+        return self.length, self.seen, list(self.recent), self.on_beat, self.hurried, self.drift, self.drift_squares
 
     def load(self, saved: Any) -> None:
         self.length, self.seen, recent, self.on_beat, self.hurried, self.drift, self.drift_squares = saved

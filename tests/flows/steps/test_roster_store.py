@@ -68,6 +68,6 @@ def test_what_is_written_follows_the_readings_and_not_the_sensors(alert):
 
 def test_a_spell_with_no_watch_leaves_no_rhythm_to_raise_a_false_alert():
     reader = Reader()
-    for minute in range(100):
+    for minute in range(150):
         reader = reader.restarted(alert=minute != 50) if minute in (50, 60, 62) else reader
-        assert reader.take(speak((0, 2) if minute < 60 else (0,), minute))[0] == [[]]
+        assert reader.take(speak(range(0, 400, 2) if minute < 60 else (0,), minute))[0] == [[]]
