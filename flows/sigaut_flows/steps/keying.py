@@ -42,7 +42,8 @@ class Keyer:
                 origin = item.origin
                 roster = self.rosters[origin if self.partitioned else ""]
                 spoken, watch = roster.rounds[0], roster.watch
-            if sensor not in spoken and not roster.admit(sensor, item.ts, self.limit):
+            # Only expiry reads the time, and a number of its own would take each sensor 48 bytes.
+            if sensor not in spoken and not roster.admit(sensor, item.ts if round_length else 0, self.limit):
                 refused.append((place, self._over_limit(item)))
                 continue
             readings.append(item)
