@@ -1,4 +1,4 @@
-"""Speed and size, as ratios within one run. It takes about 45 minutes, and wants an idle machine."""
+"""Speed and size, as ratios within one run. It takes about 40 minutes, and wants an idle machine."""
 
 import argparse
 import compileall
