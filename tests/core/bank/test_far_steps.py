@@ -83,8 +83,9 @@ def test_a_turn_goes_on_as_those_did_that_began_like_it():
 def test_unrelated_periods_carry_on_beyond_the_banks_own_steps():
     hours = np.arange(3000)
     tide = sum(np.sin(2 * np.pi * hours / period) for period in (12.42, 12.0, 23.93, 25.82, 17.3))
-    errors, _ = far_errors(tide + np.random.default_rng(0).normal(0, 0.1, len(hours)), 120, 2200)
-    assert np.abs(errors[:, 60:, 1]).mean() < 0.2
+    values = tide + np.random.default_rng(0).normal(0, 0.1, len(hours))
+    values[1000:1003] = np.nan
+    assert np.abs(far_errors(values, 120, 2200)[0][:, 60:, 1]).mean() < 0.2
 
 
 def test_a_smooth_trend_is_seldom_taken_for_a_period():
@@ -126,6 +127,7 @@ def test_a_counter_climbs_to_the_last_step():
     counters = 1e9 + np.random.default_rng(0).poisson(3, (8, 2000)).cumsum(axis=1)
     errors = np.concatenate([far_errors(values, 100, 1000)[0] for values in counters])
     assert np.abs(errors[:, -1, 1]).mean() < 20
+    assert abs(errors[:, :40, 1].mean()) < 2  # where the bank's own steps are mixed in
     assert coverage(errors) > 0.7
 
 
@@ -148,6 +150,12 @@ def test_a_gap_of_any_length_keeps_the_phase():
     forecaster.skip(336 * 10**9 + 17)
     medians = feed(forecaster, values[1217:1220].tolist())[-1].quantiles[:, 1]
     assert np.abs(medians - values[1220:1316]).mean() < 0.1
+
+
+def test_forecasts_are_scored_at_their_own_step_across_gaps():
+    values = wave(3000, 48, noise=0.05)
+    values[np.random.default_rng(0).random(3000) < 0.15] = np.nan
+    assert np.nanmean(np.abs(far_errors(values, 96, 2000)[0][..., 1])) < 0.06
 
 
 def test_extreme_readings_give_finite_ordered_quantiles():
