@@ -154,7 +154,10 @@ class ForecastBuilder(Stored):
                     whole = nearest(origin + unit * source[step])
                     quantile = whole * divisor / multiplier
                     rounded[step] = clip(value if whole == own else quantile, floor, 1e305)
-                for step in range(count):
+                for group in range(count // 8):  # a loop of one write a turn is bound by its own counting
+                    for step in range(8):
+                        target[(8 * group + step) * levels] = rounded[8 * group + step]
+                for step in range(count - count % 8, count):
                     target[step * levels] = rounded[step]
 
     def medians(self) -> bytes:

@@ -39,6 +39,7 @@ if not cython.compiled:
 
 HORIZONS_HELD, LIGHT_HORIZONS_HELD, LIGHT_TURNS_HELD = 256, 8, 4
 LONGEST_HISTORY = 16384  # eight weeks of five-minute readings
+MANY_STEPS, SHORTER_HISTORY = 64, 12288  # a near bank of more steps leaves less room in a snapshot of 256 KB
 DRIFT_MEMORY = 40.0  # turns
 FIRST_CASE = 4  # moves
 EARLY, REFRESH_EVERY, SOLVE_EVERY = 64, 16, 32  # readings
@@ -56,7 +57,7 @@ def _history_length(layout: Layout, given: Sequence[float]) -> int:
     if layout.light:
         wanted = max(LIGHT_HORIZONS_HELD * layout.horizon, LIGHT_TURNS_HELD * max(given, default=0))
         return int(min(wanted, LONGEST_HISTORY))
-    return min(HORIZONS_HELD * layout.horizon, LONGEST_HISTORY)
+    return min(HORIZONS_HELD * layout.horizon, LONGEST_HISTORY if layout.steps <= MANY_STEPS else SHORTER_HISTORY)
 
 
 class FarModel(Stored):
