@@ -36,3 +36,12 @@ def test_it_keeps_its_members_until_it_relearns():
     opened = Forecaster.from_bytes(CASES["default, 16 steps"]["snapshot"])
     assert automata(opened) == ["lookahead", "trend", "level", "regime"]
     assert automata(opened._relearn(12, (0.5,), ModelSettings())) == ["lookahead", "drift", "level", "regime"]
+
+
+def test_its_far_model_has_no_say_at_first():
+    """So the first steps of its next forecast are those of a bank too short to have one."""
+    case = CASES["default, 16 steps"]
+    opened, short = (Forecaster.from_bytes(case["snapshot"]) for _ in range(2))
+    short = short._relearn(12, short.quantiles, ModelSettings())
+    ours, near = (one.update(case["next"][0]).quantiles[:12, 1] for one in (opened, short))
+    assert ours == pytest.approx(near, abs=0.03)
