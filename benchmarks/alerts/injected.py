@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.accuracy.yardstick import load_series
-from benchmarks.alerts.labelled import judge
+from benchmarks.alerts.labelled import Outcome, cells, judge
 from benchmarks.alerts.openings import anomaly_openings, each_minute
 from benchmarks.markdown import show_table
 
@@ -80,13 +80,11 @@ def cases(folder: Path, seed: int) -> Iterator[Case]:
 
 
 def show(folder: Path) -> None:
-    outcomes: dict[str, list[tuple[float, int, int]]] = {}
+    outcomes: dict[str, list[Outcome]] = {}
     for case in cases(folder, SEED):
         alarms = [alert.seq for alert in anomaly_openings(each_minute(case.values))]
         outcomes.setdefault(case.fault, []).append(judge(LENGTH, [case.window], alarms))
-    rows = []
-    for fault, found in {**outcomes, "All": [one for each in outcomes.values() for one in each]}.items():
-        points, caught, false_alarms = map(sum, zip(*found, strict=True))
-        rows.append([fault, f"{50 * points / len(found):.1f}", f"{caught} of {len(found)}", str(false_alarms)])
+    outcomes["All"] = [one for found in outcomes.values() for one in found]
+    rows = [[fault, *cells(found)] for fault, found in outcomes.items()]
     note = f"One fault in each series of {LENGTH:,} readings. A real series' own events count as false alarms."
     show_table("Injected faults", ["Fault", "Score", "Caught", "False alarms"], rows, note)

@@ -25,20 +25,29 @@ SETTINGS: dict[str, dict[str, object]] = {
 
 class Outcome(NamedTuple):
     points: float  # 0 for silence, and 2 a window at best
+    windows: int
     caught: int
     false_alarms: int
 
 
 def show(folder: Path) -> None:
     """The folder has readings.csv.gz (sensor, timestamp, value), and windows.json with each sensor's labelled spans."""
+    rows = [[title, *cells(outcomes(folder, settings))] for title, settings in SETTINGS.items()]
+    show_table("Labelled anomalies", ["Settings", "Score", "Caught", "False alarms"], rows)
+
+
+def outcomes(folder: Path, settings: dict[str, object]) -> list[Outcome]:
     labels, series = json.loads((folder / "windows.json").read_text()), _load(folder / "readings.csv.gz")
-    windows, rows = sum(map(len, labels.values())), []
-    for title, settings in SETTINGS.items():
-        outcomes = [_outcome(series[name], spans, settings) for name, spans in labels.items()]
-        points, caught, false_alarms = map(sum, zip(*outcomes, strict=True))
-        rows.append([title, f"{50 * points / windows:.1f}", f"{caught} of {windows}", str(false_alarms)])
-    note = f"{len(labels)} series, {sum(map(len, series.values())):,} readings."
-    show_table("Labelled anomalies", ["Settings", "Score", "Caught", "False alarms"], rows, note)
+    return [_outcome(series[name], spans, settings) for name, spans in labels.items()]
+
+
+def score(found: list[Outcome]) -> float:
+    return 50 * sum(each.points for each in found) / sum(each.windows for each in found)
+
+
+def cells(found: list[Outcome]) -> list[str]:
+    _, windows, caught, false_alarms = map(sum, zip(*found, strict=True))
+    return [f"{score(found):.1f}", f"{caught} of {windows}", str(false_alarms)]
 
 
 def judge(length: int, windows: list[range], alarms: list[int]) -> Outcome:
@@ -50,7 +59,7 @@ def judge(length: int, windows: list[range], alarms: list[int]) -> Outcome:
     for row in strays:
         lateness = min(((row - each[-1]) / (len(each) - 1) for each in windows if each[-1] < row), default=99.0)
         points -= FALSE_ALARM_WEIGHT * (tanh(2.5 * lateness) if lateness <= 3 else 1)
-    return Outcome(points, len(firsts), len(strays))
+    return Outcome(points, len(windows), len(firsts), len(strays))
 
 
 def _outcome(readings: list[Reading], spans: list[list[str]], settings: dict[str, object]) -> Outcome:

@@ -31,6 +31,8 @@ def show(folder: Path) -> None:
     for name, table in {**tables, "All together": together}.items():
         ours, single = ((table[:, :2] - table[:, 2:]) ** 2).mean(axis=0)
         rows.append([name, f"{ours:.4f}", f"{single:.4f}", f"{ours / single:.3f}" if single else "-"])
+    ratios = [float(row[-1]) for row in rows[:-1] if row[-1] != "-"]
+    rows.append(["The mean of the series' ratios", "", "", f"{np.mean(ratios):.3f}"])
     note = f"The limit is each series' 90th percentile, and the horizon {HORIZON} steps. Lower is better."
     show_table("Brier scores", ["Series", "chance_above", "Largest single step", "Ratio"], rows, note)
 

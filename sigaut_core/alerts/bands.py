@@ -7,6 +7,7 @@ import cython
 if not cython.compiled:
     from sigaut_core.bank.bank import Bank
     from sigaut_core.forecast import Forecast
+    from sigaut_core.native.clib import Pointer
 
 
 class Bands:
@@ -17,6 +18,15 @@ class Bands:
     def read(self, step: int) -> bool:
         """Set `low`, `middle` and `high` to those of a step, counted from 0. False if there is no forecast."""
         raise NotImplementedError
+
+    def gather(
+        self, hop: int, count: int, lows: "Pointer[float]", middles: "Pointer[float]", highs: "Pointer[float]"
+    ) -> int:
+        """Those of `count` steps, `hop` apart, of a forecast that has quantiles."""
+        for index in range(count):
+            self.read(index * hop)
+            lows[index], middles[index], highs[index] = self.low, self.middle, self.high
+        return 0
 
     def follow(self, forecast: Forecast | None) -> None:
         """The model has made this forecast. None means that steps have passed with none."""
@@ -33,6 +43,17 @@ class BankBands(Bands):
         self.low, self.middle = builder.quantile(step, layout.low), builder.quantile(step, layout.middle)
         self.high = builder.quantile(step, layout.high)
         return self.bank.readings > 0
+
+    def gather(
+        self, hop: int, count: int, lows: "Pointer[float]", middles: "Pointer[float]", highs: "Pointer[float]"
+    ) -> int:
+        builder, layout = self.bank.builder, self.bank.layout
+        if builder.age:
+            return Bands.gather(self, hop, count, lows, middles, highs)
+        for index in range(count):
+            row = builder.latest.at + index * hop * layout.level_count
+            lows[index], middles[index], highs[index] = row[layout.low], row[layout.middle], row[layout.high]
+        return 0
 
 
 class PublishedBands(Bands):

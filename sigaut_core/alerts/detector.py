@@ -28,7 +28,7 @@ SHORTEST_MEMORY, LONGEST_MEMORY = 150.0, 4000.0  # readings
 SPELL = 24.0  # readings, over which errors are averaged
 RANGE_FADING = 0.0002  # of the range, by which each of its ends moves in at a reading
 FLOOR = 0.05  # of the usual move, added to a size so that a trifle is no record where all is exact
-NO_EVIDENCE = -9.0
+NO_EVIDENCE, NEAR_MISS = -9.0, -1.0
 EVIDENCE_PER_DOUBLING = 3.0  # of an error or a run beyond its bound
 
 JUMP, ERRATIC, STUCK, PATTERN = 0, 1, 2, 3
@@ -44,7 +44,7 @@ PATTERN_IF_STEADY, PATTERN_IF_WANDERING, PATTERN_IF_HEAVY = 1.3, 0.8, 6.0
 PATTERN_IF_YOUNG = 1.0  # at the end of the warm-up, and less in proportion to the age after it
 PATTERN_PER_EPISODE = 0.1  # within the memory, so that a restless sensor has to do more
 PATTERN_AFTER_GAP = 3.0  # at most, and falling to 0 while the sensor settles
-ERRORS_IF_NO_PATTERN = 0.9  # taken from the bars of a light sensor that is not steady
+ERRORS_IF_NO_PATTERN = 0.5  # taken from the bars of a light sensor that is not steady
 
 
 @cython.no_gc
@@ -95,7 +95,7 @@ class Detector(Stored):
         self.propose(ERRATIC, self.judge_spell(error))
         self.propose(STUCK, evidence_of(self.runs.observe(value == self.last)))
         self.propose(PATTERN, self.judge_state(reached, error))
-        if self.cause == PATTERN and jump > -1:
+        if self.cause == PATTERN and jump > NEAR_MISS:
             self.cause = JUMP  # which is easier to understand
 
         self.last, self.after_gap, self.unsettled = value, False, max(self.unsettled - 1, 0)
@@ -116,8 +116,8 @@ class Detector(Stored):
         if not self.unsettled:
             times = self.bound.observe(clip(error / max(steadiness.usual_error, floor, 1e-300), 0, 1e30))
             evidence = max(evidence, evidence_of(times / (2 - steadiness.steady)))
-        is_rare = evidence > -1 or BLOCK < self.readings <= WARM_UP
-        if is_rare and self.recurrence.excuses(error, self.readings) and self.readings > WARM_UP:
+        is_large = evidence > NEAR_MISS or self.bound.saw_outlier() or BLOCK < self.readings <= WARM_UP
+        if is_large and self.recurrence.excuses(error, self.readings) and evidence > NEAR_MISS:
             self.excuse()
         return evidence
 
@@ -165,14 +165,16 @@ class Detector(Stored):
             self.cause, self.evidence = cause, evidence
 
     def close_block(self) -> None:
-        # A young model's errors are large, and say little of what it will do, so they are forgotten sooner.
-        memory = clip(0.6 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY)
-        self.errors.close_block(memory)
-        self.spells.close_block(memory)
+        """All that a young sensor shows is forgotten sooner, and its model's first errors soonest."""
+        short = clip(0.6 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY)
+        memory = clip(2.0 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY)
+        self.errors.close_block(short)
+        self.spells.close_block(short)
+        self.bound.forget(BLOCK / memory)
         self.steadiness.judge()
         if self.states is not None and self.distances is not None:
             self.states.close_block()
-            self.distances.close_block(clip(2.0 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY))
+            self.distances.close_block(memory)
         self.gaps, self.episodes = faded(self.gaps), faded(self.episodes)
 
     def skip(self, steps: int) -> None:

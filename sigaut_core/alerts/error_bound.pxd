@@ -9,3 +9,5 @@ cdef class ErrorBound(Stored):
     cdef public float seen, large, outliers, aftermath
 
     cdef double observe(self, double size) noexcept
+    cdef bint saw_outlier(self) noexcept
+    cdef void forget(self, double share) noexcept

@@ -12,7 +12,7 @@ if not cython.compiled:
 
 MEMORY = 4000.0  # readings
 AFTERMATH = 16  # readings after an outlier, whose errors are its doing
-MOST_OUTLIERS = 3.0  # within the memory. More are the sensor's habit, and there is no bound.
+MOST_OUTLIERS = 3.0  # that are remembered. More are the sensor's habit, and there is no bound.
 
 # Sizes are in mean absolute errors, of which a Gaussian's standard deviation is 1.25.
 LARGE, OUTLIER = 3.5, 6.0
@@ -32,7 +32,6 @@ class ErrorBound(Stored):
 
     def observe(self, size: float) -> float:
         """How many times the bound this size is, or 0 if it is no outlier or there is no bound."""
-        self.outliers *= 1 - 1 / MEMORY
         if self.aftermath > 0:
             self.aftermath -= 1
         elif size <= OUTLIER:
@@ -44,3 +43,10 @@ class ErrorBound(Stored):
                 excess = self.large + 1 / (self.seen + 1) - GAUSSIAN_SHARE  # one more, as few may have been seen
                 return size / (OUTLIER * rough_exp2(clip(excess / DOUBLING_SHARE, 0, 20)))
         return 0.0
+
+    def saw_outlier(self) -> bool:
+        """Whether the last size was one, bound or no bound."""
+        return self.aftermath == AFTERMATH
+
+    def forget(self, share: float) -> None:
+        self.outliers = max(self.outliers * (1 - share) - 1e-9, 0)

@@ -4,6 +4,7 @@ from sigaut_core.alerts.sizes cimport DIMENSIONS, LEVELS, MOST_STATES
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
 from sigaut_core.native.numeric cimport decay, fill, float_abs, limit
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double[DIMENSIONS] SPANS, WEIGHTS
 cdef float FAR
@@ -22,8 +23,8 @@ cdef class KnownStates(Stored):
 
     @cython.locals(waits="float*", distance=float)
     cdef double visit(self, double value, double error) noexcept
-    @cython.locals(row="float*", coordinate=float)
-    cdef void measure(self, float* distances) noexcept
+    @cython.locals(distance=float)
+    cdef vectorised measure(self, float* distances) noexcept
     cdef double nearest_value(self) noexcept
     cdef void follow(self, double value, double error) noexcept
     cdef float coordinate(self, Py_ssize_t dimension) noexcept

@@ -64,11 +64,14 @@ class KnownStates(Stored):
         return distance if distance < FAR else 0.0
 
     def measure(self, distances: "Pointer[float]") -> None:
-        fill(distances, 0, MOST_STATES)
+        point, centres = cython.declare(cython.float[DIMENSIONS]), self.centres.at
         for dimension in range(DIMENSIONS):
-            row, coordinate = self.centres.at + dimension * MOST_STATES, self.coordinate(dimension)
-            for state in range(MOST_STATES):
-                distances[state] += float_abs(row[state] - coordinate)
+            point[dimension] = self.coordinate(dimension)
+        for state in range(MOST_STATES):
+            distance = 0.0
+            for dimension in range(DIMENSIONS):
+                distance += float_abs(centres[dimension * MOST_STATES + state] - point[dimension])
+            distances[state] = distance
         fill(distances + self.count, FAR, MOST_STATES - self.count)
 
     def nearest_value(self) -> float:

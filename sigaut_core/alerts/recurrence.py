@@ -27,10 +27,11 @@ class Recurrence(Stored):
         self.size = self.first = self.until = 0.0
 
     def excuses(self, size: float, reading: float) -> bool:
-        """Whether a rare jump repeats the precedent, as an on/off load's edges do. One soon after is a second spike."""
+        """Whether a large jump repeats the precedent, as a load's edges do. One soon after is a second spike."""
         if reading <= self.until and self.size / ALIKE < size < ALIKE * self.size:
             if reading < SOONEST * self.first:
                 return False
+            self.size = size  # which shrinks as the model learns the event
             self.until = max(self.until, LATEST_AGAIN * reading)
             return True
         if reading < YOUNG and (size > self.size or reading > self.until):

@@ -14,13 +14,16 @@ cdef enum:
     LARGEST  # the odds of the likeliest step, which the others call the largest
     INDEPENDENT  # the odds if the steps were independent
     FAR  # how far the largest is out in the tail
+    SURE  # and how far it is in the other tail
     AVERAGE  # the steps' mean odds, less the largest
-    LATELY  # the largest, weighted by how lately the limit was passed
+    LATELY  # whether the limit was passed within the last horizon
     USUALLY  # the share of horizons in which it has been passed
     SHORTFALL  # by how much the likeliest step's chance has lately fallen short
     FIRST  # the first step's chance, less the likeliest step's
     RISE  # of the largest since the last forecast
-    FAST_DRIFT  # how far the last few readings fell beyond their forecasts, towards the limit
-    SLOW_DRIFT  # the same over more readings
+    WIDENING  # of the band, from the first step to the last
+    LAST_ERROR  # how far the last reading fell beyond its forecast, towards the limit
+    FAST_DRIFT  # the same over the last few readings
+    SLOW_DRIFT  # and over more
     ERROR_SIZE  # how large those errors were, whatever their side
     INPUTS

@@ -9,6 +9,9 @@ BIAS: int
 LARGEST: int
 INDEPENDENT: int
 FAR: int
+SURE: int
+WIDENING: int
+LAST_ERROR: int
 AVERAGE: int
 LATELY: int
 USUALLY: int

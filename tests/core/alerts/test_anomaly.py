@@ -36,6 +36,8 @@ CHANGES = {
     "a changed rhythm": (cycle(np.where(STEPS < AT, STEPS / 48, AT / 48 + (STEPS - AT) / 30)), 60),
     "a stuck value": (np.where(STEPS >= AT, NOISE[AT], NOISE), 15),
     "a missing pulse": (0.2 * NOISE + 10 * ((STEPS % 100 < 10) & (STEPS // 100 != AT // 100)), 10),
+    "a missing pulse with no noise": (10.0 * ((STEPS % 100 < 10) & (STEPS // 100 != AT // 100)), 10),
+    "a level between two known ones": (0.2 * NOISE + np.where(STEPS >= AT, 5, 10 * (STEPS // 37 % 2)), 20),
     "the first move of a constant": (np.where(STEPS >= AT, 5.1, 5.0), 0),
 }
 
@@ -72,6 +74,11 @@ def test_a_young_sensor_can_be_stuck():
     assert [cause for _, cause in openings(np.where(STEPS >= 250, 0, NOISE)[:290])] == ["stuck"]
 
 
+def test_a_sensor_that_sticks_again_for_longer_is_reported_again():
+    values = np.where((STEPS // 100 == 15) | (STEPS >= AT), 0, NOISE)
+    assert [seq // 100 for seq, cause in openings(values) if cause == "stuck"] == [15, 25]
+
+
 def test_a_spike_that_keeps_coming_becomes_normal():
     spikes = np.random.default_rng(1).choice(np.arange(1000, LENGTH), 40)
     assert all(seq < 2000 for seq, _ in openings(NOISE + 10 * np.isin(STEPS, spikes)))
@@ -87,6 +94,49 @@ def test_plain_noise_raises_at_most_one_alert_in_10000_readings(name):
 def test_a_slow_load_is_not_reported_at_each_edge_while_its_period_is_learnt(period, on, noise):
     assert len(openings((STEPS % period < on) * (10 + noise * NOISE))) <= 1
     assert len(openings((STEPS % period < on) * 10 + noise * NOISE)) <= 2
+
+
+def verdicts(values):
+    forecaster = Forecaster()
+    for value in values.tolist():
+        forecaster.update(value)
+    steadiness = forecaster._monitor.detector.steadiness
+    return {name for name in ("steady", "heavy", "wandering") if getattr(steadiness, name) > 0.5}
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        (NOISE, {"steady"}),
+        (np.random.default_rng(7).standard_t(3, LENGTH), {"steady", "heavy"}),
+        (NOISE.cumsum(), {"steady", "wandering"}),
+        (NOISE * np.where(STEPS // 50 % 3, 1, 3), set()),
+        ((10 + 5 * np.sin(math.tau * STEPS / 7)) * (1 + 0.1 * NOISE), set()),
+    ],
+    ids=["noise", "heavy tails", "a walk", "spells", "errors that follow the level"],
+)
+def test_plain_noise_is_told_from_errors_whose_size_can_be_foreseen(values, expected):
+    assert verdicts(values) == expected
+
+
+def test_a_sensor_with_frequent_gaps_is_still_judged_after_one():
+    forecaster, found = Forecaster(), []
+    for step, value in enumerate(np.where(STEPS == AT, -9, 10.0 + NOISE - 20 * (STEPS % 2))[: AT + 1].tolist()):
+        forecaster.skip(4 * (step % 20 == 0))
+        found.append(forecaster.update(value).anomaly)
+    assert found[AT] >= 0.5 > max(found[1000:AT])
+
+
+def test_each_new_pattern_raises_the_bar_for_a_while():
+    forecaster, counts = Forecaster(), []
+    for value in (NOISE + 8 * (STEPS >= 1000) - 30 * (STEPS >= 1400)).tolist():
+        forecaster.update(value)
+        counts.append(forecaster._monitor and forecaster._monitor.detector.episodes)
+    assert counts[999] == 0 and counts[1600] > 1.5 and counts[-1] < 0.8 * counts[1600]
+
+
+def test_the_labelled_benchmark_scores_70(real_data):
+    assert labelled.score(labelled.outcomes(real_data / "anomalies", {})) >= 70
 
 
 def test_the_score_is_0_during_the_warm_up():
@@ -160,9 +210,9 @@ def test_a_tail_knows_how_rare_a_size_is():
 
 def test_the_benchmark_pays_for_early_alarms_and_charges_for_false_ones():
     windows = [range(500, 600)]
-    assert labelled.judge(1000, windows, [10]) == (0, 0, 0)
-    assert labelled.judge(1000, windows, [500, 550]) == pytest.approx((2, 1, 0))
-    assert labelled.judge(1000, windows, [300, 599]) == pytest.approx((1 - 0.11 + 0.025, 1, 1), abs=0.001)
+    assert labelled.judge(1000, windows, [10]) == (0, 1, 0, 0)
+    assert labelled.judge(1000, windows, [500, 550]) == pytest.approx((2, 1, 1, 0))
+    assert labelled.judge(1000, windows, [300, 599]) == pytest.approx((1 - 0.11 + 0.025, 1, 1, 1), abs=0.001)
 
 
 METER = 1000 + np.cumsum(1 + 0.2 * NOISE.clip(-4, 4) + 40 * (STEPS == AT))
