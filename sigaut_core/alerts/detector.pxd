@@ -10,7 +10,7 @@ from sigaut_core.alerts.tail cimport Tail
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.numeric cimport clip, limit, rough_log2
 
-cdef long long WARM_UP, CALM, FIRST_STATE, SHORTEST_GAP, LONGEST_UNSETTLED
+cdef long long WARM_UP, LONGEST_WARM_UP, CALM, FIRST_STATE, SHORTEST_GAP, LONGEST_UNSETTLED
 cdef int JUMP, ERRATIC, STUCK, PATTERN
 cdef double MANY_GAPS, SHORTEST_MEMORY, LONGEST_MEMORY, SPELL, RANGE_FADING, FLOOR, EVIDENCE_PER_DOUBLING
 cdef double NO_EVIDENCE, NEAR_MISS

@@ -21,6 +21,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import clip, limit, rough_log2
 
 WARM_UP, CALM = ANOMALY_WARM_UP, CALM_READINGS
+LONGEST_WARM_UP = 300  # readings
 FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the memory.
 SHORTEST_GAP, LONGEST_UNSETTLED = 4, 32  # steps
 MANY_GAPS = 32.0  # within the memory
@@ -116,14 +117,16 @@ class Detector(Stored):
         if not self.unsettled:
             times = self.bound.observe(clip(error / max(steadiness.usual_error, floor, 1e-300), 0, 1e30))
             evidence = max(evidence, evidence_of(times / (2 - steadiness.steady)))
-        is_large = evidence > NEAR_MISS or self.bound.saw_outlier() or BLOCK < self.readings <= WARM_UP
-        if is_large and self.recurrence.excuses(error, self.readings) and evidence > NEAR_MISS:
+        is_large = evidence > NEAR_MISS or self.bound.saw_outlier() or self.readings <= WARM_UP
+        if not (is_large and self.readings > BLOCK and self.recurrence.excuses(error, self.readings)):
+            return evidence
+        if evidence > NEAR_MISS and self.recurrence.excuses_aftermath(error, self.readings):
             self.excuse()
-        return evidence
+        return NO_EVIDENCE
 
     def excuse(self) -> None:
-        """Report nothing of this reading, or of its aftermath."""
-        self.excused_until = max(self.excused_until, self.readings + BLOCK)
+        """Report nothing for a while, so that no alert opens halfway through the present event."""
+        self.excused_until = max(self.excused_until, self.readings + CALM)
 
     def judge_spell(self, error: float) -> float:
         """The median of three errors ignores a lone spike."""
@@ -148,10 +151,11 @@ class Detector(Stored):
         evidence = self.distances.observe(distance) - self.pattern_bar()
         if self.unsettled and self.bottom < value < self.top:
             evidence -= PATTERN_AFTER_GAP * self.unsettled / LONGEST_UNSETTLED
-        if evidence >= 0 and self.readings > self.excused_until:
-            self.episode_end = self.readings + CALM
+        if self.readings <= self.excused_until:
+            if evidence > (NEAR_MISS if self.readings < LONGEST_WARM_UP else 0):
+                self.excuse()
         elif evidence >= 0:
-            self.excuse()  # a pattern that began while excused is excused to its end
+            self.episode_end = self.readings + CALM
         return evidence
 
     def pattern_bar(self) -> float:

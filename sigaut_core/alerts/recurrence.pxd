@@ -1,10 +1,11 @@
 cimport cython
 from sigaut_core.base.stored cimport Stored
 
-cdef double WARM_UP, YOUNG, ALIKE, SOONEST, LATEST, LATEST_AGAIN
+cdef double WARM_UP, YOUNG, SMALLEST, LARGEST, SOONEST, LATEST, LATEST_AGAIN
 
 @cython.final
 cdef class Recurrence(Stored):
     cdef public float size, first, until
 
     cdef bint excuses(self, double size, double reading) noexcept
+    cdef bint excuses_aftermath(self, double size, double reading) noexcept

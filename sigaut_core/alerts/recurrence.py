@@ -9,7 +9,7 @@ if not cython.compiled:
 
 WARM_UP = ANOMALY_WARM_UP
 YOUNG = 2000.0  # readings, within which a jump may become the precedent
-ALIKE = 1.5  # the ratio within which two jumps are of a size
+SMALLEST, LARGEST = 0.4, 1.5  # times the precedent, for a jump to be like it. It shrinks as the model learns the event.
 
 # These multiply the sensor's age at a jump. One that keeps a period repeats its first at 1.5 to 3 times that age.
 SOONEST, LATEST = 1.4, 3.2
@@ -28,12 +28,15 @@ class Recurrence(Stored):
 
     def excuses(self, size: float, reading: float) -> bool:
         """Whether a large jump repeats the precedent, as a load's edges do. One soon after is a second spike."""
-        if reading <= self.until and self.size / ALIKE < size < ALIKE * self.size:
+        if reading <= self.until and SMALLEST * self.size < size < LARGEST * self.size:
             if reading < SOONEST * self.first:
                 return False
-            self.size = size  # which shrinks as the model learns the event
             self.until = max(self.until, LATEST_AGAIN * reading)
             return True
         if reading < YOUNG and (size > self.size or reading > self.until):
             self.size, self.first, self.until = size, reading, LATEST * max(reading, WARM_UP)
         return False
+
+    def excuses_aftermath(self, size: float, reading: float) -> bool:
+        """Whether the other signs should let an excused jump pass too. That hides more, so it asks a closer match."""
+        return reading < YOUNG and LARGEST * size > self.size
