@@ -21,7 +21,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import clip, limit, rough_log2
 
 WARM_UP, CALM = ANOMALY_WARM_UP, CALM_READINGS
-LONGEST_WARM_UP = 300  # readings
+LONGEST_WARM_UP = 300  # readings, up to which even a near miss prolongs the warm-up
 FIRST_STATE = 16  # readings. Many sensors never get so far, and are spared the memory.
 SHORTEST_GAP, LONGEST_UNSETTLED = 4, 32  # steps
 MANY_GAPS = 32.0  # within the memory
@@ -86,10 +86,11 @@ class Detector(Stored):
         self.expected = expected if isfinite(expected) else self.last
         if self.after_gap and self.bottom <= value <= self.top:
             self.expected = value
-        reached, foreseen = self.within_reach(value), self.within_reach(self.expected)
-        fading, error = RANGE_FADING * (self.top - self.bottom), fabs(reached - foreseen)
+        reached, fading = self.within_reach(value), RANGE_FADING * (self.top - self.bottom)
+        error = fabs(reached - self.within_reach(self.expected))
         self.bottom, self.top = min(reached, self.bottom + fading), max(reached, self.top - fading)
-        self.steadiness.observe(error, min(fabs(value - self.last), self.top - self.bottom), foreseen)
+        before = clip(self.last, self.bottom, self.top)
+        self.steadiness.observe(error, fabs(reached - before), before)
 
         jump = self.judge_jump(clip(fabs(value - self.expected), 0, 1e37))
         self.cause, self.evidence = JUMP, jump
@@ -117,8 +118,8 @@ class Detector(Stored):
         if not self.unsettled:
             times = self.bound.observe(clip(error / max(steadiness.usual_error, floor, 1e-300), 0, 1e30))
             evidence = max(evidence, evidence_of(times / (2 - steadiness.steady)))
-        is_large = evidence > NEAR_MISS or self.bound.saw_outlier() or self.readings <= WARM_UP
-        if not (is_large and self.readings > BLOCK and self.recurrence.excuses(error, self.readings)):
+        is_large = evidence > NEAR_MISS or self.bound.quiet == 0 or self.readings <= WARM_UP
+        if self.readings <= BLOCK or not is_large or not self.recurrence.excuses(error, self.readings):
             return evidence
         if evidence > NEAR_MISS and self.recurrence.excuses_aftermath(error, self.readings):
             self.excuse()
@@ -170,15 +171,13 @@ class Detector(Stored):
 
     def close_block(self) -> None:
         """All that a young sensor shows is forgotten sooner, and its model's first errors soonest."""
-        short = clip(0.6 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY)
-        memory = clip(2.0 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY)
-        self.errors.close_block(short)
-        self.spells.close_block(short)
-        self.bound.forget(BLOCK / memory)
+        memory = clip(0.6 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY)
+        self.errors.close_block(memory)
+        self.spells.close_block(memory)
         self.steadiness.judge()
         if self.states is not None and self.distances is not None:
             self.states.close_block()
-            self.distances.close_block(memory)
+            self.distances.close_block(clip(2.0 * self.readings, SHORTEST_MEMORY, LONGEST_MEMORY))
         self.gaps, self.episodes = faded(self.gaps), faded(self.episodes)
 
     def skip(self, steps: int) -> None:

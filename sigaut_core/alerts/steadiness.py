@@ -15,7 +15,7 @@ SIGNIFICANT, CERTAIN = 2.3, 3.7  # standard errors of a correlation
 MODEL_CORRELATION = 0.033  # that a model makes by itself, as it reacts to noise
 LIGHT_TAILS, HEAVY_TAILS = 1.7, 2.05  # the errors' mean square over their squared mean, which is 1.57 for a Gaussian
 NEARLY_EXACT = 0.12  # the usual error over the usual move, which is 0.7 or more for noise
-SETTLED, ADRIFT = 4.0, 8.0  # usual moves between the forecast and its mean
+SETTLED, ADRIFT = 4.0, 8.0  # usual moves between a reading and the mean
 
 
 @cython.no_gc
@@ -23,8 +23,8 @@ SETTLED, ADRIFT = 4.0, 8.0  # usual moves between the forecast and its mean
 class Steadiness(Stored):
     """The size of plain noise cannot be foreseen. Two score tests ask if that of these errors can be.
 
-    One predicts it from the last few errors, and the other from whether the forecast is above its mean. Each keeps a
-    `sum` of products and their `square`. The three verdicts run from 0 to 1.
+    One predicts it from the last few errors, and the other from whether the last reading was above the mean. Each
+    keeps a `sum` of products and their `square`. The three verdicts run from 0 to 1.
 
     - `steady`: neither test finds anything.
     - `heavy`: it is steady, and has heavy tails.
@@ -44,15 +44,15 @@ class Steadiness(Stored):
         self.size_mean = self.size_square = self.heavy = self.wandering = 0.0
         self.steady = 1.0
 
-    def observe(self, error: float, move: float, expected: float) -> None:
-        """`error` and `move` are sizes: of the forecast's error, and of the change from the last reading."""
+    def observe(self, error: float, move: float, before: float) -> None:
+        """`error` and `move` are sizes: of the forecast's error, and of the change from the reading `before`."""
         if not self.seen:
-            self.usual_level = expected
+            self.usual_level = before
         rate = 1 / min(0.3 * self.seen + 1, MEAN_MEMORY)
         self.seen = min(self.seen + 1, MEMORY)
         size = clip(error / self.usual_error, 0, 1e6) if self.usual_error > 1e-290 else 0.0
         rank = size / (size + 2) - self.usual_rank  # bounded, or one pair of spikes would decide a test
-        level = expected - self.usual_level
+        level = before - self.usual_level
         if self.seen > FIRST_TESTED:
             self.test(rank, level)
         self.usual_error += rate * (min(error, 10 * self.usual_error or error) - self.usual_error)
