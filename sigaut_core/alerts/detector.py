@@ -87,10 +87,11 @@ class Detector(Stored):
         if self.after_gap and self.bottom <= value <= self.top:
             self.expected = value
         reached, fading = self.within_reach(value), RANGE_FADING * (self.top - self.bottom)
-        error = fabs(reached - self.within_reach(self.expected))
+        foreseen = self.within_reach(self.expected)
+        error = fabs(reached - foreseen)
         self.bottom, self.top = min(reached, self.bottom + fading), max(reached, self.top - fading)
         before = clip(self.last, self.bottom, self.top)
-        self.steadiness.observe(error, fabs(reached - before), before)
+        self.steadiness.observe(error, fabs(reached - before), before, foreseen)
 
         jump = self.judge_jump(clip(fabs(value - self.expected), 0, 1e37))
         self.cause, self.evidence = JUMP, jump

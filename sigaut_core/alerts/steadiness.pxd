@@ -14,6 +14,6 @@ cdef class Steadiness(Stored):
     cdef public float seen, usual_rank, recent_rank, spell_sum, spell_square, level_sum, level_square
     cdef public float size_mean, size_square, steady, heavy, wandering
 
-    cdef void observe(self, double error, double move, double before) noexcept
+    cdef void observe(self, double error, double move, double before, double expected) noexcept
     cdef void test(self, double rank, double level) noexcept
     cdef void judge(self) noexcept

@@ -23,7 +23,7 @@ SETTLED, ADRIFT = 4.0, 8.0  # usual moves between a reading and the mean
 class Steadiness(Stored):
     """The size of plain noise cannot be foreseen. Two score tests ask if that of these errors can be.
 
-    One predicts it from the last few errors, and the other from whether the last reading was above the mean. Each
+    One predicts it from the last few errors, and the other from whether the level is above its mean. Each
     keeps a `sum` of products and their `square`. The three verdicts run from 0 to 1.
 
     - `steady`: neither test finds anything.
@@ -44,7 +44,7 @@ class Steadiness(Stored):
         self.size_mean = self.size_square = self.heavy = self.wandering = 0.0
         self.steady = 1.0
 
-    def observe(self, error: float, move: float, before: float) -> None:
+    def observe(self, error: float, move: float, before: float, expected: float) -> None:
         """`error` and `move` are sizes: of the forecast's error, and of the change from the reading `before`."""
         if not self.seen:
             self.usual_level = before
@@ -54,7 +54,9 @@ class Steadiness(Stored):
         rank = size / (size + 2) - self.usual_rank  # bounded, or one pair of spikes would decide a test
         level = before - self.usual_level
         if self.seen > FIRST_TESTED:
-            self.test(rank, level)
+            # A forecast that is near the mean only echoes the noise, so there the last reading tells the level.
+            is_telling = fabs(expected - self.usual_level) > 2 * self.usual_error
+            self.test(rank, expected - self.usual_level if is_telling else level)
         self.usual_error += rate * (min(error, 10 * self.usual_error or error) - self.usual_error)
         self.usual_move += rate * (move - self.usual_move)
         self.usual_level += rate * level
