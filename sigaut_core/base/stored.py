@@ -1,5 +1,6 @@
 """How a part of the model becomes plain data, and comes back."""
 
+from math import copysign
 from typing import Any
 
 import cython
@@ -36,6 +37,8 @@ class Stored:
                 arrays.append((present, item))
             elif isinstance(present, (Stored, tuple)):
                 _load_part(present, item)
+            elif type(present) is float and type(item) is int and item == 0:
+                setattr(self, name, 0.0)
             else:
                 raise damaged(f"{type(self).__name__}.{name} has the wrong type")
         self.allocate()
@@ -57,6 +60,8 @@ def _save(item: Any) -> Any:
         return cython.cast(Stored, item).save()
     if isinstance(item, tuple):
         return [_save(part) for part in item]
+    if type(item) is float and item == 0 and copysign(1, item) > 0:
+        return 0  # one byte, and not nine
     return item
 
 
