@@ -78,7 +78,7 @@ def parse_json(payload: bytes) -> Any:
     try:
         return msgspec.json.decode(payload)
     except ValueError as error:
-        fault = error
+        fault = str(error)  # the error itself would form a cycle with this frame
     # Not JSON, but Python's own encoder writes these, and producers do not notice.
     if b"NaN" in payload or b"Infinity" in payload:
         with suppress(ValueError):
@@ -109,7 +109,7 @@ class Msgpack(DocumentFormat):
         try:
             return msgspec.msgpack.decode(payload)
         except (ValueError, TypeError, OverflowError) as error:
-            fault = error
+            fault = str(error)
         # Telegraf's batch is one map after another.
         with suppress(ValueError, TypeError, OverflowError):
             unpacker = msgpack.Unpacker(timestamp=3, max_buffer_size=len(payload))

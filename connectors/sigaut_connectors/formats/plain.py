@@ -105,7 +105,7 @@ class Plain(Layout):
             self.sensor.find(document, message)
             self.time.find(document, message)
         except Refusal as refusal:
-            return refusal
+            return refusal.with_traceback(None)  # or its frames would keep the batch in memory
         wanted, advice = ", ".join(self.settings.value) or "value", "name its fields with --value, or all with '*'"
         return Refusal("bad_value", f"the message has no {wanted!r}, only {listed(document)}; {advice}")
 
@@ -120,7 +120,7 @@ class Plain(Layout):
         try:
             return found + self.samples(document, own, place) if own else found
         except Refusal as refusal:
-            return [*found, refusal]
+            return [*found, refusal.with_traceback(None)]
 
     def samples(self, document: Object, fields: list[Field], place: Place) -> list[Sample | Refusal | Notice]:
         found: list[Sample | Refusal | Notice] = []

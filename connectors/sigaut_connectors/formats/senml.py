@@ -100,4 +100,4 @@ class Senml(Layout):
                 time, value = time_of(record, message), value_of(record)
                 yield Sample(name or None, time, value, field, "resolved", context={"u": unit or None, NAMED_BY: ["n"]})
             except Refusal as refusal:
-                yield refusal
+                yield refusal.with_traceback(None)

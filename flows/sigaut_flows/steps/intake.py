@@ -1,5 +1,6 @@
 """The first step: read, decode and key. They share a step so that one snapshot holds position and rosters."""
 
+import gc
 import time
 from datetime import datetime
 from typing import Any
@@ -126,9 +127,11 @@ class Reader(StatefulSourcePartition[Batch, bytes]):
         self.status.counts["messages"] += len(messages)
         if messages:
             self.status.read_at = now
+        if len(messages) >= BACKLOG_ITEMS:
+            gc.collect(0)  # collections are rare, and one cycle, such as a library's exception, can hold a whole batch
         batch = self.keyer.key(self.intake.decoder.decode(messages))
         if not self.worker.recovers:
-            self.rosters.forget_changes()
+            self.rosters.discard_unstored()
         self.batch_items = min(max(BATCH_ITEMS, ITEMS_A_SENSOR * self.rosters.count_sensors()), self.intake.most_items)
         return batch
 

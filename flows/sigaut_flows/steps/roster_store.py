@@ -82,6 +82,12 @@ class Rosters(dict[str, Roster]):
         self.forget_changes()
         return number, seal(RosterRow(self.turn, parts))
 
+    def discard_unstored(self) -> None:
+        """For a job with no state, where no snapshot prunes what is noted for one."""
+        self.forget_changes()
+        for roster in self.values():
+            roster.buckets.clear()
+
     def forget_changes(self) -> None:
         for roster in self.values():
             roster.changed.clear()

@@ -71,3 +71,11 @@ def test_a_spell_with_no_watch_leaves_no_rhythm_to_raise_a_false_alert():
     for minute in range(150):
         reader = reader.restarted(alert=minute != 50) if minute in (50, 60, 62) else reader
         assert reader.take(speak(range(0, 400, 2) if minute < 60 else (0,), minute))[0] == [[]]
+
+
+def test_with_no_state_a_sensor_that_keeps_returning_takes_no_more_memory():
+    keyer = Reader(expire_after=240).keyer
+    for minute in range(400):
+        keyer.key(speak([0] if minute % 10 else [0, 2], minute))
+        keyer.rosters.discard_unstored()
+    assert [name for roster in keyer.rosters.values() for names in roster.buckets.values() for name in names] == []
