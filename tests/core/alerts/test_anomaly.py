@@ -127,7 +127,7 @@ def test_a_sensor_with_frequent_gaps_is_still_judged_after_one():
     assert found[AT] >= 0.5 > max(found[1000:AT])
 
 
-def test_each_new_pattern_raises_the_bar_for_a_while():
+def test_new_patterns_are_counted_and_the_count_fades():
     forecaster, counts = Forecaster(), []
     for value in (NOISE + 8 * (STEPS >= 1000) - 30 * (STEPS >= 1400)).tolist():
         forecaster.update(value)
