@@ -21,7 +21,7 @@ from sigaut_core.base.signal cimport Signal
 from sigaut_core.forecast cimport Forecast, make_correction
 from sigaut_core.native.numeric cimport clip, limit
 
-cdef int FIRST_FORECAST, FIRST_MOVES
+cdef int FIRST_FORECAST, FIRST_MOVES, SHORT_HORIZON, YOUNG
 cdef double FAR_PHASE_IN, MOST_NOVELTY
 
 cdef class Bank(Model):
@@ -49,6 +49,7 @@ cdef class Bank(Model):
     cdef bint overturns(self, double reading) noexcept
     @cython.locals(far_work=FarWorkspace)
     cdef int take(self, double reading) except -1
+    cdef void widen_for_youth(self, float* moves) noexcept
     @cython.locals(share=float)
     cdef void phase_in(self, float* far, float* near) noexcept
     cdef void measure(self, double value) noexcept

@@ -40,6 +40,7 @@ MARGIN, LIGHT_MARGIN = 64, 8  # further readings, for the correlogram's newest b
 SHORT_HORIZON = 12  # up to it, a far model would cost as much again as the bank, and gain little
 FIRST_FORECAST = WARM_UP
 FIRST_MOVES = 3  # until the signal has moved, it has no unit to learn in
+YOUNG = 200  # readings
 FAR_PHASE_IN = 4000.0  # readings
 MOST_NOVELTY = 0.5  # above it the bank abstains
 
@@ -154,6 +155,8 @@ class Bank(Model):
         self.learn(work)
         self.predict(work)
         if self.far is None:
+            if layout.steps > SHORT_HORIZON and self.readings < YOUNG:
+                self.widen_for_youth(work.quantiles.at)
             self.builder.take(work.quantiles.at, reading, self.signal, self.learner.resolution.size)
         else:
             self.far.take(self.signal.value, elapsed)
@@ -165,6 +168,14 @@ class Bank(Model):
             self.far.shared.give_back(far_work)
         self.counter.constrain(self.builder.latest.at, layout.horizon, layout.level_count, self.signal.instant + 1)
         return self.layout.give_back(work)
+
+    def widen_for_youth(self, moves: "Pointer[float]") -> None:
+        """With no far model, nothing else allows for steps that reach further ahead than the sensor's whole past."""
+        steps, youth = self.layout.steps, 1.0 / self.readings - 1.0 / YOUNG
+        for step in range(SHORT_HORIZON, steps):
+            median, factor = moves[self.layout.middle * steps + step], sqrt(1 + (step + 1 - SHORT_HORIZON) * youth)
+            for level in range(self.layout.level_count):
+                moves[level * steps + step] = median + factor * (moves[level * steps + step] - median)
 
     def phase_in(self, far: "Pointer[float]", near: "Pointer[float]") -> None:
         """Hold back a far model that has joined a grown bank, until it has had time to be judged beside it."""

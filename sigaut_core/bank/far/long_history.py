@@ -63,6 +63,7 @@ class LongHistory(Stored):
         """Take a value, `elapsed` steps after the last. Returns whether the earlier levels have changed.
 
         The drift is a mean over about `memory` moves, and counts as a climb only once there have been `proof` of them.
+        Over a longer gap than that, a counter may have stood still, so what it did there makes no anomaly.
         """
         climbed = self.climbs
         if not self.count:
@@ -78,7 +79,8 @@ class LongHistory(Stored):
             share = STILL_COUNTER_SHARE if climbed else COUNTER_SHARE
             self.climbs = self.moves >= proof and fabs(self.drift) > share * self.travel
             if climbed:
-                self.origin = limit(self.origin + self.drift * elapsed, 1e300)
+                rise = value - self.value if elapsed > proof else self.drift * elapsed
+                self.origin = limit(self.origin + rise, 1e300)
         self.value = value
         self.push(self.level_of(value))
         if climbed or not self.climbs:

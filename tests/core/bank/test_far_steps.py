@@ -52,6 +52,13 @@ def test_a_young_sensors_far_bands_are_honest(signal):
     assert 0.7 < np.mean(covered) < 0.95
 
 
+@pytest.mark.parametrize("age", [30, 45])
+def test_the_far_band_is_honest_before_there_is_a_far_model(age):
+    walks = [walk(age + 96, seed) for seed in range(40)]
+    errors = [values[age:, None] - feed(Forecaster(96), values[:age].tolist())[-1].quantiles for values in walks]
+    assert 0.68 < coverage(np.array(errors)) < 0.92
+
+
 def test_a_room_in_its_first_days_has_an_honest_band_a_day_ahead():
     first, later = np.mean([coverage_by_age(office_room(6, seed), 1440, [(0, 2), (2, 5)]) for seed in range(2)], axis=0)
     assert first > 0.7
@@ -129,6 +136,15 @@ def test_a_counter_climbs_to_the_last_step():
     assert np.abs(errors[:, -1, 1]).mean() < 20
     assert abs(errors[:, :40, 1].mean()) < 2  # where the bank's own steps are mixed in
     assert coverage(errors) > 0.7
+
+
+@pytest.mark.parametrize("rise_in_gap", [0, 6000])
+def test_a_counter_climbs_as_before_whatever_it_did_in_a_long_gap(rise_in_gap):
+    values, forecaster = np.random.default_rng(0).poisson(3, 1510).cumsum().astype(float), Forecaster(288)
+    feed(forecaster, values[:1500].tolist())
+    forecaster.skip(2000)
+    last = feed(forecaster, (values[1500:] + rise_in_gap).tolist())[-1].quantiles[-1]
+    assert last - values[-1] - rise_in_gap == pytest.approx([3 * 288] * 3, rel=0.15)
 
 
 def test_far_levels_lie_well_outside_the_band():
