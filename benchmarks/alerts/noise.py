@@ -18,18 +18,30 @@ SIGNALS: dict[str, Callable[[np.random.Generator, np.ndarray], np.ndarray]] = {
     "A noisy cycle": lambda random, phase: random.normal(10 * np.sin(2 * np.pi * phase)),
     "A random walk": lambda random, phase: random.normal(size=len(phase)).cumsum(),
     "An on/off load": lambda random, phase: random.normal(10.0 * (phase < 0.4), 0.2),
+    "A load that is exact when off": lambda random, phase: (phase < 0.4) * random.normal(10, 0.5, len(phase)),
+    "A cycle with noise of 10%": lambda random, phase: random.normal(
+        level := 2 + np.sin(2 * np.pi * phase), level / 10
+    ),
 }
 
 
-def simulate(name: str, run: int, readings: int) -> np.ndarray:
-    period = PERIODS[run % len(PERIODS)]
+def simulate(name: str, run: int, readings: int, period: int = 0) -> np.ndarray:
+    period = period or PERIODS[run % len(PERIODS)]
     return SIGNALS[name](np.random.default_rng(FIRST_SEED + run), np.arange(readings) % period / period)
+
+
+def alerts_when_old(name: str, readings: int) -> int:
+    """In the third stretch of so many readings, with a period of a day at one reading a minute."""
+    return sum(
+        each.seq >= 2 * readings for each in anomaly_openings(each_minute(simulate(name, 0, 3 * readings, 1440)))
+    )
 
 
 def show(scale: float) -> None:
     readings, rows = max(int(READINGS * scale), 300), []
     for name in SIGNALS:
         counts = [len(anomaly_openings(each_minute(simulate(name, run, readings)))) for run in range(RUNS)]
-        rows.append([name, f"{1e4 * np.mean(counts) / readings:.2f}", f"{1e4 * max(counts) / readings:.2f}"])
+        figures = np.mean(counts), max(counts), alerts_when_old(name, readings)
+        rows.append([name, *(f"{1e4 * count / readings:.2f}" for count in figures)])
     note = f"Anomaly alerts in 10,000 readings, over {RUNS} runs of {readings:,} from a cold start."
-    show_table("False alarms", ["Signal", "Mean", "Worst run"], rows, note)
+    show_table("False alarms", ["Signal", "Mean", "Worst run", "When old"], rows, note)

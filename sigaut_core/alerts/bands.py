@@ -28,6 +28,10 @@ class Bands:
             lows[index], middles[index], highs[index] = self.low, self.middle, self.high
         return 0
 
+    def is_stale(self) -> bool:
+        """Whether the model took its last reading for a missing one, as the bank does a marker such as -999."""
+        return False
+
     def follow(self, forecast: Forecast | None) -> None:
         """The model has made this forecast. None means that steps have passed with none."""
 
@@ -43,6 +47,9 @@ class BankBands(Bands):
         self.low, self.middle = builder.quantile(step, layout.low), builder.quantile(step, layout.middle)
         self.high = builder.quantile(step, layout.high)
         return self.bank.readings > 0
+
+    def is_stale(self) -> bool:
+        return self.bank.builder.age > 0
 
     def gather(
         self, hop: int, count: int, lows: "Pointer[float]", middles: "Pointer[float]", highs: "Pointer[float]"

@@ -5,7 +5,7 @@ from sigaut_core.alerts.known_states cimport KnownStates
 from sigaut_core.alerts.recurrence cimport Recurrence
 from sigaut_core.alerts.runs cimport Runs
 from sigaut_core.alerts.sizes cimport BLOCK
-from sigaut_core.alerts.steadiness cimport Steadiness
+from sigaut_core.alerts.steadiness cimport Steadiness, ramp
 from sigaut_core.alerts.tail cimport Tail
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.numeric cimport clip, limit, rough_log2
@@ -13,7 +13,7 @@ from sigaut_core.native.numeric cimport clip, limit, rough_log2
 cdef long long WARM_UP, LONGEST_WARM_UP, CALM, FIRST_STATE, SHORTEST_GAP, LONGEST_UNSETTLED
 cdef int JUMP, ERRATIC, STUCK, PATTERN
 cdef double MANY_GAPS, SHORTEST_MEMORY, LONGEST_MEMORY, SPELL, RANGE_FADING, FLOOR, EVIDENCE_PER_DOUBLING
-cdef double NO_EVIDENCE, NEAR_MISS
+cdef double PATTERN_IF_SETTLED, ERRORS_IF_OLD, BUNCHED, SPREAD, MATURE, OLD, NO_EVIDENCE, NEAR_MISS
 cdef double JUMP_BAR, ERRATIC_BAR, PATTERN_BAR, ERRORS_IF_HEAVY, ERRORS_IF_NO_PATTERN, PATTERN_AFTER_GAP
 cdef double PATTERN_IF_STEADY, PATTERN_IF_WANDERING, PATTERN_IF_HEAVY, PATTERN_IF_YOUNG, PATTERN_PER_EPISODE
 
@@ -43,7 +43,7 @@ cdef class Detector(Stored):
     cdef double judge_spell(self, double error) noexcept
     cdef double judge_state(self, double value, double error) except? -99
     cdef double error_bar(self, double usual) noexcept
-    cdef double pattern_bar(self) noexcept
+    cdef double pattern_bar(self, double spread) noexcept
     cdef void propose(self, int cause, double evidence) noexcept
     cdef void close_block(self) noexcept
     cdef void skip(self, long long steps) noexcept

@@ -15,7 +15,7 @@ if not cython.compiled:
     from sigaut_core.alerts.recurrence import Recurrence
     from sigaut_core.alerts.runs import Runs
     from sigaut_core.alerts.sizes import BLOCK
-    from sigaut_core.alerts.steadiness import Steadiness
+    from sigaut_core.alerts.steadiness import Steadiness, ramp
     from sigaut_core.alerts.tail import Tail
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.numeric import clip, limit, rough_log2
@@ -42,6 +42,11 @@ PATTERN_BAR = 2.75
 # What is added to those bars by each verdict of `Steadiness`.
 ERRORS_IF_HEAVY = 1.4
 PATTERN_IF_STEADY, PATTERN_IF_WANDERING, PATTERN_IF_HEAVY = 1.3, 0.8, 6.0
+# Distances shrink while states are being learnt, so past peaks are seldom passed. Once they have settled, the peaks
+# are passed as often as they came, and the bar must stand clear of them. Bunched peaks show that, and so does age.
+PATTERN_IF_SETTLED, ERRORS_IF_OLD = 1.3, 0.5
+BUNCHED, SPREAD = 0.15, 0.3  # doublings
+MATURE, OLD = 18000.0, 24000.0  # readings
 PATTERN_IF_YOUNG = 1.0  # at the end of the warm-up, and less in proportion to the age after it
 PATTERN_PER_EPISODE = 0.1  # within the memory, so that a restless sensor has to do more
 PATTERN_AFTER_GAP = 3.0  # at most, and falling to 0 while the sensor settles
@@ -93,6 +98,7 @@ class Detector(Stored):
         before = clip(self.last, self.bottom, self.top)
         self.steadiness.observe(error, fabs(reached - before), before, foreseen)
 
+        self.recurrence.follow(fabs(value - self.last), self.readings)
         jump = self.judge_jump(clip(fabs(value - self.expected), 0, 1e37))
         self.cause, self.evidence = JUMP, jump
         self.propose(ERRATIC, self.judge_spell(error))
@@ -140,8 +146,8 @@ class Detector(Stored):
         return rarity - self.error_bar(ERRATIC_BAR)
 
     def error_bar(self, usual: float) -> float:
-        relief = ERRORS_IF_NO_PATTERN * (1 - self.steadiness.steady) if self.distances is None else 0.0
-        return usual + ERRORS_IF_HEAVY * self.steadiness.heavy - relief
+        unsteady = ERRORS_IF_OLD * ramp(self.readings, MATURE, OLD) - ERRORS_IF_NO_PATTERN * (self.distances is None)
+        return usual + ERRORS_IF_HEAVY * self.steadiness.heavy + (1 - self.steadiness.steady) * unsteady
 
     def judge_state(self, value: float, error: float) -> float:
         if self.distances is None or self.readings < FIRST_STATE:
@@ -150,7 +156,7 @@ class Detector(Stored):
             self.states = KnownStates(value)
         distance = self.states.visit(value, error) + FLOOR / 10 * (self.top - self.bottom)
         self.episodes += self.readings == self.episode_end
-        evidence = self.distances.observe(distance) - self.pattern_bar()
+        evidence = self.distances.observe(distance) - self.pattern_bar(self.distances.spread())
         if self.unsettled and self.bottom < value < self.top:
             evidence -= PATTERN_AFTER_GAP * self.unsettled / LONGEST_UNSETTLED
         if self.readings <= self.excused_until:
@@ -160,11 +166,12 @@ class Detector(Stored):
             self.episode_end = self.readings + CALM
         return evidence
 
-    def pattern_bar(self) -> float:
+    def pattern_bar(self, spread: float) -> float:
         steadiness = self.steadiness
         bar = PATTERN_BAR + PATTERN_IF_YOUNG * WARM_UP / self.readings + PATTERN_PER_EPISODE * self.episodes
         bar += PATTERN_IF_STEADY * steadiness.steady + PATTERN_IF_WANDERING * steadiness.wandering
-        return bar + PATTERN_IF_HEAVY * steadiness.heavy
+        settled = max(ramp(spread, SPREAD, BUNCHED), ramp(self.readings, MATURE, OLD))
+        return bar + PATTERN_IF_HEAVY * steadiness.heavy + PATTERN_IF_SETTLED * (1 - steadiness.steady) * settled
 
     def propose(self, cause: int, evidence: float) -> None:
         if evidence > self.evidence:

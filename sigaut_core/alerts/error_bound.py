@@ -11,7 +11,7 @@ if not cython.compiled:
     from sigaut_core.native.numeric import clip, rough_exp2
 
 MEMORY = 4000.0  # readings
-AFTERMATH = 16  # readings after an outlier, whose errors are its doing
+AFTERMATH = 16.0  # readings after an outlier, whose errors are its doing
 MOST_OUTLIERS = 3.0  # within the memory. More are the sensor's habit, and there is no bound.
 HABIT_OVER = 6.0  # spacings with no outlier, as when the model has learnt the event that caused them
 

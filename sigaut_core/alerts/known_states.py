@@ -16,7 +16,7 @@ if not cython.compiled:
 SPANS = [1.0, 5.0, 25.0, 125.0, 8.0, 64.0]  # readings in the running mean of each dimension
 WEIGHTS = [1.0, 1.4, 1.9, 2.6, 1.2, 2.0]  # a longer mean moves less
 MATURITY = 12.0  # readings before a new state counts as known; else a slow slide would never be far from the last one
-FADING = 0.9995  # of the spacings, in each block: an old state gives way after some 30,000 readings
+FADING = 0.99999  # of the spacings, in each block. Any faster, and states that are still in use give way.
 LARGEST = 1e30
 FAR = 2.0**120
 

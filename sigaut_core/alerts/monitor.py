@@ -84,8 +84,8 @@ class NumberMonitor(Monitor):
             self.add_chances(forecast)
 
     def observe(self, value: float) -> float:
-        """Returns the evidence of an anomaly."""
-        if value != value:
+        """Returns the evidence of an anomaly. The model must have had the reading first."""
+        if value != value or self.bands.is_stale():
             self.skip(1)
             return -9.0
         value = limit(value, 1e300)

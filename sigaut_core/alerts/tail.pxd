@@ -14,6 +14,7 @@ cdef class Tail(Stored):
     cpdef void add(self, double size) noexcept
     cpdef double observe(self, double size) noexcept
     cpdef double rarity(self, double size) noexcept
+    cdef double spread(self) noexcept
     cpdef void close_block(self, double memory) noexcept
     cdef void forget(self, double share) noexcept
     cdef void fit(self) noexcept

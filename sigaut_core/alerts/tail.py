@@ -53,6 +53,10 @@ class Tail(Stored):
         # The predictive distribution, which allows for how few peaks the fit rests on.
         return self.base + self.freedom * LOG10_OF_2 * rough_log2(1 + excess / self.total_excess)
 
+    def spread(self) -> float:
+        """Of the peaks that were fitted, in doublings, without the highest."""
+        return self.peaks[1] - self.threshold
+
     def close_block(self, memory: float) -> None:
         """Learn the largest size added since the last call. Peaks fade over `memory` readings."""
         peak, self.largest = rough_log2(clip(self.largest, TINY, 1e37)), 0.0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.alerts import labelled
-from benchmarks.alerts.noise import SIGNALS, simulate
+from benchmarks.alerts.noise import SIGNALS, alerts_when_old, simulate
 from benchmarks.alerts.openings import anomaly_openings, each_minute
 from sigaut_core import Forecaster, ModelSettings
 from sigaut_core.alerts.tail import Tail
@@ -87,6 +87,22 @@ def test_a_spike_that_keeps_coming_becomes_normal():
 @pytest.mark.parametrize("name", SIGNALS)
 def test_plain_noise_raises_at_most_one_alert_in_10000_readings(name):
     assert sum(len(openings(simulate(name, run, 20_000))) for run in (1, 2)) <= 4
+
+
+def test_an_old_sensor_is_as_quiet():
+    assert alerts_when_old("An on/off load", 20_000) <= 2
+
+
+@pytest.mark.parametrize(("first", "second"), [(400, 600), (1000, 1600), (1500, 3000)])
+def test_one_early_spike_is_no_rhythm_that_excuses_a_second(first, second):
+    assert scores((NOISE + 50 * np.isin(STEPS, [first, second]))[: second + 1].tolist())[second] >= 0.5
+
+
+def test_a_marker_is_a_missing_reading():
+    values = np.where(STEPS % 11 == 5, -999, 20 + NOISE + 15 * (STEPS == AT))[: AT + 1].tolist()
+    forecaster = Forecaster(below=0)
+    made = [forecaster.update(value) for value in values]
+    assert made[AT].anomaly >= 0.5 and made[AT - 1].chance_below < 0.01
 
 
 @pytest.mark.parametrize("noise", [0, 0.2])
