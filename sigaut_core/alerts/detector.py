@@ -45,7 +45,7 @@ PATTERN_IF_STEADY, PATTERN_IF_WANDERING, PATTERN_IF_HEAVY = 1.3, 0.8, 6.0
 # Distances shrink while states are being learnt, so past peaks are seldom passed. Once they have settled, the peaks
 # are passed as often as they came, and the bar must stand clear of them. Bunched peaks show that, and so does age.
 PATTERN_IF_SETTLED, ERRORS_IF_OLD = 1.3, 0.5
-BUNCHED, SPREAD = 0.15, 0.3  # doublings
+BUNCHED, SPREAD = 0.25, 0.35  # doublings
 MATURE, OLD = 18000.0, 24000.0  # readings
 PATTERN_IF_YOUNG = 1.0  # at the end of the warm-up, and less in proportion to the age after it
 PATTERN_PER_EPISODE = 0.1  # within the memory, so that a restless sensor has to do more

@@ -33,7 +33,7 @@ class Recurrence(Stored):
 
     def follow(self, move: float, reading: float) -> None:
         """Note whether the sensor went straight back after the precedent."""
-        if WARM_UP < self.first and reading <= self.first + BRIEF and move > self.size / 2:
+        if self.first > WARM_UP and reading <= self.first + BRIEF and move > self.size / 2:
             self.was_spike = True
 
     def excuses(self, size: float, reading: float) -> bool:
