@@ -198,10 +198,11 @@ def test_text_before_the_first_number_loses_neither():
 @pytest.mark.parametrize("aggregate", AGGREGATES)
 def test_a_window_takes_constant_memory(aggregate):
     sensor, sizes = Sensor("s", sensor_settings(every="1d", aggregate=aggregate)), []
-    for hour in range(3):
+    for hour in range(6):
         assert sensor.feed(timed((3600 * hour + at, at / 3) for at in range(1000))) == ([], [])
         sizes.append(len(sensor.to_bytes()))
-    assert max(sizes) - min(sizes) < 8 and sizes[0] < (6000 if aggregate in ("held", "increase") else 1000)
+    # Zeros take less room, and a counter has some until its first reset, which is in the second hour.
+    assert max(sizes) - min(sizes[1:]) < 8 and max(sizes) < (6000 if aggregate in ("held", "increase") else 1000)
 
 
 @pytest.mark.parametrize("aggregate", AGGREGATES)
