@@ -6,6 +6,7 @@ import cython
 
 if not cython.compiled:
     from sigaut_core.bank.bank import Bank
+    from sigaut_core.bank.periods.cycle import Cycle
     from sigaut_core.forecast import Forecast
     from sigaut_core.native.clib import Pointer
 
@@ -32,6 +33,10 @@ class Bands:
         """Whether the model took its last reading for a missing one, as the bank does a marker such as -999."""
         return False
 
+    def shortest_cycle(self) -> Cycle | None:
+        """Of the periods that the model follows."""
+        return None
+
     def follow(self, forecast: Forecast | None) -> None:
         """The model has made this forecast. None means that steps have passed with none."""
 
@@ -50,6 +55,9 @@ class BankBands(Bands):
 
     def is_stale(self) -> bool:
         return self.bank.builder.age > 0
+
+    def shortest_cycle(self) -> Cycle | None:
+        return None if self.bank.phase is None else self.bank.phase.shortest_cycle()
 
     def gather(
         self, hop: int, count: int, lows: "Pointer[float]", middles: "Pointer[float]", highs: "Pointer[float]"

@@ -5,9 +5,11 @@ LEVELS: int
 DIMENSIONS: int
 INPUTS: int
 MOST_STEPS: int
+CELLS: int
 BIAS: int
 LARGEST: int
 INDEPENDENT: int
+INDEPENDENT_GAIN: int
 FAR: int
 SURE: int
 WIDENING: int
@@ -16,8 +18,11 @@ AVERAGE: int
 LATELY: int
 USUALLY: int
 SHORTFALL: int
-FIRST: int
+LAST: int
 RISE: int
 FAST_DRIFT: int
 SLOW_DRIFT: int
-ERROR_SIZE: int
+LATER_DRIFT: int
+LATER_SIZE: int
+BY_PHASE: int
+BY_DWELL: int

@@ -33,6 +33,9 @@ cdef inline float rough_exp2(float x) noexcept nogil:
     memcpy(&x, &bits, 4)
     return x
 
+cdef inline float probability(float log2_odds) noexcept nogil:
+    return <float>1 / (<float>1 + rough_exp2(-log2_odds))
+
 cdef inline void fill(float* target, float x, Py_ssize_t count) noexcept nogil:
     for i in range(count):
         target[i] = x

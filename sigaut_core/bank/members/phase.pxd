@@ -35,5 +35,7 @@ cdef class Phase(Member):
     cdef void learn(self, Workspace work) noexcept
     @cython.locals(cycle=Cycle, longest=Cycle)
     cpdef Cycle longest_cycle(self)
+    @cython.locals(cycle=Cycle, shortest=Cycle)
+    cdef Cycle shortest_cycle(self)
     @cython.locals(cycle=Cycle)
     cpdef check(self)

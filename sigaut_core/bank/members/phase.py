@@ -137,6 +137,13 @@ class Phase(Member):
                 longest = cycle
         return longest
 
+    def shortest_cycle(self) -> Cycle | None:
+        shortest = None
+        for cycle in self.cycles:
+            if cycle.is_active() and (shortest is None or cycle.period < shortest.period):
+                shortest = cycle
+        return shortest
+
     def check(self) -> None:
         """Gaps are filled from the first cycle that is in use."""
         self.history.gap_filler.cycle = None

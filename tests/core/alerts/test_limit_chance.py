@@ -6,6 +6,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sigaut_core import Forecaster
+from sigaut_core.alerts.limit_chance import LimitChance
 
 NOISE = np.random.default_rng(3).normal(size=8000)
 
@@ -47,6 +48,38 @@ def test_readings_that_keep_falling_beyond_their_forecasts_are_noted_for_each_li
         forecaster.update(value)
     above, below = forecaster._monitor.above, forecaster._monitor.below
     assert above.fast_drift > above.slow_drift > 0 > below.slow_drift > below.fast_drift
+
+
+def test_errors_are_also_followed_at_a_later_step():
+    forecaster = Forecaster(above=50)
+    for value in [*NOISE[:300].tolist(), *(NOISE[300:312] + 8).tolist()]:
+        forecaster.update(value)
+    above = forecaster._monitor.above
+    assert above.later_drift > above.slow_drift > 0 and above.later_size > 0.3
+
+
+def test_the_wait_between_spikes_with_no_period_is_learnt():
+    spikes = np.cumsum(np.random.default_rng(1).integers(40, 60, 150))
+    values = NOISE + 20 * np.isin(np.arange(len(NOISE)), spikes)
+    said = np.array([each.chance_above or 0 for each in forecasts(values.tolist(), above=10)])
+    assert said[spikes[80:] + 20].mean() < 0.05 and said[spikes[80:] + 38].mean() > 0.55
+
+
+def test_spikes_too_rare_for_the_band_are_expected_at_their_phase():
+    steps = np.arange(160 * 48)
+    spikes = np.roll((steps % 48 < 12) & (np.random.default_rng(1).random(len(steps)) < 0.03), 30)
+    values = 3 * np.sin(2 * np.pi * steps / 48) + 0.3 * NOISE[steps] + 30 * spikes
+    said = np.reshape([each.chance_above for each in forecasts(values.tolist(), above=15)[100 * 48 :]], (-1, 48))
+    assert said[:, 24:34].mean() > 5 * said[:, :16].mean()
+
+
+@pytest.mark.parametrize("cells", ["phase_cells", "dwell_cells"])
+def test_a_stored_cell_out_of_range_is_refused(cells):
+    limit = LimitChance(1.0, 1.0, 12)
+    saved = limit.save()
+    saved[limit.STORED.index(cells)] = bytes([64])
+    with pytest.raises(ValueError, match="cells are out of range"):
+        limit.load(saved)
 
 
 def test_resting_on_a_limit_is_not_passing_it():
