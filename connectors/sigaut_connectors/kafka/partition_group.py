@@ -13,6 +13,7 @@ from sigaut_connectors.kafka.cursor import NO_END, Cursor
 from sigaut_connectors.kafka.position import Position, TopicPosition, encode, lane_of, lane_share
 from sigaut_connectors.kafka.topic_offsets import Extent, Survey
 from sigaut_connectors.messages import Message
+from sigaut_connectors.plurals import many
 
 _EMPTY_PAUSE = timedelta(seconds=0.2)
 
@@ -174,7 +175,7 @@ class PartitionGroup(StatefulSourcePartition[Message, bytes]):
 
 def _fate(cursor: Cursor, first: int, end: int) -> str:
     if cursor.offset < first:
-        return f"starts at {first}: {first - cursor.offset} messages expired or were deleted before they were read"
+        return f"starts at {first}: {many(first - cursor.offset, 'message')} expired or got deleted unread"
     if cursor.offset > end:
         return f"ends at {end}: it was truncated, or restored from an older copy"
     return "has other messages before that: it was truncated, or restored from an older copy, and has grown back"

@@ -5,6 +5,7 @@ import unicodedata
 from sigaut_connectors.errors import UsageError
 from sigaut_connectors.formats.base import SEPARATOR, Refusal
 from sigaut_connectors.messages import DeadLetter, Reading, Value
+from sigaut_connectors.plurals import many
 from sigaut_connectors.tables.cell_kinds import TYPED, kind_of
 from sigaut_connectors.tables.dialect import is_comment, split_record
 from sigaut_connectors.tables.layout import Layout, ValueColumn, sensor_key, with_unit
@@ -77,7 +78,8 @@ class AnyRow:
         if cells is None:
             raise Refusal("malformed", "a quote is opened and not closed")
         if len(cells) < layout.fewest_cells or any(cells[layout.width :]):
-            raise Refusal("malformed", f"the row has {len(cells)} cells, where the table has {layout.width} columns")
+            found, wanted = many(len(cells), "cell"), many(layout.width, "column")
+            raise Refusal("malformed", f"the row has {found}, where the table has {wanted}")
         return cells + [""] * (layout.width - len(cells))
 
     def style(self, key: str, column: ValueColumn) -> Style:

@@ -37,7 +37,7 @@ OPERATIONS = (
     Flag("kafka.skip_expired", "", "Go on when the stored position is no longer in the topic."),
     Flag("kafka.by_time", "", "Read all partitions in step by time, in one process, where a sensor spans them."),
     Flag("kafka.group", "NAME", "The consumer group that lag tools see."),
-    Flag("schema_registry", "URL", "The schema registry, for Avro input."),
+    Flag("schema_registry", "URL", "The schema registry, for Avro or Protobuf input."),
     Flag("relearn", "", "Accept changed settings on an old state: each sensor keeps what it can."),
     Flag("new_input", "", "Accept another input on an old state: each sensor keeps its model."),
     Flag("first_seq", "N", "Number new sensors' records from N, to go on with an output that an earlier state wrote."),

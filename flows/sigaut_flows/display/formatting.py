@@ -44,10 +44,6 @@ def periods(lengths: Iterable[float], interval: float | None = None) -> str:
     return ", ".join(shown) or UNKNOWN
 
 
-def many(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def moment(ts: int | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
     """In UTC, from nanoseconds."""
     return UNKNOWN if ts is None else (EPOCH + timedelta(microseconds=ts // 1000)).strftime(pattern)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from sigaut_connectors.errors import UsageError
-from sigaut_flows.display.formatting import many
+from sigaut_connectors.plurals import many
 from sigaut_flows.process.status import Status
 from sigaut_flows.settings.job import JobSettings
 from sigaut_flows.steps.endpoints.table import endpoint

@@ -6,6 +6,7 @@ import msgspec
 
 from sigaut_connectors.durations import Seconds
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.plurals import many
 
 MOST_PROCESSES = 256
 LARGEST_FIRST_SEQ = 10**15  # many JSON readers round whole numbers above 2**53
@@ -67,8 +68,9 @@ class JobSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True, kw_on
     def _check_cluster(self) -> None:
         count = len(self.addresses)
         if self.process_id is None or not 0 <= self.process_id < count <= MOST_PROCESSES:
+            addresses = many(count, "address", "addresses")
             raise UsageError(
-                f"process_id is {self.process_id} with {count} addresses; give every process the same list of "
+                f"process_id is {self.process_id} with {addresses}; give every process the same list of "
                 f"addresses (at most {MOST_PROCESSES}) and its own place in that list, from 0"
             )
         if self.processes > 1:

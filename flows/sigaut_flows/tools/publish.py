@@ -12,6 +12,7 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.source import read_file
 from sigaut_connectors.kafka.producer import Destination, Writer
 from sigaut_connectors.messages import DeadLetter, Reading, Record
+from sigaut_connectors.plurals import many
 from sigaut_connectors.records.json_writer import JsonWriter
 from sigaut_flows.display.terminal import printable
 from sigaut_flows.settings.load import Settings
@@ -53,7 +54,7 @@ class Replay:
                 due = began + self._pace.due(self.sent, item.ts)
                 if max(due, time.monotonic()) > confirmed + _CONFIRM_EVERY:
                     self._writer.flush()
-                    status.update(f"Published {self.sent:,} readings")
+                    status.update(f"Published {many(self.sent, 'reading')}")
                     confirmed = time.monotonic()
                 while (pause := due - time.monotonic()) > 0:
                     time.sleep(min(pause, _LONGEST_SLEEP))
@@ -79,7 +80,7 @@ def publish_file(path: str, url: str, settings: Settings, pace: Pace) -> None:
         if not writer.failed:
             writer.flush()
             skipped = f"; skipped {replay.skipped:,} that could not be read" if replay.skipped else ""
-            print(f"Published {replay.sent:,} reading{'s' * (replay.sent != 1)} to {url}{skipped}", file=sys.stderr)
+            print(f"Published {many(replay.sent, 'reading')} to {url}{skipped}", file=sys.stderr)
     if not replay.sent:
         raise UsageError(f"nothing in {path} is a reading; see the reasons above")
 

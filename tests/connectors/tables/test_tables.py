@@ -240,6 +240,10 @@ def test_unusable_files(tmp_path, content, cause):
         read(tmp_path, content)
 
 
+def test_a_short_row_is_told_its_cells(tmp_path):
+    assert items(tmp_path, CLEAN + "Total\n")[-1].detail == "the row has 1 cell, where the table has 3 columns"
+
+
 @pytest.mark.parametrize("newest_first", [False, True])
 def test_each_sensor_passes_through_the_repeated_hour_in_order(tmp_path, newest_first):
     walls = ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00", "03:30", "04:00"]

@@ -55,6 +55,7 @@ def test_text_is_read_as_people_write_it(config):
         ("snapshot_interval = nan", "snapshot_interval is nan"),
         ("listen = 'host'", "not an address"),
         ("process_id = 2\naddresses = ['a:1', 'b:1']", "process_id is 2 with 2 addresses"),
+        ("process_id = 1\naddresses = ['a:1']", "process_id is 1 with 1 address;"),
         ("model = 3", r"write a \[model\] table"),
         ("horizon = ", "not valid TOML"),
     ],

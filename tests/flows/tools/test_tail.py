@@ -74,7 +74,12 @@ def test_other_messages_are_counted():
         b"[" * 100_000,
         forecast("a", quantiles={"half": [1]}),
     ]
-    assert screen(unreadable)[1].startswith("5 messages are not forecasts")
+    assert screen(unreadable)[1].startswith("Cannot read 5 messages.")
+
+
+def test_line_protocol_is_told_which_formats_are_read():
+    line = b"sigaut_reading,sensor=boiler value=64.2 1777879800000000000"
+    assert screen([line])[1].rstrip() == "Cannot read 1 message. Is this a job's output, in JSON or msgpack?"
 
 
 def test_many_sensors_fit_the_screen_and_the_memory(monkeypatch):

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 import msgspec
 
 from sigaut_connectors.errors import UsageError
+from sigaut_connectors.plurals import many
 from sigaut_connectors.tables import usual_names as usual
 from sigaut_connectors.tables.cell_kinds import TIMES, TYPED, Kind, kind_of, usual_kind
 from sigaut_connectors.tables.dates import MONTHS
@@ -234,8 +235,9 @@ def align(header: Row, data: list[Row], body: Body, separator: str) -> list[str]
     if separator in SPACED and len(names) < used and Kind.CLOCK in body.kinds:
         names.insert(body.kinds.index(Kind.CLOCK), "")  # one name for a date, a space and a time
     if len(names) < used or (separator in SPACED and len(names) != body.width):
+        cells = many(max(used, body.width), "cell")
         raise UsageError(
-            f"the header on line {header.line} has {len(names)} names, but rows have {max(used, body.width)} cells; "
+            f"the header on line {header.line} has {many(len(names), 'name')}, but rows have {cells}; "
             "quote any cell that holds the separator, as a decimal comma may, or give --separator or --header-line"
         )
     return names

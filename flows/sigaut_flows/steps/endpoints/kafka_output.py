@@ -18,6 +18,7 @@ from sigaut_connectors.kafka.repeats import Arrived
 from sigaut_connectors.kafka.source import KafkaSource
 from sigaut_connectors.kafka.used_ids import UsedIds, seq_of
 from sigaut_connectors.messages import Record
+from sigaut_connectors.plurals import many
 from sigaut_flows.process.failures import record_step_error
 from sigaut_flows.process.worker import Worker
 from sigaut_flows.settings.load import Settings
@@ -98,7 +99,9 @@ class TopicWriter:
             self.arrived.clear()
             self.arrived_ids = UsedIds()
             if self.left_out:
-                log.info(f"left out {self.left_out:,} records that had reached %r already", self.destination.topic)
+                log.info(
+                    "left out %s that had reached %r already", many(self.left_out, "record"), self.destination.topic
+                )
                 self.left_out = 0
 
     def _notices(self) -> Iterator[Start | CaughtUp]:

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sigaut_connectors.plurals import many
 from sigaut_connectors.records.shapes import AlertRecord
 from sigaut_connectors.records.times import nanoseconds
-from sigaut_flows.display.formatting import duration, many, moment
+from sigaut_flows.display.formatting import duration, moment
 from sigaut_flows.sensors.zones import Zone
 
 

@@ -15,9 +15,10 @@ from sigaut_connectors.errors import UsageError
 from sigaut_connectors.files.source import read_file
 from sigaut_connectors.kafka.settings import is_kafka
 from sigaut_connectors.messages import DeadLetter, Reading
+from sigaut_connectors.plurals import many
 from sigaut_connectors.text.containers import Unpacking
 from sigaut_connectors.text.stream import describe, is_live, read_chunks
-from sigaut_flows.display.formatting import duration, many
+from sigaut_flows.display.formatting import duration
 from sigaut_flows.settings.load import Settings
 from sigaut_flows.settings.rule_use import RuleUse, warn_of_unused_rules
 from sigaut_flows.tools.backtest.report.page import MOST_CHARTED, as_page

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sigaut_connectors.durations import format_duration
+from sigaut_connectors.plurals import many
 from sigaut_flows.display import formatting
-from sigaut_flows.display.formatting import UNKNOWN, decimal, many, number, percent
+from sigaut_flows.display.formatting import UNKNOWN, decimal, number, percent
 from sigaut_flows.display.terminal import printable
 from sigaut_flows.tools.backtest import alerts
 from sigaut_flows.tools.backtest.scores import ALL, LAST, MODEL, SEASONAL, Mean

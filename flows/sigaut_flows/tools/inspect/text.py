@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, many, percent, periods, table
+from sigaut_connectors.plurals import many
+from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, percent, periods, table
 from sigaut_flows.tools.inspect.graph import Automaton
 
 SUCCESSORS_SHOWN = 3

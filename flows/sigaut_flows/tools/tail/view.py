@@ -7,6 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from sigaut_connectors.plurals import many
 from sigaut_flows.display.formatting import duration
 from sigaut_flows.display.terminal import printable
 from sigaut_flows.tools.tail.board import Board, Forecast, Value
@@ -30,7 +31,8 @@ def draw(board: Board, title: str, width: int, height: int | None) -> Renderable
     if len(shown) < len(names):
         parts.append(_line(f"and {len(names) - len(shown):,} more; choose among them with --only", "dim"))
     if board.unreadable:
-        parts.append(_line(f"{board.unreadable:,} messages are not forecasts. Is this the job's output?", "yellow"))
+        unreadable = many(board.unreadable, "message")
+        parts.append(_line(f"Cannot read {unreadable}. Is this a job's output, in JSON or msgpack?", "yellow"))
     parts += pane
     if board.corrections:
         parts += [Text(), _line("Latest corrections", "bold")]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
 
+from sigaut_connectors.plurals import many
 from sigaut_flows.display import formatting
-from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, many, percent
+from sigaut_flows.display.formatting import UNKNOWN, decimal, duration, percent
 from sigaut_flows.tools.backtest import alerts, tables
 from sigaut_flows.tools.backtest.report import quality, signal
 from sigaut_flows.tools.backtest.report.states import MOST_STATES, state_graph

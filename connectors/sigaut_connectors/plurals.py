@@ -1,0 +1,5 @@
+"""Counts in messages for a person."""
+
+
+def many(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
