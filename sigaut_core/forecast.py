@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 @cython.no_gc
+@cython.freelist(4)
 @cython.cclass
 class Correction:
     """What a reading overturned, by falling in another class than the lookahead had estimated.
@@ -71,6 +72,7 @@ def make_correction(
 
 
 @cython.no_gc
+@cython.freelist(4)
 @cython.cclass
 class Forecast:
     """The forecast made after one reading.

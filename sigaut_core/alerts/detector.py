@@ -146,7 +146,9 @@ class Detector(Stored):
         return rarity - self.error_bar(ERRATIC_BAR)
 
     def error_bar(self, usual: float) -> float:
-        unsteady = ERRORS_IF_OLD * ramp(self.readings, MATURE, OLD) - ERRORS_IF_NO_PATTERN * (self.distances is None)
+        unsteady = ERRORS_IF_OLD * ramp(self.readings, MATURE, OLD)
+        if self.distances is None:
+            unsteady -= ERRORS_IF_NO_PATTERN
         return usual + ERRORS_IF_HEAVY * self.steadiness.heavy + (1 - self.steadiness.steady) * unsteady
 
     def judge_state(self, value: float, error: float) -> float:

@@ -3,15 +3,12 @@ from libc.math cimport fabs
 from sigaut_core.alerts.sizes cimport DIMENSIONS, LEVELS, MOST_STATES
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
-from sigaut_core.native.numeric cimport decay, fill, float_abs, limit
+from sigaut_core.native.numeric cimport decay, fill, float_abs, least, limit
 from sigaut_core.native.vectorised cimport vectorised
 
 cdef double[DIMENSIONS] SPANS, WEIGHTS
 cdef float FAR
 cdef double MATURITY, FADING, LARGEST
-
-@cython.locals(start=int)
-cdef float least(float* distances) noexcept
 
 @cython.final
 cdef class KnownStates(Stored):
@@ -21,14 +18,16 @@ cdef class KnownStates(Stored):
     cdef public double means[DIMENSIONS]
     cdef readonly Floats centres, spacings, waits
 
-    @cython.locals(waits="float*", distance=float)
     cdef double visit(self, double value, double error) noexcept
+    @cython.locals(waits="float*")
+    cdef vectorised find_nearest(self, float* nearest) noexcept
     @cython.locals(distance=float)
     cdef vectorised measure(self, float* distances) noexcept
     cdef double nearest_value(self) noexcept
     cdef void follow(self, double value, double error) noexcept
     cdef float coordinate(self, Py_ssize_t dimension) noexcept
     cdef void consider(self, float spacing) noexcept
-    cdef void find_weakest(self) noexcept
+    @cython.locals(state=int, weakest=int)
+    cdef vectorised find_weakest(self) noexcept
     cdef void close_block(self) noexcept
     cdef void move_origin(self, double shift) noexcept

@@ -11,7 +11,7 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import decay, fill, float_abs, limit
+    from sigaut_core.native.numeric import decay, fill, float_abs, least, limit
 
 SPANS = [1.0, 5.0, 25.0, 125.0, 8.0, 64.0]  # readings in the running mean of each dimension
 WEIGHTS = [1.0, 1.4, 1.9, 2.6, 1.2, 2.0]  # a longer mean moves less
@@ -19,16 +19,6 @@ MATURITY = 12.0  # readings before a new state counts as known; else a slow slid
 FADING = 0.99999  # of the spacings, in each block. Any faster, and states that are still in use give way.
 LARGEST = 1e30
 FAR = 2.0**120
-
-
-def least(distances: "Pointer[float]") -> float:
-    """In eight lanes, which the compiler can run side by side."""
-    lanes = cython.declare(cython.float[8])  # type: Pointer[float]
-    fill(lanes, FAR, 8)
-    for start in range(0, MOST_STATES, 8):
-        for lane in range(8):
-            lanes[lane] = min(lanes[lane], distances[start + lane])
-    return min(min(lanes[0], lanes[1], lanes[2], lanes[3]), min(lanes[4], lanes[5], lanes[6], lanes[7]))
 
 
 @cython.no_gc
@@ -52,16 +42,21 @@ class KnownStates(Stored):
 
     def visit(self, value: float, error: float) -> float:
         """The distance from the nearest mature state, or 0 if there is none."""
-        distances, of_mature = cython.declare(cython.float[MOST_STATES]), cython.declare(cython.float[MOST_STATES])
+        nearest = cython.declare(cython.float[2])
         self.follow(value, error)
+        self.find_nearest(nearest)
+        self.consider(nearest[0])
+        return nearest[1] if nearest[1] < FAR else 0.0
+
+    def find_nearest(self, nearest: "Pointer[float]") -> None:
+        """Write the least distance from any state, and then that from a mature one. The states grow older."""
+        distances, of_mature = cython.declare(cython.float[MOST_STATES]), cython.declare(cython.float[MOST_STATES])
         self.measure(distances)
         waits = self.waits.at
         for state in range(MOST_STATES):
             of_mature[state] = FAR if waits[state] > 0 else distances[state]
             waits[state] = waits[state] - 1 if waits[state] > 0 else waits[state]
-        self.consider(least(distances))
-        distance = least(of_mature)
-        return distance if distance < FAR else 0.0
+        nearest[0], nearest[1] = least(distances, MOST_STATES), least(of_mature, MOST_STATES)
 
     def measure(self, distances: "Pointer[float]") -> None:
         point, centres = cython.declare(cython.float[DIMENSIONS]), self.centres.at
@@ -106,10 +101,10 @@ class KnownStates(Stored):
         self.find_weakest()
 
     def find_weakest(self) -> None:
-        self.weakest = 0
-        for state in range(MOST_STATES):
-            if self.spacings.at[state] < self.spacings.at[self.weakest]:
-                self.weakest = state
+        spacings, spacing, weakest = self.spacings.at, least(self.spacings.at, MOST_STATES), MOST_STATES - 1
+        for state in range(MOST_STATES):  # with no early exit, so that it vectorises
+            weakest = min(weakest, state if spacings[state] == spacing else MOST_STATES - 1)
+        self.weakest = weakest
 
     def close_block(self) -> None:
         decay(self.spacings.at, FADING, MOST_STATES)

@@ -11,7 +11,7 @@ cdef class Layout:
     cdef readonly Floats levels, normal_factors
     cdef readonly ScoredSteps scored
     cdef Ints asked
-    cdef list spare
+    cdef Workspace spare
 
     cdef Workspace borrow(self)
     cdef int give_back(self, Workspace work) except -1

@@ -60,14 +60,15 @@ class Layout:
             self.levels.at[index], self.normal_factors.at[index] = level, normal_factor(level)
         for index, level in enumerate(quantiles):
             self.asked.at[index] = tracked.index(level)
-        self.spare: list[Workspace] = []
+        self.spare: Workspace | None = None
 
     def borrow(self) -> Workspace:
         """Each update borrows its own, as a plugin's Python code can let another thread run in the middle of one."""
-        return self.spare.pop() if self.spare else Workspace(self.steps, self.level_count)
+        work, self.spare = self.spare, None
+        return work if work is not None else Workspace(self.steps, self.level_count)
 
     def give_back(self, work: Workspace) -> int:
-        self.spare.append(work)
+        self.spare = work
         return 0
 
 

@@ -40,6 +40,16 @@ cdef inline void fill(float* target, float x, Py_ssize_t count) noexcept nogil:
     for i in range(count):
         target[i] = x
 
+cdef inline float least(const float* sizes, Py_ssize_t count) noexcept nogil:
+    # Floats that are not negative are in the order of their bits, and only the least of integers vectorises.
+    cdef int bits, lowest = 0x7F800000  # infinity
+    cdef float size
+    for i in range(count):
+        memcpy(&bits, sizes + i, 4)
+        lowest = bits if bits < lowest else lowest
+    memcpy(&size, &lowest, 4)
+    return size
+
 cdef inline void copy(float* target, const float* source, Py_ssize_t count) noexcept nogil:
     memcpy(target, source, count * sizeof(float))
 

@@ -20,7 +20,7 @@ if not cython.compiled:
         short_abs,
         wrapped,
     )
-    from sigaut_core.native.rows import add_scaled_rows
+    from sigaut_core.native.rows import add_scaled_rows, subtract_from_rows
 
 SHARPNESS = 5.0  # an analogue has a say of its distance to the power of minus this
 USUAL_LOG_DISTANCE = 9.5  # only keeps that power within a float
@@ -87,19 +87,21 @@ class Analogues(Member):
         self.find_closest(first, reach, lags)
         unit, total, mismatch = limit(self.history.tick / signal.scale, 1), 1e-30, 0.0
         for era in range(ERAS):
+            trusts[era] = self.distances.at[lags[era]] + LEAST_DISTANCE
+            self.history.trace(lags[era], unit, paths + era * steps, steps)
+        for era in range(ERAS):  # by itself, so that it vectorises
+            trusts[era] = rough_exp2(-SHARPNESS * (rough_log2(trusts[era]) - USUAL_LOG_DISTANCE))
+        for era in range(ERAS):
             then = levels + lags[era]
-            log_distance = rough_log2(self.distances.at[lags[era]] + LEAST_DISTANCE)
-            trusts[era] = rough_exp2(-SHARPNESS * (log_distance - USUAL_LOG_DISTANCE))
             total += trusts[era]
             mismatch += trusts[era] * (wrapped(levels[0] - levels[2]) - wrapped(then[0] - then[2]))
-            self.history.trace(lags[era], unit, paths + era * steps, steps)
         for era in range(ERAS):
             trusts[era] /= total
         add_scaled_rows(moves, paths, trusts, ERAS, steps)
         fill(moves + steps, mismatch / total * unit, steps)
-        for era in range(ERAS):
-            for step in range(steps):
-                paths[era * steps + step] = float_abs(paths[era * steps + step] - moves[step])
+        subtract_from_rows(paths, moves, ERAS, steps)
+        for cell in range(ERAS * steps):
+            paths[cell] = float_abs(paths[cell])
         add_scaled_rows(work.hints.disagreement.at, paths, trusts, ERAS, steps)
         return 0
 

@@ -7,7 +7,8 @@ from sigaut_core.bank.members.base cimport Member
 from sigaut_core.bank.sizes cimport AT_REST, CLASSES, DWELLS, EXITS, STATES
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.native.arrays cimport Bytes, Doubles, Floats, Longs
-from sigaut_core.native.numeric cimport add_scaled, clip, copy, decay, fill, limit
+from sigaut_core.native.numeric cimport add_scaled, clip, decay, fill, limit
+from sigaut_core.native.vectorised cimport vectorised
 
 cdef double[6] EDGES
 cdef int[4] DWELL_EDGES
@@ -31,8 +32,8 @@ cdef class Regime(Member):
     cdef int class_of(self, double value) noexcept
     @cython.locals(is_idle=bint)
     cdef void enter(self, int state) noexcept
-    @cython.locals(chance=float, state=int, kind=int)
-    cdef void propagate(self, float* chances, float* by_class) noexcept
+    @cython.locals(chance=float, none=float, staying_on=float, total=float, state=int, kind=int)
+    cdef vectorised propagate(self, float* chances, float* by_class) noexcept
     @cython.locals(kind=int)
     cdef void forecast(self, int state, double height, double scale, float* quantiles) noexcept
     @cython.locals(near=float, slope=float, step=int)

@@ -17,7 +17,7 @@ if not cython.compiled:
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Bytes, Doubles, Floats, Longs
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import add_scaled, clip, copy, decay, fill, limit
+    from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit
 
 CLASS_NAMES = ("far below", "below", "just below", "at rest", "just above", "above", "far above", "farthest above")
 EDGES = [-2.0, -0.5, 0.0, 0.15, 0.8, 4.5]  # in mean distances from the centre. The centre itself is the class AT_REST
@@ -126,25 +126,22 @@ class Regime(Member):
 
     def propagate(self, chances: "Pointer[float]", by_class: "Pointer[float]") -> None:
         """Multiply the `chances` of the states by T, and add them up by class."""
-        after = cython.declare(cython.float[STATES])
         entering = cython.declare(cython.float[CLASSES])
-        fill(after, 0, STATES)
         fill(entering, 0, CLASSES)
-        for state in range(STATES):
-            chance = chances[state]
-            if chance > LEAST_CHANCE:
-                exits, kind = self.exits.at + state * EXITS, state // DWELLS
-                before = entering[kind]
+        none = staying_on = 0.0
+        for kind in range(CLASSES):  # with no branch, as which states are likely keeps changing
+            before = entering[kind]
+            for state in range(kind * DWELLS, (kind + 1) * DWELLS):
+                chance, exits = chances[state] if chances[state] > LEAST_CHANCE else none, self.exits.at + state * EXITS
                 add_scaled(entering, exits, chance, CLASSES)
-                entering[kind] = before
-                after[state] += chance * exits[kind]
-                after[min(state + 1, STATES - 1)] += chance * exits[CLASSES]
-        copy(chances, after, STATES)
+                chances[state], staying_on = staying_on + chance * exits[kind], chance * exits[CLASSES]
+            entering[kind] = before
         for kind in range(CLASSES):
             chances[kind * DWELLS] += entering[kind]
-            by_class[kind] = 0
+            total = none
             for state in range(kind * DWELLS, (kind + 1) * DWELLS):
-                by_class[kind] += chances[state]
+                total += chances[state]
+            by_class[kind] = total
 
     def forecast(self, state: int, height: float, scale: float, quantiles: "Pointer[float]") -> None:
         """Write its quantiles from a state, level after level, as scaled moves from `height` above the centre."""

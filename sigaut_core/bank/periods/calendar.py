@@ -1,5 +1,7 @@
 """The lengths that an hour, a day, a week and a year have at the usual intervals between readings."""
 
+from functools import lru_cache
+
 DAYS_A_WEEK = 7
 DAYS_A_YEAR = 365.25
 DAYS = (24, 48, 72, 96, 144, 288, 1440)
@@ -19,6 +21,11 @@ def day_lengths(day: float) -> tuple[float, ...]:
 def day_and_week(day: float) -> list[float]:
     """Those of the two that are known, and long enough to be periods."""
     return [period for period in (day, DAYS_A_WEEK * day) if 2 <= period <= 1e9]
+
+
+@lru_cache(maxsize=64)
+def preferred_periods(day: float) -> tuple[float, ...]:
+    return (*day_and_week(day), *USUAL_PERIODS)
 
 
 def calendar_periods(day: float) -> tuple[float, ...]:

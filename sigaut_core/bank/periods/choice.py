@@ -1,9 +1,13 @@
 """Decides which of the periods found are worth a cycle."""
 
+import cython
+
 from sigaut_core.bank.periods.calendar import DAYS_A_WEEK, USUAL_PERIODS, day_lengths
-from sigaut_core.bank.periods.correlogram import Correlogram
 from sigaut_core.bank.periods.cycle import LONGEST_EXACT_PERIOD
-from sigaut_core.bank.periods.search import PeriodSearch
+
+if not cython.compiled:
+    from sigaut_core.bank.periods.correlogram import Correlogram
+    from sigaut_core.bank.periods.search import PeriodSearch
 
 LOYALTY = 1.2  # a period that is held counts so much more
 NEAR = 0.07
@@ -28,22 +32,27 @@ def choose_periods(correlogram: Correlogram, held: list[float], day: float) -> l
 
 def is_same_period(new: float, old: float) -> bool:
     """Whether a cycle can carry on. A short calendar period gets exactly one state for each reading."""
-    needs_other_states = new in USUAL_PERIODS and new <= LONGEST_EXACT_PERIOD and int(old) != new
-    return new == old or (is_near(new, old) and not needs_other_states)
+    if new == old or not is_near(new, old):
+        return new == old
+    return int(old) == new or new > LONGEST_EXACT_PERIOD or new not in USUAL_PERIODS
 
 
 def _best(search: PeriodSearch, held: list[float], days: tuple[float, ...]) -> list[float]:
-    def merit(period: float) -> float:
-        return search.worth(period) * (LOYALTY if any(is_near(period, other) for other in held) else 1)
-
-    ranked = sorted(search.found, key=merit, reverse=True)
-    day = next((period for period in ranked if period in days), None)
+    if not search.found:
+        return []
+    merits = {period: _merit(search, period, held) for period in search.found}
+    ranked = sorted(merits, key=merits.__getitem__, reverse=True)
+    day = next(iter([period for period in ranked if period in days]), None)
     if day is not None and ranked[0] in (day, DAYS_A_WEEK * day):
         # What follows the day often follows the week, long before the correlogram can show it.
         return [day, DAYS_A_WEEK * day]
-    if day is not None and merit(day) > merit(ranked[1]) / 2:
+    if day is not None and merits[day] > merits[ranked[1]] / 2:
         return [ranked[0], day]
     return ranked[: len(held)]
+
+
+def _merit(search: PeriodSearch, period: float, held: list[float]) -> float:
+    return search.worth(period) * (LOYALTY if [other for other in held if is_near(period, other)] else 1)
 
 
 def is_near(period: float, other: float) -> bool:

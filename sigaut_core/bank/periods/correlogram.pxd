@@ -10,6 +10,8 @@ from sigaut_core.native.vectorised cimport vectorised
 cdef double MEMORY, CLIMBING
 cdef int FULL_SCALE
 
+cdef double faded(double count) noexcept
+
 @cython.final
 cdef class Correlogram(Stored):
     cdef public long long absorbed, blocks
@@ -26,3 +28,5 @@ cdef class Correlogram(Stored):
     cdef double pairs(self, Py_ssize_t lag) noexcept
     @cython.locals(variances=Doubles)
     cdef Doubles variogram(self)
+    @cython.locals(lag=int)
+    cdef vectorised fill_covariances(self, double* covariances, int lags) noexcept

@@ -17,6 +17,12 @@ CLIMBING = 0.2  # of its travel that a signal must gain, for its mean move to be
 FULL_SCALE = 30000  # the largest sum, with room to spare in 16 bits
 
 
+def faded(count: float) -> float:
+    """About MEMORY (1 - exp(-count / MEMORY))."""
+    ratio = count / MEMORY
+    return MEMORY * (1 - 1 / (1 + ratio * (1 + ratio * (0.5 + ratio / 6))))
+
+
 @cython.no_gc
 @cython.cclass
 class Correlogram(Stored):
@@ -70,19 +76,24 @@ class Correlogram(Stored):
         return min(self.sums.size, self.blocks * BLOCK)
 
     def pairs(self, lag: int) -> float:
-        """About how many products the sum at a lag holds: MEMORY (1 - exp(-ratio))."""
-        ratio = (self.blocks * BLOCK - lag) / MEMORY
-        return MEMORY * (1 - 1 / (1 + ratio * (1 + ratio * (0.5 + ratio / 6))))
+        """About how many products the sum at a lag holds."""
+        return faded(self.blocks * BLOCK - lag)
 
     def variogram(self) -> Doubles:
         """The variance of the change over each number of steps."""
         variances = Doubles(self.reach())
         slope = 0.0
+        self.fill_covariances(variances.at + 1, variances.size - 1)
         for lag in range(variances.size - 1):
-            covariance = self.sums.at[lag] * self.unit / self.pairs(lag)
+            covariance = variances.at[lag + 1]
             slope += 2 * covariance if lag else covariance
             variances.at[lag + 1] = variances.at[lag] + slope
         return variances
+
+    def fill_covariances(self, covariances: "Pointer[float]", lags: int) -> None:
+        sums, unit, moves = self.sums.at, self.unit, 1.0 * self.blocks * BLOCK
+        for lag in range(lags):
+            covariances[lag] = sums[lag] * unit / faded(moves - lag)
 
     def check(self) -> None:
         require(0 <= self.blocks < 1e15, "the correlogram's age is out of range")

@@ -18,7 +18,7 @@ cdef class PeriodSearch:
     cdef double correlation(self, Py_ssize_t lag, Py_ssize_t span) noexcept
     cdef double interpolated(self, double lag, Py_ssize_t span) noexcept
     cdef double noise(self, Py_ssize_t lag, Py_ssize_t span) noexcept
-    @cython.locals(next_day=Py_ssize_t)
+    @cython.locals(next_day=Py_ssize_t, day_lag=double, days=tuple, significant=bint)
     cdef int scan(self) except -1
     cdef int add(self, double period) except -1
     cdef bint is_likely_day(self, Py_ssize_t lag, Py_ssize_t span) noexcept

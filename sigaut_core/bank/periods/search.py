@@ -1,11 +1,8 @@
 """Finds the lags at which a signal repeats."""
 
-import sys
-from collections.abc import Iterable
-
 import cython
 
-from sigaut_core.bank.periods.calendar import USUAL_PERIODS, day_and_week, day_lengths
+from sigaut_core.bank.periods.calendar import day_lengths, preferred_periods
 
 if not cython.compiled:
     from math import fabs, sqrt
@@ -22,10 +19,6 @@ LEAST_SHORT_HEIGHT = 0.4  # bursts make false peaks at short lags, which the aut
 MOST_FOUND = 16
 SHORT_LAG = 20
 LAG_PER_SPAN, LONGEST_SPAN = 12.0, 64.0
-
-
-def _next_after(lags: Iterable[int], lag: int) -> int:
-    return min([later for later in lags if later > lag], default=sys.maxsize)
 
 
 class PeriodSearch:
@@ -63,18 +56,18 @@ class PeriodSearch:
         return sqrt(span / self.correlogram.pairs(lag + span))
 
     def scan(self) -> int:
-        days = {round(day): day for day in day_lengths(self.day)}
-        next_day = 0  # so that the loop seldom handles a Python object
+        days, next_day = day_lengths(self.day), 0
+        day_lag = rint(days[next_day])
         for lag in range(2, self.variances.size):
             span = self.span(lag)
             if lag + span + 2 >= self.variances.size or len(self.found) >= MOST_FOUND:
                 break
-            height = self.correlation(lag, span)
-            if lag >= next_day:
-                if lag in days and self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
-                    self.add(days[lag])
-                next_day = _next_after(days, lag)
-            least = LEAST_SHORT_HEIGHT if lag < SHORT_LAG else LEAST_HEIGHT
+            if lag == day_lag:
+                if self.is_likely_day(lag, span) and self.beats_shorter(lag, span):
+                    self.add(days[next_day])
+                next_day = min(next_day + 1, len(days) - 1)
+                day_lag = rint(days[next_day])
+            height, least = self.correlation(lag, span), LEAST_SHORT_HEIGHT if lag < SHORT_LAG else LEAST_HEIGHT
             if height < least or height < self.correlation(lag + 1, span):
                 continue
             significant = height > SIGNIFICANCE * self.noise(lag, span)
@@ -131,7 +124,7 @@ class PeriodSearch:
             if self.period_error / turns < period_error:
                 period, period_error = vertex, self.period_error / turns
             turns *= 2
-        for usual in (*day_and_week(self.day), *USUAL_PERIODS):
+        for usual in preferred_periods(self.day):
             if fabs(usual - period) < min(5 * period_error + 0.003 * period, 0.06 * period):
                 return usual
         return max(rint(period) if fabs(rint(period) - period) < period_error else period, 2)
