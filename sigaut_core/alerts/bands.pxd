@@ -9,6 +9,7 @@ cdef class Bands:
     cpdef bint read(self, Py_ssize_t step) except -1
     cdef int gather(self, Py_ssize_t hop, Py_ssize_t count, double* lows, double* middles, double* highs) except -1
     cdef bint is_stale(self) noexcept
+    cdef double withheld(self) noexcept
     cdef Cycle shortest_cycle(self)
     cpdef follow(self, Forecast forecast)
 

@@ -33,6 +33,10 @@ class Bands:
         """Whether the model took its last reading for a missing one, as the bank does a marker such as -999."""
         return False
 
+    def withheld(self) -> float:
+        """The part of the next step's move that the model has held back, as it has just been wrong so often."""
+        return 0.0
+
     def shortest_cycle(self) -> Cycle | None:
         """Of the periods that the model follows."""
         return None
@@ -55,6 +59,10 @@ class BankBands(Bands):
 
     def is_stale(self) -> bool:
         return self.bank.builder.age > 0
+
+    def withheld(self) -> float:
+        bank = self.bank
+        return 0.0 if bank.builder.age else (bank.expected - bank.signal.value) * (1 / bank.learner.kept() - 1)
 
     def shortest_cycle(self) -> Cycle | None:
         return None if self.bank.phase is None else self.bank.phase.shortest_cycle()

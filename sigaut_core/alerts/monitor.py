@@ -79,7 +79,8 @@ class NumberMonitor(Monitor):
 
     def follow(self, forecast: Forecast | None) -> None:
         self.bands.follow(forecast)
-        self.expected = self.bands.middle if self.bands.read(0) else NAN
+        # A forecast that gives way to a jump would hide that the jump lasts.
+        self.expected = self.bands.middle + self.bands.withheld() if self.bands.read(0) else NAN
         if forecast is not None and forecast.packed is not None:
             self.add_chances(forecast)
 

@@ -193,8 +193,7 @@ class Bank(Model):
         broken, moved = signal.broken, signal.move != 0
         signal.advance(value)
         if not broken:
-            self.learner.resolution.observe(signal)
-            self.learner.widths.observe(signal, value - self.expected)
+            self.learner.observe(signal, value - self.expected)
         elif since >= 0 and not moved:
             # Readings with a gap on each side make no move, and may be all there are. Guess one step's share.
             share = 1 / sqrt(clip(signal.instant - since, 1, 1e18))
@@ -240,7 +239,7 @@ class Bank(Model):
             inputs += member.outputs * self.layout.steps
         self.combiner.predict(work)
         learner.predict(signal, self.guard.top - self.guard.bottom, work)
-        self.expected = limit(signal.value + learner.trust * work.moves.at[0] * signal.scale, 1e300)
+        self.expected = limit(signal.value + learner.share_of_move() * work.moves.at[0] * signal.scale, 1e300)
         entry = self.pending.open_entry(signal) if signal.moves >= FIRST_MOVES else -1
         if entry >= 0:
             self.combiner.save_features(entry, work)

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 from sigaut_core.bank.layout cimport Layout
 from sigaut_core.bank.learning.resolution cimport Resolution
 from sigaut_core.bank.learning.widths cimport Widths
@@ -7,10 +7,11 @@ from sigaut_core.bank.learning.workspace cimport Outcome, Workspace
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
-from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit_float
+from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit, limit_float
 
 cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
 cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, RESTING_SHARE, RESTING_STEPS, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE
+cdef double SETBACK_RATE, LARGEST_SETBACK, SOME_SETBACK, FULL_SETBACK, LEAST_KEPT
 cdef int MOVES, WIDTHS, CENTRES, SAVED_ROWS, FIRST_WIDTHS, FIRST_MOVES
 
 @cython.final
@@ -19,9 +20,12 @@ cdef class QuantileLearner(Stored):
     cdef readonly Widths widths
     cdef readonly Resolution resolution
     cdef public long long outcomes
-    cdef public double usual_width, error, naive_error, trust
+    cdef public double usual_width, error, naive_error, trust, setback
     cdef readonly Floats factors, saved_rows, saved_offsets
 
+    cdef void observe(self, Signal signal, double error) noexcept
+    cdef double kept(self) noexcept
+    cdef double share_of_move(self) noexcept
     @cython.locals(largest=float, trust=float)
     cdef void predict(self, Signal signal, double span, Workspace work) noexcept
     @cython.locals(offset=float)

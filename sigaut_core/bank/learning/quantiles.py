@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from math import sqrt
+    from math import fabs, sqrt
 
     from sigaut_core.bank.layout import Layout
     from sigaut_core.bank.learning.resolution import Resolution
@@ -13,7 +13,7 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import clip, copy, fill, float_abs, limit_float
+    from sigaut_core.native.numeric import clip, copy, fill, float_abs, limit, limit_float
 
 MOVES, WIDTHS, CENTRES, SAVED_ROWS = 0, 1, 2, 3  # what is saved of a pending forecast, by scored step
 FACTOR_RATE = 0.005
@@ -22,6 +22,9 @@ HUBER = 1.0
 LARGEST_WIDTH_ERROR = 2.5
 TRUST_RATE = 0.02
 TRUST_SLOPE = 3.0
+SETBACK_RATE, LARGEST_SETBACK = 0.3, 6.0  # the second, like the two below, is in typical moves
+SOME_SETBACK, FULL_SETBACK = 2.5, 4.5  # between which the forecast fades to the last value
+LEAST_KEPT = 0.05
 USUAL_WIDTH_RATE = 0.002
 WIDEST_SHARE = 30.0  # no forecast counts as wider than so many times the usual
 LEAST_SHARE = 0.01  # of the usual width, likewise
@@ -46,7 +49,10 @@ class QuantileLearner(Stored):
 
     BY_LEVEL_AND_STEP = ("factors",)
     PENDING = ("saved_rows", "saved_offsets")
-    STORED = ("widths", "resolution", "outcomes", "usual_width", "error", "naive_error", "trust", "factors", *PENDING)
+    STORED = (
+        *("widths", "resolution", "outcomes", "usual_width", "error", "naive_error", "trust", "setback", "factors"),
+        *PENDING,
+    )
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -54,12 +60,30 @@ class QuantileLearner(Stored):
         self.widths = Widths(layout.scored, entries)
         self.resolution = Resolution()
         self.outcomes = 0
-        self.usual_width = self.error = self.naive_error = 0.0
+        self.usual_width = self.error = self.naive_error = self.setback = 0.0
         self.trust = 1.0
         self.factors = Floats(layout.level_count * steps)
         self.saved_rows, self.saved_offsets = Floats(entries * SAVED_ROWS * steps), Floats(entries * layout.level_count)
         for level in range(self.layout.level_count):
             fill(self.factors.at + level * steps, self.layout.normal_factors.at[level], steps)
+
+    def observe(self, signal: Signal, error: float) -> None:
+        """Take the next step's error. `setback` is how much worse than the last value's the last few would have been.
+
+        `trust` waits for whole horizons, which is too slow where a first lasting jump is forecast to turn back.
+        """
+        self.resolution.observe(signal)
+        self.widths.observe(signal, error)
+        if signal.typical_size > 0:
+            unfaded = signal.move - (signal.move - error) / self.kept()
+            worse = limit((fabs(unfaded) - fabs(signal.move)) / signal.typical_size, LARGEST_SETBACK)
+            self.setback += SETBACK_RATE * (worse - self.setback)
+
+    def kept(self) -> float:
+        return clip((FULL_SETBACK - self.setback) / (FULL_SETBACK - SOME_SETBACK), LEAST_KEPT, 1)
+
+    def share_of_move(self) -> float:
+        return self.trust * self.kept()
 
     def predict(self, signal: Signal, span: float, work: Workspace) -> None:
         """Make `work.quantiles` from its moves and hints. `span` is the range of the signal's recent values."""
@@ -69,7 +93,7 @@ class QuantileLearner(Stored):
         for step in range(steps):
             moves[step] = limit_float(moves[step], largest)
         self.widths.predict(signal, span, work)
-        scored, widths, centres, trust = self.layout.scored, work.widths.at, work.centres.at, self.trust
+        scored, widths, centres, trust = self.layout.scored, work.widths.at, work.centres.at, self.share_of_move()
         shifts = scored.spread(work.hints.shifts.at, 1, work.spare.at)
         for step in range(steps):
             centres[step] = trust * moves[step] + widths[step] * shifts[step]

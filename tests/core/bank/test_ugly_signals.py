@@ -202,3 +202,13 @@ def test_a_marker_in_a_tenth_of_the_readings_is_not_lost_to_the_last_value(clean
 def test_a_signal_that_passes_through_a_usual_marker_is_believed():
     values = -990.0 - np.abs(np.arange(1200) % 40 - 20)
     assert relative_loss(values, 600) < 0.1
+
+
+@pytest.mark.parametrize("preset", ["default", "light"])
+@pytest.mark.parametrize("swing", [0, 5])
+def test_a_first_lasting_jump_is_not_forecast_to_turn_back_for_long(swing, preset):
+    steps = np.arange(3040)
+    values = swing * np.sin(2 * np.pi * steps / 40) + np.random.default_rng(0).normal(0, 0.2, len(steps))
+    values[3000:] += 15
+    medians = announce(values, preset=preset)[0][:, 0, 1]
+    assert np.abs(values[3006:3030] - medians[3005:3029]).mean() < 1.2
