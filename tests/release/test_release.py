@@ -9,13 +9,13 @@ from tests.release.stored_snapshots import forecast_numbers
 from tests.release.surface import FOLDER, surface
 
 
-@pytest.mark.parametrize("release", ["2584fb2"])
+@pytest.mark.parametrize("release", ["2584fb2", "format-2"])
 def test_each_released_name_flag_setting_metric_and_field_is_still_there(release):
     released = set((FOLDER / f"{release}-surface.txt").read_text().splitlines())
     assert sorted(released - surface()) == []
 
 
-@pytest.mark.parametrize("version", [1])
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", PICKLED)
 def test_released_pickles_open(name, version):
     fixture = pickle.loads((SNAPSHOTS / f"{version}-{name}.pickle").read_bytes())
@@ -36,3 +36,5 @@ def test_the_forecaster_takes_its_released_arguments():
         Forecaster(horizon=3, quantiles=[0.5], model=light),
     ):
         assert (forecaster.horizon, forecaster.quantiles, forecaster.model) == (3, (0.5,), light)
+    limited = Forecaster(above=2.0, below=1.0)
+    assert (limited.above, limited.below) == (2.0, 1.0)
