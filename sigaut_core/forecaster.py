@@ -29,7 +29,7 @@ if not cython.compiled:
 
 _NUMBER = NUMBER
 _DEFAULT_MODEL = ModelSettings()
-_LONGEST_SKIP = 2**63 - 1
+_LONGEST_SKIP, _LONGEST_COUNTED = 2**63 - 1, 2**60
 _FIND_LINES_EVERY, _RENEW_LINES_EVERY = 8, 1024  # readings. Not at once, as a restart opens every sensor
 _latest = cython.NULL  # the address of the forecaster that had the last reading
 
@@ -178,6 +178,7 @@ class Forecaster:
             raise ValueError(f"steps is {steps}; time only goes forward")
         if steps > _LONGEST_SKIP:
             raise ValueError(f"steps is {steps}; a gap has at most 2**63 - 1")
+        steps = min(steps, _LONGEST_COUNTED)  # so that no count of steps overflows when it is added
         if steps:
             self._engine.skip(steps)
             if self._has_model and self._first_readings is not None:

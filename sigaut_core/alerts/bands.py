@@ -34,7 +34,7 @@ class Bands:
         return False
 
     def withheld(self) -> float:
-        """The part of the next step's move that the model has held back, as it has just been wrong so often."""
+        """What the model took off its next move, as its last few forecasts were far worse than the last value."""
         return 0.0
 
     def shortest_cycle(self) -> Cycle | None:
@@ -62,7 +62,9 @@ class BankBands(Bands):
 
     def withheld(self) -> float:
         bank = self.bank
-        return 0.0 if bank.builder.age else (bank.expected - bank.signal.value) * (1 / bank.learner.kept() - 1)
+        if bank.builder.age or bank.far is not None:  # in the far model's mixture, its share is not known
+            return 0.0
+        return (bank.expected - bank.signal.value) * (1 / bank.learner.kept() - 1)
 
     def shortest_cycle(self) -> Cycle | None:
         return None if self.bank.phase is None else self.bank.phase.shortest_cycle()

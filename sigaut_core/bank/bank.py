@@ -194,7 +194,9 @@ class Bank(Model):
         signal.advance(value)
         if not broken:
             self.learner.observe(signal, value - self.expected)
-        elif since >= 0 and not moved:
+            return
+        self.learner.follow_setback(0)  # or it would last for as long as the gaps do
+        if since >= 0 and not moved:
             # Readings with a gap on each side make no move, and may be all there are. Guess one step's share.
             share = 1 / sqrt(clip(signal.instant - since, 1, 1e18))
             signal.rescale(fabs(value - before) * share)

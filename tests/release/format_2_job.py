@@ -1,7 +1,7 @@
 """A job with all that format 2 added to a state, stopped in mid-stream: `python -m tests.release.format_2_job`.
 
-It stops with windows open, readings held for `reorder`, readings in the log, and an alert of each kind open. The archive
-also has what the same release then wrote. Once the format is released, it is never made again.
+It stops with windows open, readings held for `reorder`, readings in the log, and an alert of each kind open. The
+archive also has what the same release then wrote. Once the format is released, it is never made again.
 """
 
 import contextlib

@@ -11,7 +11,7 @@ from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit, limi
 
 cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
 cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, RESTING_SHARE, RESTING_STEPS, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE
-cdef double SETBACK_RATE, LARGEST_SETBACK, SOME_SETBACK, FULL_SETBACK, LEAST_KEPT
+cdef double SETBACK_RATE, LARGEST_SETBACK, SOME_SETBACK, FULL_SETBACK, LEAST_KEPT, MANY_RECOVERIES, RECOVERY_FADING
 cdef int MOVES, WIDTHS, CENTRES, SAVED_ROWS, FIRST_WIDTHS, FIRST_MOVES
 
 @cython.final
@@ -20,10 +20,12 @@ cdef class QuantileLearner(Stored):
     cdef readonly Widths widths
     cdef readonly Resolution resolution
     cdef public long long outcomes
-    cdef public double usual_width, error, naive_error, trust, setback
+    cdef public double usual_width, error, naive_error, trust, setback, recoveries
     cdef readonly Floats factors, saved_rows, saved_offsets
 
     cdef void observe(self, Signal signal, double error) noexcept
+    cdef void follow_setback(self, double worse) noexcept
+    cdef double fading(self) noexcept
     cdef double kept(self) noexcept
     cdef double share_of_move(self) noexcept
     @cython.locals(largest=float, trust=float)

@@ -25,6 +25,7 @@ TRUST_SLOPE = 3.0
 SETBACK_RATE, LARGEST_SETBACK = 0.3, 6.0  # the second, like the two below, is in typical moves
 SOME_SETBACK, FULL_SETBACK = 2.5, 4.5  # between which the forecast fades to the last value
 LEAST_KEPT = 0.05
+MANY_RECOVERIES, RECOVERY_FADING = 2.5, 0.0005
 USUAL_WIDTH_RATE = 0.002
 WIDEST_SHARE = 30.0  # no forecast counts as wider than so many times the usual
 LEAST_SHARE = 0.01  # of the usual width, likewise
@@ -50,8 +51,8 @@ class QuantileLearner(Stored):
     BY_LEVEL_AND_STEP = ("factors",)
     PENDING = ("saved_rows", "saved_offsets")
     STORED = (
-        *("widths", "resolution", "outcomes", "usual_width", "error", "naive_error", "trust", "setback", "factors"),
-        *PENDING,
+        *("widths", "resolution", "outcomes", "usual_width", "error", "naive_error", "trust", "setback", "recoveries"),
+        *("factors", *PENDING),
     )
 
     def __init__(self, layout: Layout) -> None:
@@ -60,7 +61,7 @@ class QuantileLearner(Stored):
         self.widths = Widths(layout.scored, entries)
         self.resolution = Resolution()
         self.outcomes = 0
-        self.usual_width = self.error = self.naive_error = self.setback = 0.0
+        self.usual_width = self.error = self.naive_error = self.setback = self.recoveries = 0.0
         self.trust = 1.0
         self.factors = Floats(layout.level_count * steps)
         self.saved_rows, self.saved_offsets = Floats(entries * SAVED_ROWS * steps), Floats(entries * layout.level_count)
@@ -68,7 +69,7 @@ class QuantileLearner(Stored):
             fill(self.factors.at + level * steps, self.layout.normal_factors.at[level], steps)
 
     def observe(self, signal: Signal, error: float) -> None:
-        """Take the next step's error. `setback` is how much worse than the last value's the last few would have been.
+        """Take the next step's error. `setback` is how much worse than the last value's the last few were, unfaded.
 
         `trust` waits for whole horizons, which is too slow where a first lasting jump is forecast to turn back.
         """
@@ -76,11 +77,21 @@ class QuantileLearner(Stored):
         self.widths.observe(signal, error)
         if signal.typical_size > 0:
             unfaded = signal.move - (signal.move - error) / self.kept()
-            worse = limit((fabs(unfaded) - fabs(signal.move)) / signal.typical_size, LARGEST_SETBACK)
-            self.setback += SETBACK_RATE * (worse - self.setback)
+            self.follow_setback(limit((fabs(unfaded) - fabs(signal.move)) / signal.typical_size, LARGEST_SETBACK))
+
+    def follow_setback(self, worse: float) -> None:
+        before = self.fading()
+        self.setback += SETBACK_RATE * (worse - self.setback)
+        self.recoveries = (1 - RECOVERY_FADING) * self.recoveries + max(before - self.fading(), 0)
+        # This flushes what would become denormal, and slow.
+        self.setback, self.recoveries = (self.setback + 1e-9) - 1e-9, (self.recoveries + 1e-9) - 1e-9
+
+    def fading(self) -> float:
+        return clip((self.setback - SOME_SETBACK) / (FULL_SETBACK - SOME_SETBACK), 0, 1)
 
     def kept(self) -> float:
-        return clip((FULL_SETBACK - self.setback) / (FULL_SETBACK - SOME_SETBACK), LEAST_KEPT, 1)
+        """Of the move. Where setbacks keep coming they are the signal's habit, which the combiner has allowed for."""
+        return 1 - (1 - LEAST_KEPT) * self.fading() * clip(MANY_RECOVERIES - self.recoveries, 0, 1)
 
     def share_of_move(self) -> float:
         return self.trust * self.kept()

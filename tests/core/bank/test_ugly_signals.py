@@ -104,6 +104,14 @@ def test_gaps_that_add_up_to_any_length_are_survived():
     assert np.abs(forecasts[-1].quantiles).max() < 5
 
 
+@pytest.mark.parametrize("preset", ["default", "light", "paper"])
+def test_gaps_with_no_reading_between_them_do_not_overflow(preset):
+    _, forecaster = announce(wave(300, 50), preset=preset)
+    for steps in (1, 2**63 - 1, 2**62, 2**63 - 1):
+        forecaster.skip(steps)
+        assert Forecaster.from_bytes(forecaster.to_bytes()).update(None) == forecaster.update(None)
+
+
 @pytest.mark.parametrize("opening", [[1e308, -1e308, 1.0], [0.0, 65535.0], [1e-300, 2e-300, 1e-300], [7.0] * 500])
 def test_an_absurd_start_is_soon_forgotten(opening):
     clean = wave(1000, 50)
@@ -204,11 +212,29 @@ def test_a_signal_that_passes_through_a_usual_marker_is_believed():
     assert relative_loss(values, 600) < 0.1
 
 
+def jumping(length, swing):
+    steps = np.arange(length)
+    return (
+        swing * np.sin(2 * np.pi * steps / 40) + np.random.default_rng(0).normal(0, 0.2, length) + 15 * (steps >= 3000)
+    )
+
+
 @pytest.mark.parametrize("preset", ["default", "light"])
 @pytest.mark.parametrize("swing", [0, 5])
 def test_a_first_lasting_jump_is_not_forecast_to_turn_back_for_long(swing, preset):
-    steps = np.arange(3040)
-    values = swing * np.sin(2 * np.pi * steps / 40) + np.random.default_rng(0).normal(0, 0.2, len(steps))
-    values[3000:] += 15
+    values = jumping(3040, swing)
     medians = announce(values, preset=preset)[0][:, 0, 1]
     assert np.abs(values[3006:3030] - medians[3005:3029]).mean() < 1.2
+
+
+def test_the_cycle_is_forecast_again_though_gaps_follow_a_jump():
+    values = jumping(4500, 5)
+    values[3008::2] = np.nan
+    assert loss(values, announce(values)[0], 3500) < 0.1
+
+
+def test_a_drop_that_is_often_a_little_late_is_still_expected():
+    rng = np.random.default_rng(0)
+    values = np.concatenate([np.arange(rng.integers(47, 54)) for _ in range(100)]).astype(float)
+    values += rng.normal(0, 0.5, len(values))
+    assert loss(values, announce(values)[0], 500) < 1.0
