@@ -52,6 +52,7 @@ def size(lab: Lab) -> None:
             "both flat, within 2%", old.snapshot <= FLAT * grown.snapshot and old.allocated <= FLAT * grown.allocated
         ),
         verdict("a light snapshot of at most 4 KB", max(each.snapshot for each in light) <= 4 * KB),
+        verdict("a light sensor in 8 KB of memory", max(each.resident for each in light) <= 8 * KB),
     ]
     headings = ["Preset", "Readings", "Snapshot, KB", "Allocated, KB", "Resident, KB", "Snapshot over the oldest"]
     show_table("One sensor's size", headings, rows, "\n".join(notes))

@@ -13,7 +13,6 @@ from sigaut_core.native.vectorised cimport vectorised
 
 cdef double[23] POWERS_OF_TEN
 cdef long long OLDEST
-cdef Py_ssize_t BLOCK_STEPS
 cdef double BELL_SLOPE, BELL_BEND, FIRST_TAIL, TAIL_SHARE, LARGEST_EXCESS, LEAST_BAND
 cdef double TAIL_SHAPE, TAIL_RATE, LEAST_TAIL, BAND, DIGITS, LOG10_OF_2
 
@@ -37,6 +36,7 @@ cdef class ForecastBuilder(Stored):
     @cython.locals(crossed=int, low=float, high=float)
     cdef vectorised sort(self, float* moves) noexcept
     cdef vectorised add_rounded(self, float* moves, double scale, double value, double multiplier, double divisor) noexcept
+    cdef float* transpose(self, float* moves) noexcept
     @cython.locals(target="double*")
     cpdef bytes medians(self)
     @cython.locals(forecast=Forecast, target="double*")

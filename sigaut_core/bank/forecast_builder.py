@@ -19,7 +19,6 @@ if not cython.compiled:
 POWERS_OF_TEN = [float(f"1e{exponent}") for exponent in range(23)]  # those that a double holds exactly
 DIGITS = 3.7  # a quantile keeps so many decimals, less the log10 of the next step's band
 LOG10_OF_2 = 0.30103
-BLOCK_STEPS = 128  # are transposed at a time, which keeps them in the fastest cache
 OLDEST = 10**15
 BAND = 0.8  # the share of readings between the low and the high level
 TAIL_SHAPE = 0.15
@@ -142,23 +141,25 @@ class ForecastBuilder(Stored):
                     quantile = value + limit(scale * moves[level * horizon + step], 1e300)
                     self.latest.at[step * levels + level] = max(floor, quantile) + 0.0  # never -0.0
             return
-        rounded = cython.declare(cython.double[128])  # type: ignore[misc, valid-type]  # BLOCK_STEPS
         origin, unit = value * multiplier / divisor, scale * multiplier / divisor
         own = nearest(origin)  # what rounds as the reading does is given as the reading, exactly
-        for block in range((horizon + BLOCK_STEPS - 1) // BLOCK_STEPS):
-            start = block * BLOCK_STEPS
-            for level in range(levels):
-                source, target = moves + level * horizon + start, self.latest.at + start * levels + level
-                count = min(horizon - start, BLOCK_STEPS)
-                for step in range(count):  # apart from the scattered writes below, so that it vectorises
-                    whole = nearest(origin + unit * source[step])
-                    quantile = whole * divisor / multiplier
-                    rounded[step] = clip(value if whole == own else quantile, floor, 1e305)
-                for group in range(count // 8):  # a loop of one write a turn is bound by its own counting
-                    for step in range(8):
-                        target[(8 * group + step) * levels] = rounded[8 * group + step]
-                for step in range(count - count % 8, count):
-                    target[step * levels] = rounded[step]
+        by_step, target = self.transpose(moves), self.latest.at
+        for cell in range(horizon * levels):
+            whole = nearest(origin + unit * by_step[cell])
+            quantile = whole * divisor / multiplier
+            target[cell] = clip(value if whole == own else quantile, floor, 1e305)
+
+    def transpose(self, moves: "Pointer[float]") -> "Pointer[float]":
+        """The moves by step and then by level, in the layout's scratch memory."""
+        horizon, levels, by_step = self.layout.horizon, self.layout.level_count, self.layout.transposed.at
+        for level in range(levels):
+            source, target = moves + level * horizon, by_step + level
+            for group in range(horizon // 4):  # a loop of one write a turn is bound by its own counting
+                for step in range(4):
+                    target[(4 * group + step) * levels] = source[4 * group + step]
+            for step in range(horizon - horizon % 4, horizon):
+                target[step * levels] = source[step]
+        return by_step
 
     def medians(self) -> bytes:
         """Those of the last forecast handed out, from the next grid step on."""

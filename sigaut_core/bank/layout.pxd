@@ -10,6 +10,7 @@ cdef class Layout:
     cdef readonly tuple quantiles, tracked, shape
     cdef readonly Floats levels, normal_factors
     cdef readonly ScoredSteps scored
+    cdef Floats transposed
     cdef Ints asked
     cdef Workspace spare
 

@@ -60,6 +60,7 @@ class Layout:
             self.levels.at[index], self.normal_factors.at[index] = level, normal_factor(level)
         for index, level in enumerate(quantiles):
             self.asked.at[index] = tracked.index(level)
+        self.transposed = Floats(horizon * len(tracked))  # for one builder at a time, which runs no Python meanwhile
         self.spare: Workspace | None = None
 
     def borrow(self) -> Workspace:

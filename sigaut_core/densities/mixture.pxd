@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs
 from sigaut_core.densities.tables cimport Tables
-from sigaut_core.native.arrays cimport Doubles, Ints
+from sigaut_core.native.arrays cimport Doubles, Ints, Longs
 from sigaut_core.paper.propagation cimport Propagation
 
 cdef double TOLERANCE, FAR
@@ -11,7 +11,8 @@ cdef class Mixture:
     cdef Tables tables
     cdef Py_ssize_t component, count, active_count, width, table_stride
     cdef double* first_table
-    cdef Ints rows, active, moved, passed
+    cdef Ints rows, active, moved
+    cdef Longs places
     cdef Doubles weights, starts, ends, bases, slopes
     cdef double lowest, highest, piece_start, piece_end, level, slope
     cdef bint is_ordered
@@ -28,5 +29,5 @@ cdef class Mixture:
     cdef double quantile_in_order(self, double* weights, double level) noexcept
     cdef double first_guess(self, double level) noexcept
     cdef void evaluate(self, double* weights, double x) noexcept
-    @cython.locals(count=Py_ssize_t, span=Py_ssize_t, half=int, below=int, above=int, part=int, width=int)
+    @cython.locals(count=Py_ssize_t, span=Py_ssize_t, half=Py_ssize_t, passed=Py_ssize_t, below=Py_ssize_t, above=Py_ssize_t, part=int)
     cdef void seek(self, double x) noexcept

@@ -6,7 +6,7 @@ if not cython.compiled:
     from math import fabs
 
     from sigaut_core.densities.tables import Tables
-    from sigaut_core.native.arrays import Doubles, Ints
+    from sigaut_core.native.arrays import Doubles, Ints, Longs
     from sigaut_core.native.clib import Pointer
     from sigaut_core.paper.propagation import Propagation
 
@@ -61,7 +61,7 @@ class Mixture:
         if not self.is_ordered:
             self.starts, self.ends = Doubles(count), Doubles(count)
             self.bases, self.slopes = Doubles(count), Doubles(count)
-            self.active, self.moved, self.passed = Ints(count), Ints(count), Ints(count)
+            self.active, self.moved, self.places = Ints(count), Ints(count), Longs(count)
         return 0
 
     def knots(self, part: int) -> "Pointer[float]":
@@ -169,22 +169,23 @@ class Mixture:
 
         The parts' binary searches advance together and have no branches, so the processor overlaps them.
         """
-        starts, ends, moved, passed = self.starts.at, self.ends.at, self.moved.at, self.passed.at
-        count, span, width = 0, self.width, self.width
-        for place in range(self.active_count):
-            part = moved[count] = self.active.at[place]
-            passed[count] = 0
+        starts, ends, moved, places = self.starts.at, self.ends.at, self.moved.at, self.places.at
+        table, count, span, width = self.first_table, 0, self.width, self.width
+        for index in range(self.active_count):
+            part = moved[count] = self.active.at[index]
+            places[count] = self.rows.at[part] * self.table_stride
             count += (x < starts[part]) | (x >= ends[part])
         while span > 0:
             half = max(span >> 1, 1)
-            for place in range(count):
-                passed[place] += half * (self.knots(moved[place])[passed[place] + half - 1] <= x)
+            for index in range(count):
+                places[index] += half * (table[places[index] + half - 1] <= x)
             span -= half
-        for place in range(count):
-            part, below, above = moved[place], max(passed[place] - 1, 0), min(passed[place], width - 1)
-            knots = self.knots(part)
-            starts[part] = knots[below] if passed[place] > 0 else -FAR
-            ends[part] = knots[above] if passed[place] < width else FAR
+        for index in range(count):
+            part, knots = moved[index], self.knots(moved[index])
+            passed = places[index] - self.rows.at[part] * self.table_stride
+            below, above = max(passed - 1, 0), min(passed, width - 1)
+            starts[part] = knots[below] if passed > 0 else -FAR
+            ends[part] = knots[above] if passed < width else FAR
             self.bases.at[part] = knots[width + below]
             self.slopes.at[part] = (knots[width + above] - knots[width + below]) / max(
                 knots[above] - knots[below], 1e-305

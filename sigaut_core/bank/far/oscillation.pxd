@@ -19,11 +19,11 @@ cdef class Oscillation(Stored):
     cdef void latest(self, float* target, Py_ssize_t count) noexcept
     @cython.locals(forward=Floats, backward=Floats, shorter=Floats, count=Py_ssize_t, lag=Py_ssize_t, earlier=Py_ssize_t)
     cdef int fit(self) except -1
-    @cython.locals(known=Floats, sums=Floats)
+    @cython.locals(known=Floats, weights=Floats, sums=Floats)
     cdef int advance(self) except -1
     cdef vectorised predict(self, float* target, float* usual_moves, Py_ssize_t length) noexcept
 
 @cython.locals(share=float, ahead=float, behind=float, size=Py_ssize_t)
 cdef vectorised reflect(float* forward, float* backward, Py_ssize_t count, float* weight) noexcept
-@cython.locals(level=float)
+@cython.locals(first=float, second=float, third=float, fourth=float, total=float)
 cdef vectorised run_out(float* sums, float* known, float* weights, Py_ssize_t lags, Py_ssize_t count) noexcept

@@ -59,9 +59,10 @@ class Oscillation(Stored):
         """Make a new path if the last is too old."""
         if self.path.size and not self.history.count - PATH_LIFE < self.start <= self.history.count:
             self.start = self.history.count
-            known, sums = Floats(MOST_LAGS), Floats(2 * MOST_LAGS + self.path.size)
+            known, weights, sums = Floats(MOST_LAGS), Floats(MOST_LAGS + 3), Floats(2 * MOST_LAGS + self.path.size + 3)
+            copy(weights.at, self.weights.at, MOST_LAGS)
             self.latest(known.at, MOST_LAGS)
-            run_out(sums.at, known.at, self.weights.at, MOST_LAGS, self.path.size)
+            run_out(sums.at, known.at, weights.at, MOST_LAGS, self.path.size)
             copy(self.path.at, sums.at + (MOST_LAGS - 1), self.path.size)
         return 0
 
@@ -98,8 +99,18 @@ def reflect(forward: "Pointer[float]", backward: "Pointer[float]", count: int, w
 
 
 def run_out(sums: "Pointer[float]", known: "Pointer[float]", weights: "Pointer[float]", lags: int, count: int) -> None:
-    """`sums` starts as zeros, and becomes the `lags` known levels and the `count` that follow from them."""
-    for step in range(lags + count):
-        # Adding and removing a tiny number flushes what would become denormal, and slow.
-        level = sums[step] = known[step] if step < lags else (limit_float(sums[step], LARGEST) + TINY) - TINY
-        add_scaled(sums + step + 1, weights, level, lags)
+    """`sums` starts as zeros, and becomes the `lags` known levels and the `count` that follow from them.
+
+    It takes four steps at a time, as a pass over the sums must wait for the one before. The `weights` end in zeros.
+    """
+    for block in range((lags + count + 3) // 4):
+        levels, later = sums + 4 * block, sums + 4 * block + 4
+        for place in range(4):
+            step = 4 * block + place
+            # Adding and removing a tiny number flushes what would become denormal, and slow.
+            levels[place] = known[step] if step < lags else (limit_float(levels[place], LARGEST) + TINY) - TINY
+            add_scaled(levels + place + 1, weights, levels[place], 3 - place)
+        first, second, third, fourth = levels[0], levels[1], levels[2], levels[3]
+        for lag in range(lags):
+            total = later[lag] + first * weights[lag + 3] + second * weights[lag + 2]
+            later[lag] = total + third * weights[lag + 1] + fourth * weights[lag]
