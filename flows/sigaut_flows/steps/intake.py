@@ -22,7 +22,7 @@ from sigaut_flows.steps.keying import Keyer
 from sigaut_flows.steps.roster_store import PROBE, ReaderRow, roster_key, roster_keys
 
 # A large batch gives each sensor several readings at a time, while its state is in the processor's cache.
-BATCH_ITEMS, MOST_BATCH_ITEMS, ITEMS_A_SENSOR = 8192, 65_536, 16
+BATCH_ITEMS, MOST_BATCH_ITEMS, ITEMS_A_SENSOR = 8192, 65_536, 32
 BATCH_NUMBERS = 2_500_000  # in the forecasts that come of it
 BATCH_SECONDS = 0.1
 BACKLOG_ITEMS = 128  # a source that gives fewer has caught up, and is not asked again
