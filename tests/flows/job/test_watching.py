@@ -28,6 +28,8 @@ def test_metrics_agree_with_the_output(launch, tmp_path, processes):
     job.stdin.flush()
     job.until(lambda: metrics(port).get("sigaut_forecasts_total") == 1200, "all forecasts")
     job.until(lambda: metrics(port).get("sigaut_late_readings_total") and is_ready(port), "readiness")
+    # Another process may count this one, and each reports in its own time.
+    job.until(lambda: metrics(port).get(("sigaut_dead_letters_total", "malformed")), "the malformed line")
     job.until(lambda: "sigaut_snapshot_age_seconds" in metrics(port), "a snapshot")
     found = metrics(port)
     job.terminate()
