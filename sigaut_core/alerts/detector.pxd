@@ -5,10 +5,10 @@ from sigaut_core.alerts.known_states cimport KnownStates
 from sigaut_core.alerts.recurrence cimport Recurrence
 from sigaut_core.alerts.runs cimport Runs
 from sigaut_core.alerts.sizes cimport BLOCK
-from sigaut_core.alerts.steadiness cimport Steadiness, ramp
+from sigaut_core.alerts.steadiness cimport Steadiness
 from sigaut_core.alerts.tail cimport Tail
 from sigaut_core.base.stored cimport Stored
-from sigaut_core.native.numeric cimport clip, limit, rough_log2
+from sigaut_core.native.numeric cimport clip, limit, ramp, rough_log2
 
 cdef long long WARM_UP, LONGEST_WARM_UP, CALM, FIRST_STATE, SHORTEST_GAP, LONGEST_UNSETTLED
 cdef int JUMP, ERRATIC, STUCK, PATTERN

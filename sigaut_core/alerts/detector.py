@@ -15,10 +15,10 @@ if not cython.compiled:
     from sigaut_core.alerts.recurrence import Recurrence
     from sigaut_core.alerts.runs import Runs
     from sigaut_core.alerts.sizes import BLOCK
-    from sigaut_core.alerts.steadiness import Steadiness, ramp
+    from sigaut_core.alerts.steadiness import Steadiness
     from sigaut_core.alerts.tail import Tail
     from sigaut_core.base.stored import Stored
-    from sigaut_core.native.numeric import clip, limit, rough_log2
+    from sigaut_core.native.numeric import clip, limit, ramp, rough_log2
 
 WARM_UP, CALM = ANOMALY_WARM_UP, CALM_READINGS
 LONGEST_WARM_UP = 300  # readings, up to which even a near miss prolongs the warm-up

@@ -11,7 +11,7 @@ from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Bytes, Doubles, Floats, Longs
 from sigaut_core.native.numeric cimport clip, copy, float_abs, limit, limit_float, probability, rough_log2
 
-cdef long long LESSONS, NEVER
+cdef long long MOST_PENDING, NEVER
 cdef int NO_CELL
 cdef double BAND_ODDS, OUTCOME_MEMORY, LEAST_WIDTH, USUAL_ERROR, LARGEST_SHARE, CELLS_AN_OCTAVE, NEW_PERIOD
 

@@ -40,7 +40,7 @@ if not cython.compiled:
     from sigaut_core.native.clib import Pointer
     from sigaut_core.native.numeric import clip, copy, float_abs, limit, limit_float, probability, rough_log2
 
-LESSONS = 12  # forecasts in each horizon that wait for their outcome. Those between them would teach little more.
+MOST_PENDING = 12  # forecasts a horizon that wait for their outcome. Those between them would teach little more.
 NEVER = -(2**40)
 NO_CELL = -1
 BAND_ODDS = 3.17  # of staying under the 0.9 quantile
@@ -83,7 +83,7 @@ class LimitChance(Stored):
 
     def __init__(self, limit: float, sign: float, horizon: int) -> None:
         self.limit, self.sign, self.horizon = limit, sign, horizon
-        self.stride = (horizon + LESSONS - 1) // LESSONS
+        self.stride = (horizon + MOST_PENDING - 1) // MOST_PENDING
         self.slots = horizon // self.stride + 1
         self.hop = (horizon + MOST_STEPS - 1) // MOST_STEPS
         self.count = (horizon + self.hop - 1) // self.hop

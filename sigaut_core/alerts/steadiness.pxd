@@ -1,12 +1,10 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 from sigaut_core.base.stored cimport Stored
-from sigaut_core.native.numeric cimport clip
+from sigaut_core.native.numeric cimport clip, ramp
 
 cdef double MEMORY, MEAN_MEMORY, FIRST_TESTED, SIGNIFICANT, CERTAIN, MODEL_CORRELATION
 cdef double LIGHT_TAILS, HEAVY_TAILS, NEARLY_EXACT, SETTLED, ADRIFT
-
-cdef double ramp(double x, double start, double end) noexcept
 
 @cython.final
 cdef class Steadiness(Stored):

@@ -6,7 +6,7 @@ if not cython.compiled:
     from math import fabs, sqrt
 
     from sigaut_core.base.stored import Stored
-    from sigaut_core.native.numeric import clip
+    from sigaut_core.native.numeric import clip, ramp
 
 MEMORY = 4000.0  # readings
 MEAN_MEMORY = 400.0
@@ -84,7 +84,3 @@ class Steadiness(Stored):
         noisy = ramp(self.usual_error / move, NEARLY_EXACT, 2 * NEARLY_EXACT)
         self.heavy = self.steady * self.steady * noisy * ramp(tails, LIGHT_TAILS, HEAVY_TAILS)
         self.wandering = self.steady * ramp(self.straying / move, SETTLED, ADRIFT)
-
-
-def ramp(x: float, start: float, end: float) -> float:
-    return clip((x - start) / (end - start), 0, 1)

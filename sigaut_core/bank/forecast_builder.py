@@ -133,18 +133,15 @@ class ForecastBuilder(Stored):
         self, moves: "Pointer[float]", scale: float, value: float, multiplier: float, divisor: float
     ) -> None:
         """Fill `latest` with whole multiples of `divisor / multiplier`, or with any numbers if either is 0."""
-        horizon, levels = self.layout.horizon, self.layout.level_count
+        by_step, target, cells = self.transpose(moves), self.latest.at, self.latest.size
         floor = 0.0 if self.lowest == 0 else -1e305  # a count or a load has touched zero, and never gone below
         if not multiplier * divisor:
-            for level in range(levels):
-                for step in range(horizon):
-                    quantile = value + limit(scale * moves[level * horizon + step], 1e300)
-                    self.latest.at[step * levels + level] = max(floor, quantile) + 0.0  # never -0.0
+            for cell in range(cells):
+                target[cell] = max(floor, value + limit(scale * by_step[cell], 1e300)) + 0.0  # never -0.0
             return
         origin, unit = value * multiplier / divisor, scale * multiplier / divisor
         own = nearest(origin)  # what rounds as the reading does is given as the reading, exactly
-        by_step, target = self.transpose(moves), self.latest.at
-        for cell in range(horizon * levels):
+        for cell in range(cells):
             whole = nearest(origin + unit * by_step[cell])
             quantile = whole * divisor / multiplier
             target[cell] = clip(value if whole == own else quantile, floor, 1e305)

@@ -10,6 +10,9 @@ cdef inline double clip(double x, double low, double high) noexcept nogil:
 cdef inline double limit(double x, double size) noexcept nogil:
     return clip(x, -size, size)
 
+cdef inline double ramp(double x, double start, double end) noexcept nogil:
+    return clip((x - start) / (end - start), 0, 1)
+
 cdef inline double nearest(double x) noexcept nogil:
     # Below 2^51, adding this leaves no bits for a fraction. The C library's rint is a call.
     return (x + 6755399441055744.0) - 6755399441055744.0

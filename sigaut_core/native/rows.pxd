@@ -30,12 +30,6 @@ cdef extern from *:
     SIGAUT_KERNEL(subtract_row_products, AT(target, i) -= AT(left, cell) * AT(right, cell))
     SIGAUT_KERNEL(add_scaled_to_rows, AT(target, cell) += right[row] * AT(left, i))
     SIGAUT_KERNEL(add_products_to_rows, AT(target, cell) += AT(left, i) * AT(right, cell))
-
-    static inline void subtract_from_rows(float* __restrict target, const float* __restrict left,
-                                          Py_ssize_t count, Py_ssize_t length) {
-        if (length == 12) SIGAUT_LOOP(sigaut_quad, 12, AT(target, cell) -= AT(left, i))
-        else SIGAUT_LOOP(float, length, AT(target, cell) -= AT(left, i))
-    }
     #undef AT
     """
     void add_scaled_rows(float* target, const float* rows, const float* factors, Py_ssize_t count, Py_ssize_t length) noexcept nogil
@@ -43,4 +37,3 @@ cdef extern from *:
     void subtract_row_products(float* target, const float* rows, const float* others, Py_ssize_t count, Py_ssize_t length) noexcept nogil
     void add_scaled_to_rows(float* targets, const float* row, const float* factors, Py_ssize_t count, Py_ssize_t length) noexcept nogil
     void add_products_to_rows(float* targets, const float* row, const float* others, Py_ssize_t count, Py_ssize_t length) noexcept nogil
-    void subtract_from_rows(float* targets, const float* row, Py_ssize_t count, Py_ssize_t length) noexcept nogil

@@ -17,6 +17,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
+from tests.support.jobs import records
+
 ARCHIVE = Path(__file__).with_name("states") / "format-2-job.tar.xz"
 START = 1_774_699_200  # 2026-03-28T12:00Z, so that the clocks change soon after the stop
 STORED_STEPS, NEXT_STEPS = 700, 300
@@ -61,10 +63,6 @@ def lines(steps):
         yield "".join(json.dumps(each) + "\n" for each in readings if each["value"] is not None)
 
 
-def written(path):
-    return [json.loads(line) for line in Path(path).read_text().splitlines()]
-
-
 def command():
     Path("sigaut.toml").write_text(SETTINGS)
     return [sys.executable, "-m", "sigaut_flows", "run", "--config", "sigaut.toml"]
@@ -84,16 +82,16 @@ def store():
 
 def resume():
     """For each sensor its steps and the next step's mean error, and the alerts that closed old episodes."""
-    opened = [alert["id"] for alert in written("alerts.jsonl")]
+    opened = [alert["id"] for alert in records(Path("alerts.jsonl"))]
     text = "".join(list(lines(STORED_STEPS + NEXT_STEPS))[STORED_STEPS:])
     subprocess.run(command(), input=text, text=True, check=True)
-    records, steps, errors = written("out.jsonl"), {}, {}
-    for name in sorted({record["sensor"] for record in records}):
-        own = [record for record in records if record["sensor"] == name]
+    forecasts, steps, errors = records(Path("out.jsonl")), {}, {}
+    for name in sorted({record["sensor"] for record in forecasts}):
+        own = [record for record in forecasts if record["sensor"] == name]
         steps[name] = [[record[field] for field in ("seq", "ts", "interval", "value")] for record in own]
         pairs = [(one, later) for one, later in pairwise(own) if one["status"] == "ok"]
         errors[name] = sum(abs(one["quantiles"]["0.5"][0] - later["value"]) for one, later in pairs) / len(pairs)
-    later_alerts = written("alerts.jsonl")[len(opened) :]
+    later_alerts = records(Path("alerts.jsonl"))[len(opened) :]
     closed = sorted(alert["closes"] for alert in later_alerts if alert.get("closes") in opened)
     return {"steps": steps, "errors": errors, "closed": closed}
 

@@ -97,12 +97,8 @@ def _dealt(whole: Share, owners: list[int], processes: int) -> dict[int, Share]:
     if processes > 1:
         readings, places = whole.readings, whole.places
         readings_of, places_of = [share.readings for share in shares], [share.places for share in shares]
-        known = {}  # type: dict[str, int]
         for index in range(len(readings)):
-            sensor = readings[index].sensor
-            process = known.get(sensor)
-            if process is None:
-                process = known[sensor] = owners[crc32(sensor.encode()) % SHARDS]  # `shard_of`, with no Python call
+            process = owners[crc32(readings[index].sensor.encode()) % SHARDS]  # `shard_of`, with no Python call
             readings_of[process].append(readings[index])
             places_of[process].append(places[index])
         for placed in whole.commands:

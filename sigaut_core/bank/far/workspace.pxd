@@ -41,7 +41,7 @@ cdef class FarWorkspace:
 cdef class FarLayout:
     cdef readonly Layout layout
     cdef readonly Knots knots
-    cdef list spare
+    cdef FarWorkspace spare
 
     cdef FarWorkspace borrow(self)
     cdef int give_back(self, FarWorkspace work) except -1

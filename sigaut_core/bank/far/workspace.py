@@ -75,13 +75,14 @@ class FarWorkspace:
 class FarLayout:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.knots = layout, Knots(layout.horizon, layout.light)
-        self.spare: list[FarWorkspace] = []
+        self.spare: FarWorkspace | None = None
 
     def borrow(self) -> FarWorkspace:
-        return self.spare.pop() if self.spare else FarWorkspace(self.layout)
+        work, self.spare = self.spare, None
+        return work if work is not None else FarWorkspace(self.layout)
 
     def give_back(self, work: FarWorkspace) -> int:
-        self.spare.append(work)
+        self.spare = work
         return 0
 
 

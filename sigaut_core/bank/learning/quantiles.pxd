@@ -7,7 +7,7 @@ from sigaut_core.bank.learning.workspace cimport Outcome, Workspace
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.base.stored cimport Stored
 from sigaut_core.native.arrays cimport Floats
-from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit, limit_float
+from sigaut_core.native.numeric cimport clip, copy, fill, float_abs, limit, limit_float, ramp
 
 cdef double FACTOR_RATE, EARLY_BOOST, EARLY_OUTCOMES, HUBER, LARGEST_WIDTH_ERROR, TRUST_RATE, TRUST_SLOPE
 cdef double USUAL_WIDTH_RATE, WIDEST_SHARE, RESTING_SHARE, RESTING_STEPS, LEAST_SHARE, LEAST_SPAN, MOST_SPAN, LEAST_MEAN_ERROR, LEAST_VARIANCE, DECILE_VARIANCE

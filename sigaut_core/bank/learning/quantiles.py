@@ -13,7 +13,7 @@ if not cython.compiled:
     from sigaut_core.base.stored import Stored
     from sigaut_core.native.arrays import Floats
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import clip, copy, fill, float_abs, limit, limit_float
+    from sigaut_core.native.numeric import clip, copy, fill, float_abs, limit, limit_float, ramp
 
 MOVES, WIDTHS, CENTRES, SAVED_ROWS = 0, 1, 2, 3  # what is saved of a pending forecast, by scored step
 FACTOR_RATE = 0.005
@@ -87,7 +87,7 @@ class QuantileLearner(Stored):
         self.setback, self.recoveries = (self.setback + 1e-9) - 1e-9, (self.recoveries + 1e-9) - 1e-9
 
     def fading(self) -> float:
-        return clip((self.setback - SOME_SETBACK) / (FULL_SETBACK - SOME_SETBACK), 0, 1)
+        return ramp(self.setback, SOME_SETBACK, FULL_SETBACK)
 
     def kept(self) -> float:
         """Of the move. Where setbacks keep coming they are the signal's habit, which the combiner has allowed for."""

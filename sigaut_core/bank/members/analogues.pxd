@@ -4,7 +4,7 @@ from sigaut_core.bank.periods.history cimport History
 from sigaut_core.bank.learning.workspace cimport Workspace
 from sigaut_core.bank.members.base cimport Member
 from sigaut_core.bank.sizes cimport ERAS, LONG_CHANGE, SHORT_CHANGE
-from sigaut_core.native.rows cimport add_scaled_rows, subtract_from_rows
+from sigaut_core.native.rows cimport add_scaled_rows, add_scaled_to_rows
 from sigaut_core.native.numeric cimport fill, float_abs, limit, rough_exp2, rough_log2, short_abs, wrapped
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.native.vectorised cimport vectorised

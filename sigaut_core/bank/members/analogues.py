@@ -20,7 +20,7 @@ if not cython.compiled:
         short_abs,
         wrapped,
     )
-    from sigaut_core.native.rows import add_scaled_rows, subtract_from_rows
+    from sigaut_core.native.rows import add_scaled_rows, add_scaled_to_rows
 
 SHARPNESS = 5.0  # an analogue has a say of its distance to the power of minus this
 USUAL_LOG_DISTANCE = 9.5  # only keeps that power within a float
@@ -78,7 +78,7 @@ class Analogues(Member):
 
     def predict(self, signal: Signal, moves: "Pointer[float]", work: Workspace) -> int:
         lags = cython.declare(cython.int[ERAS])  # type: ignore[misc, valid-type]
-        trusts = cython.declare(cython.float[ERAS])
+        trusts, minus_ones = cython.declare(cython.float[ERAS]), cython.declare(cython.float[ERAS])
         steps, levels, paths, first = self.steps, self.history.levels(), work.scratch.at, max(self.steps, LEAST_LAG)
         reach = min(self.history.count - SETTLING, self.distances.size) - first
         fill(moves, 0, 2 * steps)
@@ -99,7 +99,8 @@ class Analogues(Member):
             trusts[era] /= total
         add_scaled_rows(moves, paths, trusts, ERAS, steps)
         fill(moves + steps, mismatch / total * unit, steps)
-        subtract_from_rows(paths, moves, ERAS, steps)
+        fill(minus_ones, -1, ERAS)
+        add_scaled_to_rows(paths, moves, minus_ones, ERAS, steps)
         for cell in range(ERAS * steps):
             paths[cell] = float_abs(paths[cell])
         add_scaled_rows(work.hints.disagreement.at, paths, trusts, ERAS, steps)

@@ -7,7 +7,7 @@ from sigaut_core.bank.members.base cimport Member
 from sigaut_core.bank.sizes cimport AT_REST, CLASSES, DWELLS, EXITS, STATES
 from sigaut_core.base.signal cimport Signal
 from sigaut_core.native.arrays cimport Bytes, Doubles, Floats, Longs
-from sigaut_core.native.numeric cimport add_scaled, clip, decay, fill, limit
+from sigaut_core.native.numeric cimport add_scaled, clip, decay, fill, limit, ramp
 from sigaut_core.native.vectorised cimport vectorised
 
 cdef double[6] EDGES

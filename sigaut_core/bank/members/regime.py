@@ -17,7 +17,7 @@ if not cython.compiled:
     from sigaut_core.base.signal import Signal
     from sigaut_core.native.arrays import Bytes, Doubles, Floats, Longs
     from sigaut_core.native.clib import Pointer
-    from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit
+    from sigaut_core.native.numeric import add_scaled, clip, decay, fill, limit, ramp
 
 CLASS_NAMES = ("far below", "below", "just below", "at rest", "just above", "above", "far above", "farthest above")
 EDGES = [-2.0, -0.5, 0.0, 0.15, 0.8, 4.5]  # in mean distances from the centre. The centre itself is the class AT_REST
@@ -193,7 +193,7 @@ class Regime(Member):
             return
         self.forecast(state, outcome.value - self.saved_centres.at[outcome.entry], outcome.scale, own)
         last = max(self.steps - 1, 1)
-        intermittent = clip((self.rest_share - SOME_REST) / (MUCH_REST - SOME_REST), 0, 1)
+        intermittent = ramp(self.rest_share, SOME_REST, MUCH_REST)
         cost = COST + intermittent * (self.intermittent_cost(work) - COST) if intermittent else COST
         slope, whole_gain, far_gain, size, errors = (far - near) / last, 0.0, 0.0, 1e-30, 0.0
         for level in range(self.layout.level_count):

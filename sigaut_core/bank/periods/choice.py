@@ -32,9 +32,10 @@ def choose_periods(correlogram: Correlogram, held: list[float], day: float) -> l
 
 def is_same_period(new: float, old: float) -> bool:
     """Whether a cycle can carry on. A short calendar period gets exactly one state for each reading."""
-    if new == old or not is_near(new, old):
-        return new == old
-    return int(old) == new or new > LONGEST_EXACT_PERIOD or new not in USUAL_PERIODS
+    if new == old:
+        return True
+    needs_other_states = new in USUAL_PERIODS and new <= LONGEST_EXACT_PERIOD and int(old) != new
+    return is_near(new, old) and not needs_other_states
 
 
 def _best(search: PeriodSearch, held: list[float], days: tuple[float, ...]) -> list[float]:
